@@ -1,0 +1,52 @@
+"""An ant colony solver for TSP, ATSP and SOP.
+
+The names in `__all__` are the public interface. They load on first use, so that the command
+starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gpu_aco.errors import BackendError, GpuAcoError, InputError, NoTourError
+
+if TYPE_CHECKING:
+    from gpu_aco.io import load, read_tour, write_tour
+    from gpu_aco.problem import Problem
+    from gpu_aco.search.result import Progress, Result
+    from gpu_aco.search.solve import solve
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "BackendError",
+    "GpuAcoError",
+    "InputError",
+    "NoTourError",
+    "Problem",
+    "Progress",
+    "Result",
+    "load",
+    "read_tour",
+    "solve",
+    "write_tour",
+]
+
+_HOMES = {
+    "Problem": "problem",
+    "Progress": "search.result",
+    "Result": "search.result",
+    "load": "io",
+    "read_tour": "io",
+    "solve": "search.solve",
+    "write_tour": "io",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

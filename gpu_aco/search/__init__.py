@@ -1,0 +1,1 @@
+"""The search: its settings, its loop, the update rules and the result."""

@@ -1,0 +1,102 @@
+"""What a search reports: `Progress` while it runs, and a `Result` at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from gpu_aco.problem import Problem
+
+
+class Improvement(NamedTuple):
+    """The moment at which a run found a shorter tour. Iteration 0 is the start tour."""
+
+    iteration: int
+    tours_built: int  # by this run
+    seconds: float
+    length: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """One of a search's independent runs."""
+
+    tour: list[int] = field(repr=False)
+    length: float
+    history: list[Improvement] = field(repr=False)
+    smoothings: list[int] = field(repr=False)  # the iterations after which smoothing fired
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of `solve`. `tour`, `length` and `history` are those of the best run."""
+
+    problem: Problem = field(repr=False)
+    runs: list[Run] = field(repr=False)
+    algorithm: str
+    backend: str
+    seed: int
+    parameters: dict[str, Any]
+    iterations: int
+    tours_built: int  # by all runs together
+    seconds: float
+    search_seconds: float
+    stop_reason: str
+    notes: list[str] = field(default_factory=list)  # what the user should know, a line each
+
+    @property
+    def best_run(self) -> Run:
+        return min(self.runs, key=lambda run: run.length)
+
+    @property
+    def tour(self) -> list[int]:
+        return self.best_run.tour
+
+    @property
+    def length(self) -> float:
+        return self.best_run.length
+
+    @property
+    def history(self) -> list[Improvement]:
+        return self.best_run.history
+
+    @property
+    def run_lengths(self) -> list[float]:
+        return [run.length for run in self.runs]
+
+    @property
+    def best_known(self) -> float | None:
+        return self.problem.best_known
+
+    @property
+    def gap_percent(self) -> float | None:
+        known = self.best_known
+        return None if known is None else 100 * (self.length - known) / known
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback sees after each iteration. It is valid only during that call."""
+
+    iteration: int
+    tours_built: int  # by all runs together
+    seconds: float
+    fraction: float  # of the budget that is spent, from 0 to 1
+    length: float  # the best of all runs
+    backend: str
+    # (runs, ants): this iteration's lengths in the search's own integer unit, to compare with
+    # each other. Patch ants report their source tours.
+    ant_lengths: NDArray[np.int64] = field(repr=False)
+    smoothed: bool  # whether the first run's trails were smoothed in this iteration
+    # The best tour so far.
+    tour: Callable[[], list[int]] = field(repr=False)
+    # The first run's trails as an n × n matrix. `trails(before_smoothing=True)` gives them as
+    # they were just before this iteration's smoothing.
+    trails: Callable[..., NDArray[np.float64]] = field(repr=False)
+    # Hands the search a tour from elsewhere. Each run adopts it if it beats the run's best.
+    offer: Callable[[Sequence[int]], None] = field(repr=False)
