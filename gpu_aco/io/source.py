@@ -1,0 +1,114 @@
+"""Gets the bytes of an input, and turns them into text. Every reader starts here."""
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import limits
+
+FilePath = str | os.PathLike[str]
+STDIN = "-"
+
+_MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+@contextmanager
+def reading(path: FilePath) -> Iterator[None]:
+    """Put the file's name before any InputError from the block."""
+    try:
+        yield
+    except InputError as error:
+        name = "standard input" if os.fspath(path) == STDIN else os.fspath(path)
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file or of standard input, unpacked if it is gzipped."""
+    try:
+        if os.fspath(path) == STDIN:
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            data = _read_within(sys.stdin.buffer, limits.FILE_BYTES, "the input is")
+        else:
+            with Path(path).open("rb") as file:
+                check_size(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "the file is")
+                data = _read_within(file, limits.FILE_BYTES, "the file is")
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+            return _read_within(packed, limits.UNPACKED_BYTES, "unpacked, the file is")
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzip file is damaged or cut short") from None
+
+
+def check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise InputError(f"{what} larger than the limit of {limit >> 20:,} MiB")
+
+
+def _read_within(stream: IO[bytes] | gzip.GzipFile, limit: int, what: str) -> bytes:
+    content = io.BytesIO()
+    while block := stream.read(1 << 20):
+        check_size(content.tell() + len(block), limit, what)
+        content.write(block)
+    return content.getvalue()
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text whose lines end in "\\n". A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(chosen) if chosen else _utf8_or_windows(data)
+    except LookupError:
+        raise InputError(f"{encoding!r} is not a known text encoding") from None
+    except UnicodeError as error:
+        place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+        fault = f"the file is not {chosen or 'UTF-8 or Windows-1252'} text{place}"
+        raise InputError(f"{fault}: name its encoding with --encoding") from None
+    if "\0" in text:
+        raise InputError("the file is not text, an .xlsx workbook or a .npy array")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended a file with Ctrl-Z
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and Latin letters in UTF-16 leave every other byte zero."""
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def quoted(text: str) -> str:
+    """A piece of the user's text, short and printable enough for a one-line message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")

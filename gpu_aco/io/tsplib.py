@@ -1,0 +1,202 @@
+"""Reads and writes problems in TSPLIB's format."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import limits
+from gpu_aco.io.source import quoted
+from gpu_aco.io.tsplib_text import Section, parse, tsplib95
+from gpu_aco.problem import Problem
+from gpu_aco.problem.arrays import Nodes, as_coordinates, as_pairs
+from gpu_aco.problem.metrics import METRICS, Floats
+from gpu_aco.problem.numbering import numbered
+
+_COORDINATES, _WEIGHTS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION"
+_DISPLAY, _FIXED = "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION"
+_METRICS = ["EXPLICIT", *(name for name, metric in METRICS.items() if metric.rounds)]
+
+
+def read_problem(text: str, default_name: str) -> Problem:
+    values, sections = parse(text)
+    if "TOUR_SECTION" in sections and not {_COORDINATES, _WEIGHTS} & set(sections):
+        raise InputError("this is a tour, not a problem")
+    kind = _choice(values, "TYPE", ["TSP", "ATSP", "SOP"], required=False)
+    metric = _choice(values, "EDGE_WEIGHT_TYPE", _METRICS)
+    n = _dimension(values, matrix=metric == "EXPLICIT")
+    _check_sections(sections, metric)
+    name = values.get("NAME") or default_name
+
+    if metric == "EXPLICIT":
+        layout = _choice(values, "EDGE_WEIGHT_FORMAT", list(tsplib95().matrix.TYPES))
+        problem = _from_weights(sections, layout, n, kind, name)
+    elif kind == "SOP":
+        raise InputError("an SOP needs EDGE_WEIGHT_TYPE: EXPLICIT, to hold its precedences")
+    else:
+        numbers, points = _points(sections[_COORDINATES], n, METRICS[metric].columns[0])
+        with numbered(numbers):
+            problem = Problem.from_coordinates(points, metric=metric, name=name)
+        problem = replace(problem, numbers=numbers)
+
+    if _FIXED in sections:
+        with numbered(problem.numbers):
+            problem = replace(problem, fixed_edges=_fixed_edges(sections[_FIXED], problem))
+    return problem
+
+
+def _choice(values: dict[str, Any], keyword: str, choices: list[str], required: bool = True) -> str:
+    # A remark may follow the word, as in si175's "TSP (M.~Hofmeister)".
+    word = next(iter(values.get(keyword, "").upper().split()), "")
+    if word not in choices and (word or required):
+        fault = f"{quoted(word)} is not supported" if word else "is missing"
+        raise InputError(f"{keyword} {fault}: use one of {', '.join(choices)}")
+    return word
+
+
+def _dimension(values: dict[str, Any], matrix: bool) -> int:
+    if "DIMENSION" not in values:
+        raise InputError("DIMENSION is missing")
+    n: int = values["DIMENSION"]
+    if n < 1:
+        raise InputError(f"DIMENSION must be at least 1, not {n}")
+    limits.check_dimension(n, matrix=matrix)
+    return n
+
+
+def _check_sections(sections: dict[str, Section], metric: str) -> None:
+    needed = _WEIGHTS if metric == "EXPLICIT" else _COORDINATES
+    if needed not in sections:
+        raise InputError(f"{needed} is missing, and EDGE_WEIGHT_TYPE {metric} needs it")
+    for keyword, section in sections.items():
+        if keyword not in (needed, _COORDINATES, _DISPLAY, _FIXED):
+            fault = f"{quoted(keyword)} is not supported with EDGE_WEIGHT_TYPE {metric}"
+            raise InputError(f"line {section.line}: {fault}")
+
+
+def _points(section: Section, n: int, columns: int) -> tuple[Nodes, Floats]:
+    """The node numbers in ascending order, and their coordinates."""
+    rows = section.rows(1 + columns)
+    if len(rows) != n:
+        raise InputError(f"DIMENSION is {n}, but {section.keyword} has {len(rows)} nodes")
+    numbers = whole_numbers(rows[:, 0], section.keyword)
+    order = np.argsort(numbers, kind="stable")
+    numbers = numbers[order]
+    if len(repeated := numbers[1:][np.diff(numbers) == 0]):
+        raise InputError(f"{section.keyword} lists node {repeated[0]} twice")
+    return numbers, rows[order, 1:]
+
+
+def _from_weights(
+    sections: dict[str, Section], layout: str, n: int, kind: str, name: str
+) -> Problem:
+    matrix = _matrix(sections[_WEIGHTS], layout, n, kind)
+    numbers, points = np.arange(1, n + 1), None
+    if drawing := sections.get(_DISPLAY) or sections.get(_COORDINATES):
+        first_line = re.search(r"\S.*", drawing.text)
+        columns = 3 if first_line and len(first_line.group().split()) == 4 else 2
+        numbers, points = _points(drawing, n, columns)
+
+    with numbered(numbers):
+        precedences = None
+        if kind == "SOP":
+            np.fill_diagonal(matrix, 0)
+            marks = matrix == -1  # in row i and column j: j comes before i
+            precedences = np.argwhere(marks.T)
+            matrix[marks] = 0
+        problem = Problem.from_matrix(matrix, name=name, precedences=precedences)
+        if kind == "SOP" and (problem.start, problem.end) != (0, n - 1):
+            problem = problem.as_path(0, n - 1)  # which names the precedence that is in the way
+        if points is not None:
+            problem = replace(
+                problem, numbers=numbers, coordinates=as_coordinates(points, "euclidean")
+            )
+
+    if kind == "TSP" and problem.kind == "atsp":
+        np.fill_diagonal(matrix, 0)
+        a, b = numbers[list(divmod(int((matrix != matrix.T).argmax()), n))]
+        fault = f"the costs between nodes {a} and {b} differ by direction"
+        raise InputError(f"TYPE is TSP, but {fault}: use TYPE: ATSP")
+    return replace(problem, kind="atsp") if kind == "ATSP" else problem
+
+
+def _matrix(section: Section, layout: str, n: int, kind: str) -> NDArray[Any]:
+    weights = section.numbers()
+    layouts = tsplib95().matrix
+    shape = layouts.TYPES[layout]
+    full = shape is layouts.FullMatrix
+    if kind == "SOP" and not full:
+        raise InputError("an SOP needs EDGE_WEIGHT_FORMAT: FULL_MATRIX")
+    count = n * n if full else n * (n + 1 if shape.has_diagonal else n - 1) // 2
+    # TSPLIB's SOP files repeat the dimension here, which tsplib95 takes for the first weight.
+    # No matrix starts so otherwise: that place is on the diagonal.
+    if kind == "SOP" and len(weights) and weights[0] == n:
+        weights = weights[1:]
+    if len(weights) != count:
+        fault = f"needs {count} weights, but {_WEIGHTS} has {len(weights)}"
+        raise InputError(f"a {layout} of DIMENSION {n} {fault}")
+    if full:
+        return weights.reshape(n, n)
+
+    triangle = np.tri(n, k=0 if shape.has_diagonal else -1, dtype=bool)
+    if issubclass(shape, layouts.UpperDiagRow):
+        triangle = triangle.T
+    matrix = np.zeros((n, n), weights.dtype)
+    matrix[triangle] = matrix.T[triangle] = weights
+    return matrix
+
+
+def _fixed_edges(section: Section, problem: Problem) -> Nodes:
+    numbers = whole_numbers(section.numbers(), _FIXED)
+    if len(numbers) and numbers[-1] == -1:
+        numbers = numbers[:-1]
+    if len(numbers) % 2:
+        raise InputError(f"line {section.line}: {_FIXED} must hold pairs of nodes, and then -1")
+    edges = nodes_of(numbers, problem, _FIXED).reshape(-1, 2)
+    return as_pairs(np.sort(edges) if problem.kind == "tsp" else edges, problem.dimension, _FIXED)
+
+
+def whole_numbers(values: NDArray[Any], where: str) -> Nodes:
+    if len(bad := values[~(np.abs(values) < 2.0**53) | (values != np.rint(values))]):
+        raise InputError(f"{where} has {bad[0]} where a node's number should be")
+    return values.astype(np.int64)
+
+
+def nodes_of(numbers: Nodes, problem: Problem, where: str) -> Nodes:
+    """The nodes that the problem's file calls by these numbers."""
+    nodes = np.searchsorted(problem.numbers, numbers).clip(max=problem.dimension - 1)
+    if len(unknown := numbers[problem.numbers[nodes] != numbers]):
+        span = f"{problem.numbers[0]} to {problem.numbers[-1]}"
+        raise InputError(f"{where} names node {unknown[0]}, which is not among the nodes {span}")
+    return nodes
+
+
+def format_file(values: dict[str, object], section: str, lines: list[str]) -> str:
+    header = [f"{keyword}: {' '.join(str(value).split())}" for keyword, value in values.items()]
+    return "\n".join([*header, section, *lines, "EOF", ""])
+
+
+def format_problem(problem: Problem, comment: str) -> str:
+    """A problem from `gpu_aco.problem.generate` as a TSPLIB file."""
+    values: dict[str, object] = {
+        "NAME": problem.name,
+        "TYPE": problem.kind.upper(),
+        "COMMENT": comment,
+        "DIMENSION": problem.dimension,
+        "EDGE_WEIGHT_TYPE": problem.metric,
+    }
+    if problem.matrix is None:
+        assert problem.coordinates is not None
+        rows = zip(problem.numbers.tolist(), *problem.coordinates.T.tolist(), strict=True)
+        return format_file(values, _COORDINATES, [f"{i} {x:.17g} {y:.17g}" for i, x, y in rows])
+
+    matrix, lines = problem.matrix.copy(), []
+    if problem.kind == "sop":
+        before, after = problem.precedences.T
+        matrix[after, before] = matrix[1:, 0] = matrix[-1, :-1] = -1
+        lines.append(str(problem.dimension))
+    lines += [" ".join(map(str, row.tolist())) for row in matrix]
+    return format_file(values | {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}, _WEIGHTS, lines)

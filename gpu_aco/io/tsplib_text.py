@@ -1,0 +1,170 @@
+"""The syntax of TSPLIB files: keywords with values, and sections of numbers.
+
+tsplib95 supplies the keywords, their types and the matrix layouts. Three parts of it are replaced:
+its splitter, which finds keywords inside comments and lets a repeated one overwrite the first;
+its sections, which cost a Python object for each number; and its distances, whose GEO has the
+wrong π.
+"""
+
+import io
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from itertools import pairwise
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.io.source import quoted
+
+# A line that starts with a word. The leading "\n" lets the search skip through numbers quickly.
+_WORD = re.compile(r"\n[^\S\n]*(?!(?:inf|infinity|nan)\b)([A-Z]\w*)[^\S\n]*(:?)", re.IGNORECASE)
+_SIGN_OF_TSPLIB = re.compile(
+    r"^[^\S\n]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[^\S\n]*:|TYPE[^\S\n]*:[^\S\n]*(?:A?TSP|SOP|TOUR)\b"
+    r"|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_BLOCK = 1 << 20  # characters that are split into words at a time
+_SPACE = re.compile(r"\s")
+
+
+def is_tsplib(text: str) -> bool:
+    return _SIGN_OF_TSPLIB.search(text, 0, 1 << 16) is not None
+
+
+@cache
+def tsplib95() -> ModuleType:
+    """The package, without the cost of networkx, which it imports but needs only for graphs."""
+    if "networkx" in sys.modules:
+        return import_module("tsplib95")
+
+    class Deferred(ModuleType):
+        def __getattr__(self, name: str) -> Any:
+            withdraw()
+            return getattr(import_module("networkx"), name)
+
+    def withdraw() -> None:
+        if sys.modules.get("networkx") is stand_in:
+            del sys.modules["networkx"]
+
+    stand_in = Deferred("networkx")
+    sys.modules.setdefault("networkx", stand_in)
+    try:
+        return import_module("tsplib95")
+    finally:
+        withdraw()
+
+
+@dataclass(frozen=True)
+class Section:
+    """The numbers under one keyword."""
+
+    keyword: str
+    line: int  # of the keyword
+    text: str
+
+    def numbers(self) -> NDArray[Any]:
+        """All of them, however they are spread over lines. int64 if they are written as ints."""
+        blocks = [np.empty(0, np.int64)]
+        start = 0
+        while start < len(self.text):
+            space = _SPACE.search(self.text, start + _BLOCK)
+            stop = space.end() if space else len(self.text)
+            blocks.append(self._parse(self.text[start:stop].split()))
+            start = stop
+        return np.concatenate(blocks)
+
+    def _parse(self, words: list[str]) -> NDArray[Any]:
+        for dtype in np.int64, np.float64:
+            try:
+                return np.array(words, dtype)
+            except (ValueError, OverflowError):
+                continue
+        raise self._fault(None)
+
+    def rows(self, width: int) -> NDArray[np.float64]:
+        """One row for each line that is not blank."""
+        if not self.text or self.text.isspace():
+            return np.empty((0, width))
+        try:
+            lines = io.BytesIO(self.text.encode())
+            rows = np.loadtxt(lines, comments=None, ndmin=2, encoding="utf-8")
+        except ValueError:
+            raise self._fault(width) from None
+        if rows.shape[1] != width:
+            raise self._fault(width)
+        return rows
+
+    def _fault(self, width: int | None) -> InputError:
+        """Walk the lines, which is slow, to say where the bulk parser failed."""
+        for number, line in enumerate(lines_of(self.text), self.line):
+            words = line.split()
+            for word in words:
+                try:
+                    float(word.replace("_", "?"))
+                except ValueError:
+                    return InputError(f"line {number}: {quoted(word)} is not a number")
+            if words and width and len(words) != width:
+                fault = f"{self.keyword} needs {width} numbers on a line, not {len(words)}"
+                return InputError(f"line {number}: {fault}")
+        return InputError(f"line {self.line}: {self.keyword} holds something other than numbers")
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """The lines with their ends, one at a time and with no copy of the whole."""
+    return (match.group() for match in re.finditer(r".*\n|.+", text))
+
+
+def parse(text: str) -> tuple[dict[str, Any], dict[str, Section]]:
+    """The values and the sections of a file, each by its keyword in upper case."""
+    fields = tsplib95().models.StandardProblem.fields_by_keyword
+    values: dict[str, Any] = {}
+    sections: dict[str, Section] = {}
+    in_section = False
+    for line, word, colon, body in _entries(text):
+        keyword = word.upper()
+        if keyword == "EOF":
+            continue
+        if keyword in sections or (keyword in values and keyword != "COMMENT"):
+            raise InputError(f"line {line}: {keyword} is given twice")
+        if keyword.endswith("_SECTION"):
+            sections[keyword] = Section(keyword, line, body)
+            in_section = True
+            continue
+
+        value, _, rest = body.partition("\n")
+        if keyword in fields and (colon or word.isupper() or keyword not in ("NAME", "COMMENT")):
+            try:
+                values[keyword] = fields[keyword].parse(value.strip())
+            except tsplib95().exceptions.ParsingError:
+                fault = f"{keyword} must be a whole number, not {quoted(value.strip())}"
+                raise InputError(f"line {line}: {fault}") from None
+        elif in_section or (colon and word.isupper() and values):
+            raise InputError(f"line {line}: {quoted(word)} is not a number or a TSPLIB keyword")
+        # Anything else above the data is a title, or a comment that runs on.
+        if stray := re.search(r"^[^\S\n]*[-+.]?\d[-+.\deE \t]*$", rest, re.MULTILINE):
+            line += 1 + rest.count("\n", 0, stray.start())
+            raise InputError(f"line {line}: these numbers are not under a section's keyword")
+    return values, sections
+
+
+def _entries(text: str) -> Iterator[tuple[int, str, str, str]]:
+    """For each line that starts with a word: its number, the word, any colon, and what follows."""
+    text = f"\n{text}\nEOF"
+    line = seen = 0
+    ended = False
+    for match, following in pairwise(_WORD.finditer(text)):
+        line += text.count("\n", seen, match.end())
+        seen = match.end()
+        body = text[seen : following.start()]
+        at_eof = match[1].upper() == "EOF"
+        if (at_eof and body.strip()) or (ended and not at_eof):
+            raise InputError(f"line {line}: the file goes on after EOF")
+        ended = at_eof
+        yield line, match[1], match[2], body

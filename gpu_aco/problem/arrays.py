@@ -1,0 +1,116 @@
+"""Turns what a caller passes into checked arrays of our own. The caller's are never changed."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem.metrics import METRICS, Floats
+from gpu_aco.problem.numbering import NodeError
+
+Nodes = NDArray[np.int64]
+
+_LARGEST = 1e150  # squares and sums of such numbers stay finite
+_LARGEST_ROUNDED = 1e15  # distances between such points are exact as whole floats
+
+
+def as_coordinates(values: ArrayLike, metric: str) -> Floats:
+    points = np.array(_numbers(values, "coordinates", np.nan), dtype=np.float64, order="C")
+    columns = METRICS[metric].columns
+    if points.ndim != 2 or points.shape[1] not in columns:
+        shapes = " or ".join(f"(n, {count})" for count in columns)
+        raise InputError(f"{metric} coordinates need the shape {shapes}, not {points.shape}")
+
+    largest = _LARGEST_ROUNDED if METRICS[metric].rounds else _LARGEST
+    # Longitudes from 0 to 360 are as usual as those from -180 to 180.
+    limits = [("latitude", 90.0), ("longitude", 360.0)] if metric == "great-circle" else None
+    for column, (what, limit) in zip(
+        points.T, limits or [("coordinate", largest)] * 3, strict=False
+    ):
+        if len(bad := np.flatnonzero(~(np.abs(column) <= limit))):
+            fault = f"node {{}} has the {what} {column[bad[0]]}"
+            raise NodeError(f"{fault}, which is not a number from {-limit:g} to {limit:g}", bad[0])
+    return points
+
+
+def as_matrix(values: ArrayLike) -> NDArray[Any]:
+    """A square matrix with a zero diagonal: int64 where that loses nothing, else float64."""
+    given = _numbers(values, "costs", np.inf)
+    if given.ndim != 2 or given.shape[0] != given.shape[1]:
+        raise InputError(f"a cost matrix must be square, and this one has the shape {given.shape}")
+    fits = given.dtype.kind != "f" and given.max() <= np.iinfo(np.int64).max
+    matrix = np.array(given, dtype=np.int64 if fits else np.float64, order="C")
+    np.fill_diagonal(matrix, 0)
+    if fits:
+        return matrix
+
+    for i, row in enumerate(matrix):  # by rows, to need no second matrix
+        if len(bad := np.flatnonzero(~(np.abs(row) <= _LARGEST) & (row != np.inf))):
+            raise NodeError(
+                f"the cost from node {{}} to node {{}} is {row[bad[0]]}: "
+                f"give a number within ±{_LARGEST:g}, or inf to forbid the arc",
+                i,
+                bad[0],
+            )
+    return matrix.astype(np.int64) if matrix.max() < np.inf and is_whole(matrix) else matrix
+
+
+def is_whole(matrix: NDArray[Any]) -> bool:
+    """Whether every finite cost is a whole number that fits 64 bits."""
+    if matrix.dtype.kind == "i":
+        return True
+    rows = (row[np.isfinite(row)] for row in matrix)
+    return all(((row == np.rint(row)) & (np.abs(row) < 2.0**63)).all() for row in rows)
+
+
+def as_nodes(values: ArrayLike, dimension: int, what: str) -> Nodes:
+    try:
+        nodes = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} must be a regular array of nodes") from None
+    if nodes.size and nodes.dtype.kind not in "iu":
+        raise InputError(f"{what} must name nodes by whole numbers from 0 to {dimension - 1}")
+    if (outside := (nodes < 0) | (nodes >= dimension)).any():
+        node = nodes[outside][0]
+        raise InputError(f"{what} names node {node}, but the nodes are 0 to {dimension - 1}")
+    return nodes.astype(np.int64, copy=False)
+
+
+def as_pairs(values: ArrayLike | Iterable[Any] | None, dimension: int, what: str) -> Nodes:
+    """Distinct pairs of different nodes, in sorted order."""
+    if isinstance(values, Iterable) and not hasattr(values, "shape"):
+        values = list(values)  # sets and generators too
+    pairs = as_nodes(np.empty(0) if values is None else values, dimension, what)  # type: ignore[arg-type]
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int64)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"{what} must be a list of pairs of nodes")
+    if len(loops := pairs[pairs[:, 0] == pairs[:, 1]]):
+        raise NodeError(f"{what} pairs node {{}} with itself", loops[0, 0])
+    return np.column_stack(np.divmod(np.unique(pairs[:, 0] * dimension + pairs[:, 1]), dimension))
+
+
+def as_labels(values: Iterable[object] | None, dimension: int) -> tuple[str, ...] | None:
+    if values is None:
+        return None
+    labels = tuple(map(str, values))
+    if len(labels) != dimension:
+        raise InputError(f"there are {len(labels)} labels for {dimension} nodes")
+    return labels
+
+
+def _numbers(values: ArrayLike, what: str, masked: float) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+        if array.dtype == object:  # None, Decimal, or an integer beyond 64 bits
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the {what} must be rows of numbers, all of one length") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"the {what} must be real numbers, not {array.dtype.name}")
+    if array.size == 0:
+        raise InputError("a problem needs at least one node")
+    mask = getattr(values, "mask", None)
+    return np.where(mask, masked, array) if isinstance(mask, np.ndarray) and mask.any() else array

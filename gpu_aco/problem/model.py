@@ -1,0 +1,203 @@
+"""The `Problem` type."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem import arrays, known, rules
+from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.metrics import METRICS, Floats
+
+Pairs = ArrayLike | Iterable[tuple[int, int]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """An immutable TSP, ATSP or SOP instance, whose nodes are numbered from 0.
+
+    Make one with `load`, `Problem.from_coordinates` or `Problem.from_matrix`.
+    """
+
+    name: str
+    kind: Literal["tsp", "atsp", "sop"]
+    dimension: int
+    metric: str  # "EXPLICIT" for a matrix
+    # (n, 2 or 3). Beside a matrix they serve only to draw the nodes.
+    coordinates: Floats | None = field(repr=False)
+    # (n, n), int64 or float64, with a zero diagonal. inf forbids an arc.
+    matrix: NDArray[Any] | None = field(repr=False)
+    precedences: Nodes = field(repr=False)  # (p, 2): before, after
+    fixed_edges: Nodes = field(repr=False)  # (f, 2), directed in an ATSP
+    labels: tuple[str, ...] | None = field(repr=False)
+    numbers: Nodes = field(repr=False)  # what files and the command call each node, ascending
+    open: bool = False  # a path, with no arc back to its first node
+    start: int | None = None
+    end: int | None = None
+
+    def __post_init__(self) -> None:
+        self._lock_arrays()
+        rules.check_rules(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._lock_arrays()  # pickling forgets the flag
+
+    def _lock_arrays(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        *,
+        metric: str = "euclidean",
+        name: str = "points",
+        labels: Iterable[object] | None = None,
+        precedences: Pairs | None = None,
+        fixed_edges: Pairs | None = None,
+    ) -> Problem:
+        """A problem on points, one in each row.
+
+        `metric` is "euclidean", "great-circle" (latitude and longitude in degrees, giving km),
+        or one of TSPLIB's, such as "EUC_2D". Only TSPLIB's round. The rest is as in `from_matrix`.
+        """
+        spellings = {spelling.lower(): spelling for spelling in METRICS}
+        if str(metric).lower() not in spellings:
+            raise InputError(f"the metric must be one of {', '.join(METRICS)}, not {metric!r}")
+        metric = spellings[metric.lower()]
+        points = arrays.as_coordinates(coordinates, metric)
+        return cls._assemble(name, metric, points, None, labels, precedences, fixed_edges)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: ArrayLike,
+        *,
+        name: str = "matrix",
+        labels: Iterable[object] | None = None,
+        precedences: Pairs | None = None,
+        fixed_edges: Pairs | None = None,
+    ) -> Problem:
+        """A problem in which going from i to j costs `matrix[i][j]`, and inf forbids that arc.
+
+        Every tour must use the `fixed_edges`. Pairs (before, after) in `precedences` make it an
+        SOP: a path from the first node to the last. An end that the pairs rule out is left free.
+        """
+        costs = arrays.as_matrix(matrix)
+        return cls._assemble(name, "EXPLICIT", None, costs, labels, precedences, fixed_edges)
+
+    @classmethod
+    def _assemble(
+        cls,
+        name: str,
+        metric: str,
+        coordinates: Floats | None,
+        matrix: NDArray[Any] | None,
+        labels: Iterable[object] | None,
+        precedences: Pairs | None,
+        fixed_edges: Pairs | None,
+    ) -> Problem:
+        (n,) = (len(array) for array in (coordinates, matrix) if array is not None)
+        ordered = precedences is not None
+        symmetric = matrix is None or np.array_equal(matrix, matrix.T)
+        pairs = arrays.as_pairs(precedences, n, "precedences")
+        edges = arrays.as_pairs(fixed_edges, n, "fixed_edges")
+        return cls(
+            name=str(name),
+            kind="sop" if ordered else "tsp" if symmetric else "atsp",
+            dimension=n,
+            metric=metric,
+            coordinates=coordinates,
+            matrix=matrix,
+            precedences=pairs,
+            fixed_edges=arrays.as_pairs(np.sort(edges), n, "fixed_edges") if symmetric else edges,
+            labels=arrays.as_labels(labels, n),
+            numbers=np.arange(1, n + 1),
+            open=ordered,
+            start=0 if ordered and 0 not in pairs[:, 1] else None,
+            end=n - 1 if ordered and n - 1 not in pairs[:, 0] else None,
+        )
+
+    def as_path(self, start: int | None = None, end: int | None = None) -> Problem:
+        """The same problem as an open path. An end that is None is free."""
+        return replace(self, open=True, start=self._end(start, "start"), end=self._end(end, "end"))
+
+    def _end(self, node: int | None, what: str) -> int | None:
+        if node is None:
+            return None
+        if (checked := arrays.as_nodes(node, self.dimension, what)).ndim:
+            raise InputError(f"{what} must be one node")
+        return int(checked)
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether all finite costs are whole numbers, so that lengths are ints."""
+        return METRICS[self.metric].rounds if self.matrix is None else arrays.is_whole(self.matrix)
+
+    def costs(self, i: ArrayLike, j: ArrayLike) -> NDArray[Any]:
+        """The costs from nodes `i` to nodes `j`, which broadcast as NumPy indices do."""
+        i, j = np.asarray(i), np.asarray(j)
+        if self.matrix is not None:
+            return np.asarray(self.matrix[i, j])
+        assert self.coordinates is not None
+        metric = METRICS[self.metric]
+        distances = metric.distance(self.coordinates.take(i, 0), self.coordinates.take(j, 0))
+        if self.metric == "GEO":  # its formula puts a node 1 km from itself
+            distances = np.where(i == j, 0.0, distances)
+        return np.asarray(distances, np.int64 if metric.rounds else np.float64)
+
+    def length(self, tour: ArrayLike) -> float:
+        """The exact length of a tour, or inf if it uses a forbidden arc."""
+        legs = self.costs(*rules.arcs(self, rules.as_permutation(tour, self.dimension)))
+        if self.integral and np.isfinite(legs).all():
+            return int(sum(legs.astype(np.int64).tolist()))  # Python's ints cannot overflow
+        return math.fsum(legs.tolist())  # the same in any rotation or direction
+
+    def verify(self, tour: ArrayLike) -> None:
+        """Raise an InputError that names the fault, unless the tour is feasible."""
+        rules.check_tour(self, rules.as_permutation(tour, self.dimension))
+
+    def canonical(self, tour: ArrayLike) -> list[int]:
+        """The one way in which a tour is reported.
+
+        A closed tour starts at node 0. Where both directions are the same tour, the one that is
+        first in lexical order is taken.
+        """
+        nodes = rules.as_permutation(tour, self.dimension)
+        reversible = self.kind == "tsp" and self.start is None and self.end is None
+        if not self.open:
+            nodes = np.roll(nodes, -int(nodes.argmin()))
+        movable = nodes if self.open else nodes[1:]
+        if reversible and len(movable) and movable[0] > movable[-1]:
+            nodes = np.concatenate([nodes[: len(nodes) - len(movable)], movable[::-1]])
+        canonical: list[int] = nodes.tolist()
+        return canonical
+
+    @cached_property
+    def best_known(self) -> int | None:
+        """The best published length, if this is a TSPLIB instance in any order of its nodes."""
+        return known.best_known(self)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the costs, the rules and the order of the nodes. Names play no part."""
+        costs = self.coordinates if self.matrix is None else self.matrix
+        digest = hashlib.sha256(
+            repr((self.kind, self.metric, self.open, self.start, self.end)).encode()
+        )
+        for array in costs, self.precedences, self.fixed_edges:
+            assert array is not None
+            digest.update(repr((array.dtype.str, array.shape)).encode())
+            digest.update(array.ravel().data)
+        return digest.hexdigest()
