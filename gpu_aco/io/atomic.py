@@ -10,7 +10,7 @@ from gpu_aco.errors import GpuAcoError, InputError
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
-    """Replace a file with `data` (text goes as UTF-8), or raise GpuAcoError and leave it as it was."""
+    """Replace a file with `data`, or raise GpuAcoError and leave it as it was. Text is UTF-8."""
     content = data.encode("utf-8", "replace") if isinstance(data, str) else data
     try:
         if _is_stream(path):

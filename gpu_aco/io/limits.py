@@ -6,6 +6,8 @@ FILE_BYTES = 1 << 30
 UNPACKED_BYTES = 1 << 29  # of a gzip file or a workbook
 POINTS = 5_000_000
 MATRIX_NODES = 10_000
+LINE_CHARACTERS = 1_000_000  # in a table
+WORKBOOK_CELLS = 10_000_000
 
 
 def check_dimension(nodes: int, *, matrix: bool) -> None:

@@ -109,6 +109,18 @@ def _utf8_or_windows(data: bytes) -> str:
         return data.decode("cp1252")
 
 
+def lines_of(text: str) -> Iterator[str]:
+    """The lines with their ends, one at a time and with no copy of the whole."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start) + 1 or len(text)
+        if stop - start > limits.LINE_CHARACTERS:
+            line = 1 + text.count("\n", 0, start)
+            raise InputError(f"line {line} is longer than {limits.LINE_CHARACTERS:,} characters")
+        yield text[start:stop]
+        start = stop
+
+
 def quoted(text: str) -> str:
     """A piece of the user's text, short and printable enough for a one-line message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

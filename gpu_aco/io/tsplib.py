@@ -38,12 +38,12 @@ def read_problem(text: str, default_name: str) -> Problem:
         raise InputError("an SOP needs EDGE_WEIGHT_TYPE: EXPLICIT, to hold its precedences")
     else:
         numbers, points = _points(sections[_COORDINATES], n, METRICS[metric].columns[0])
-        with numbered(numbers):
+        with numbered(numbers.item):
             problem = Problem.from_coordinates(points, metric=metric, name=name)
         problem = replace(problem, numbers=numbers)
 
     if _FIXED in sections:
-        with numbered(problem.numbers):
+        with numbered(problem.numbers.item):
             problem = replace(problem, fixed_edges=_fixed_edges(sections[_FIXED], problem))
     return problem
 
@@ -100,7 +100,7 @@ def _from_weights(
         columns = 3 if first_line and len(first_line.group().split()) == 4 else 2
         numbers, points = _points(drawing, n, columns)
 
-    with numbered(numbers):
+    with numbered(numbers.item):
         precedences = None
         if kind == "SOP":
             np.fill_diagonal(matrix, 0)

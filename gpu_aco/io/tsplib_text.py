@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.source import quoted
+from gpu_aco.io.source import lines_of, quoted
 
 # A line that starts with a word. The leading "\n" lets the search skip through numbers quickly.
 _WORD = re.compile(r"\n[^\S\n]*(?!(?:inf|infinity|nan)\b)([A-Z]\w*)[^\S\n]*(:?)", re.IGNORECASE)
@@ -114,11 +114,6 @@ class Section:
                 fault = f"{self.keyword} needs {width} numbers on a line, not {len(words)}"
                 return InputError(f"line {number}: {fault}")
         return InputError(f"line {self.line}: {self.keyword} holds something other than numbers")
-
-
-def lines_of(text: str) -> Iterator[str]:
-    """The lines with their ends, one at a time and with no copy of the whole."""
-    return (match.group() for match in re.finditer(r".*\n|.+", text))
 
 
 def parse(text: str) -> tuple[dict[str, Any], dict[str, Section]]:

@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.errors import InputError
+
 Floats = NDArray[np.float64]
 
 GEO_RADIUS = 6378.388  # km, TSPLIB's
 EARTH_RADIUS = 6371.0088  # km, the mean radius
-_GEO_PI = 3.141592  # TSPLIB's optima hold only with this value
+GEO_PI = 3.141592  # TSPLIB's optima hold only with this value
 
 
 def geo_radians(coordinates: Floats) -> Floats:
     """Turn TSPLIB's DDD.MM (degrees, then minutes) into radians."""
     degrees = np.trunc(coordinates)
-    return np.asarray(_GEO_PI * (degrees + 5.0 * (coordinates - degrees) / 3.0) / 180.0)
+    return np.asarray(GEO_PI * (degrees + 5.0 * (coordinates - degrees) / 3.0) / 180.0)
 
 
 def _squared(a: Floats, b: Floats) -> Floats:
@@ -84,3 +86,11 @@ METRICS = {
     "ATT": Metric(_att, (2,), rounds=True),
     "GEO": Metric(_geo, (2,), rounds=True),
 }
+
+
+def metric_named(name: str) -> str:
+    """The key of `METRICS` that a name stands for, in any letter case."""
+    for key in METRICS:
+        if key.lower() == str(name).lower():
+            return key
+    raise InputError(f"the metric must be one of {', '.join(METRICS)}, not {name!r}")

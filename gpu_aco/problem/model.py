@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_aco.errors import InputError
 from gpu_aco.problem import arrays, known, rules
 from gpu_aco.problem.arrays import Nodes
-from gpu_aco.problem.metrics import METRICS, Floats
+from gpu_aco.problem.metrics import METRICS, Floats, metric_named
 
 Pairs = ArrayLike | Iterable[tuple[int, int]]
 
@@ -72,10 +72,7 @@ class Problem:
         `metric` is "euclidean", "great-circle" (latitude and longitude in degrees, giving km),
         or one of TSPLIB's, such as "EUC_2D". Only TSPLIB's round. The rest is as in `from_matrix`.
         """
-        spellings = {spelling.lower(): spelling for spelling in METRICS}
-        if str(metric).lower() not in spellings:
-            raise InputError(f"the metric must be one of {', '.join(METRICS)}, not {metric!r}")
-        metric = spellings[metric.lower()]
+        metric = metric_named(metric)
         points = arrays.as_coordinates(coordinates, metric)
         return cls._assemble(name, metric, points, None, labels, precedences, fixed_edges)
 

@@ -1,10 +1,8 @@
 """Errors that name nodes. The library counts nodes from 0, and a file has its own numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, SupportsInt
-
-from numpy.typing import NDArray
+from typing import SupportsInt
 
 from gpu_aco.errors import InputError
 
@@ -19,9 +17,9 @@ class NodeError(InputError):
 
 
 @contextmanager
-def numbered(numbers: Sequence[int] | NDArray[Any]) -> Iterator[None]:
-    """Reword any NodeError from the block, so that it calls node i `numbers[i]`."""
+def numbered(number: Callable[[int], object]) -> Iterator[None]:
+    """Reword any NodeError from the block, so that it calls node i `number(i)`."""
     try:
         yield
     except NodeError as error:
-        raise InputError(error.template.format(*(numbers[i] for i in error.nodes))) from None
+        raise InputError(error.template.format(*map(number, error.nodes))) from None

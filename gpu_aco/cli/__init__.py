@@ -1,0 +1,72 @@
+"""The `gpu-aco` command. It parses and prints, and leaves all the work to the library.
+
+Its modules import NumPy and the library inside their functions, so that `--help` is quick.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import gpu_aco
+from gpu_aco.cli import check, generate, solve
+from gpu_aco.cli.console import INTERRUPTED, abort_on_signals, say, warn
+from gpu_aco.errors import GpuAcoError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,  # importing Rich would double the time of --help
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(solve.solve)
+app.command()(check.check)
+app.command()(generate.generate)
+
+# Typer does not export this class, and its home differs between versions.
+_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"gpu-aco {gpu_aco.__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Solve travelling salesman (TSP, ATSP) and sequential ordering (SOP) problems with ants."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit code. Each failure is one line on standard error."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    command = typer.main.get_command(app)
+    try:
+        with abort_on_signals():
+            code = command.main(arguments, prog_name="gpu-aco", standalone_mode=False)
+    except _UsageError as error:
+        return _fail(f"{error.format_message()} (see --help)", InputError.exit_code)  # type: ignore[attr-defined]
+    except GpuAcoError as error:
+        return _fail(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except OSError as error:
+        return _fail(str(error), 1)
+    except Exception as error:
+        if os.environ.get("GPU_ACO_DEBUG"):
+            raise
+        return _fail(f"unexpected {error!r}: set GPU_ACO_DEBUG=1 for a traceback to report", 1)
+    return code if isinstance(code, int) else 0
+
+
+def _fail(message: str, code: int) -> int:
+    warn(f"error: {message}")
+    return code

@@ -1,0 +1,79 @@
+"""The options that say how to read a problem, which `solve` and `check` share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gpu_aco.cli.console import warn
+from gpu_aco.errors import InputError
+
+if TYPE_CHECKING:
+    from gpu_aco.problem import Problem
+
+
+def option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+def flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+File = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="A TSPLIB file, or points or a cost matrix as text, .xlsx or .npy. "
+        "It may be gzipped, and - is standard input.",
+    ),
+]
+Open = Annotated[bool, flag("--open", "An open path, with no arc back to its first node.")]
+Start = Annotated[str | None, option("NODE", "The path's first node, by number or by name.")]
+End = Annotated[str | None, option("NODE", "The path's last node, by number or by name.")]
+Table = Annotated[str | None, option("FORM", "What a table holds: points or matrix.")]
+Columns = Annotated[str | None, option("A,B", "The coordinates, by heading or position from 1.")]
+Label = Annotated[str | None, option("COLUMN", "The column of names.")]
+Metric = Annotated[str | None, option("NAME", "euclidean, great-circle, or one of TSPLIB's.")]
+Decimal = Annotated[str | None, option("MARK", "A table's decimal mark: point or comma.")]
+Encoding = Annotated[str | None, option("NAME", "The text's encoding, such as cp1251.")]
+Sheet = Annotated[str | None, option("NAME", "The workbook's sheet.")]
+Json = Annotated[bool, flag("--json", "Print one JSON object instead of the summary.")]
+
+_FOR_LOAD = ("table", "columns", "label", "metric", "decimal", "encoding", "sheet")
+
+
+def read_problem(options: dict[str, Any]) -> Problem:
+    """The problem that a command's options describe."""
+    from gpu_aco.io import load
+    from gpu_aco.problem.numbering import numbered
+
+    problem = load(options["file"], **{name: options[name] for name in _FOR_LOAD})
+    start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
+    if not options["open"] and start is None and end is None:
+        return problem
+    with numbered(problem.numbers.item):
+        # An SOP keeps the ends that the options leave alone.
+        return problem.as_path(
+            problem.start if start is None else start, problem.end if end is None else end
+        )
+
+
+def _node(problem: Problem, text: str | None, option: str) -> int | None:
+    if text is None:
+        return None
+    labels = problem.labels or ()
+    named = [node for node, label in enumerate(labels) if label == text] or [
+        node for node, label in enumerate(labels) if label.casefold() == text.strip().casefold()
+    ]
+    if text.removeprefix("-").isdecimal() and len(text) < 18:
+        for node in (problem.numbers == int(text)).nonzero()[0].tolist():
+            if named and node not in named:
+                warn(f"{option} {text} is row {text}; the node named {text} is row {named[0] + 1}")
+            return int(node)
+    if len(named) == 1:
+        return named[0]
+    fault = f"{len(named)} nodes have that name" if named else "there is no such node"
+    span = f"{problem.numbers[0]} to {problem.numbers[-1]}"
+    raise InputError(f"{option} {text}: {fault}; give a number from {span}")

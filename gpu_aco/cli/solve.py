@@ -1,0 +1,100 @@
+"""`gpu-aco solve`."""
+
+import time
+from typing import Annotated
+
+import typer
+
+import gpu_aco
+from gpu_aco.cli import inputs
+from gpu_aco.cli.console import INTERRUPTED, stop_on_signals, warn
+from gpu_aco.cli.inputs import flag, option
+from gpu_aco.cli.outputs import Outputs, check_paths
+from gpu_aco.cli.progress import progress_bar
+
+# These go to the library under the same names. It checks them, and knows their defaults.
+_FOR_SEARCH = (
+    *("time_limit", "iterations", "target", "seed", "runs", "algorithm", "preset"),
+    *("ants", "candidates", "local_search", "construction", "alpha", "beta", "rho"),
+    *("ranks", "gamma", "stagnation", "q0", "xi", "backend", "device", "threads", "mapping"),
+    *("checkpoint", "checkpoint_interval", "resume"),
+)
+
+
+def solve(
+    file: inputs.File,
+    output: Annotated[
+        list[str] | None,
+        option(
+            "FILE", "Save the tour: .tour, .json, .csv or .geojson. Repeatable.", "--output", "-o"
+        ),
+    ] = None,
+    plot: Annotated[str | None, option("FILE", "Draw the result: .png, .svg or .pdf.")] = None,
+    json: inputs.Json = False,
+    time_limit: Annotated[float | None, option("SECONDS", "Stop then, reading included.")] = None,
+    iterations: Annotated[int | None, option("N", "Stop after this many iterations.")] = None,
+    target: Annotated[float | None, option("LENGTH", "Stop at this length or less.")] = None,
+    seed: Annotated[int | None, option("N", "Random if not given, and always reported.")] = None,
+    runs: Annotated[int | None, option("N", "Independent runs, of which the best wins.")] = None,
+    open: inputs.Open = False,
+    start: inputs.Start = None,
+    end: inputs.End = None,
+    initial_tour: Annotated[str | None, option("FILE", "A tour to improve on.")] = None,
+    algorithm: Annotated[
+        str | None, option("NAME", "as, rank, rank-o, rank-s, rank-os, mmas or acs.")
+    ] = None,
+    preset: Annotated[str | None, option("NAME", "paper: the paper's own settings.")] = None,
+    ants: Annotated[int | None, option("N", "Ants in each run.")] = None,
+    candidates: Annotated[int | None, option("N", "Neighbours to choose from. 0 is all.")] = None,
+    local_search: Annotated[str | None, option("NAME", "auto, none, 2opt, 3opt or lk.")] = None,
+    construction: Annotated[str | None, option("NAME", "auto, full or patch.")] = None,
+    alpha: Annotated[float | None, option("X", "The weight of trails in a choice.")] = None,
+    beta: Annotated[float | None, option("X", "The weight of nearness in a choice.")] = None,
+    rho: Annotated[float | None, option("X", "The rate of evaporation.")] = None,
+    ranks: Annotated[int | None, option("N", "The ranks that deposit.")] = None,
+    gamma: Annotated[float | None, option("X", "The parameter of trail smoothing.")] = None,
+    stagnation: Annotated[float | None, option("X", "The threshold for smoothing.")] = None,
+    q0: Annotated[float | None, option("X", "acs: the chance of the greedy choice.")] = None,
+    xi: Annotated[float | None, option("X", "acs: the rate of the local update.")] = None,
+    backend: Annotated[str | None, option("NAME", "auto, cuda, cpu or numpy.")] = None,
+    device: Annotated[int | None, option("N", "The card to use, from 0.")] = None,
+    threads: Annotated[int | None, option("N", "Threads of the cpu backend.")] = None,
+    mapping: Annotated[
+        str | None, option("NAME", "An ant on a card: auto, thread or warp.")
+    ] = None,
+    checkpoint: Annotated[str | None, option("FILE", "Save the search's state here.")] = None,
+    checkpoint_interval: Annotated[float | None, option("SECONDS", "Time between saves.")] = None,
+    resume: Annotated[bool, flag("--resume", "Go on from the checkpoint.")] = False,
+    table: inputs.Table = None,
+    columns: inputs.Columns = None,
+    label: inputs.Label = None,
+    metric: inputs.Metric = None,
+    decimal: inputs.Decimal = None,
+    encoding: inputs.Encoding = None,
+    sheet: inputs.Sheet = None,
+) -> None:
+    """Find a short tour. Ctrl-C stops early, and keeps the best one so far."""
+    options = dict(locals())
+    began = time.monotonic()
+    from gpu_aco.problem.numbering import numbered
+
+    outputs = Outputs(output or [], plot, json)
+    check_paths([file, initial_tour], [*outputs.files, plot, checkpoint])
+    problem = inputs.read_problem(options)
+    outputs.check(problem)
+    settings = {name: options[name] for name in _FOR_SEARCH if options[name] is not None}
+    if initial_tour is not None:
+        settings["initial_tour"] = gpu_aco.read_tour(initial_tour, problem)
+
+    search = gpu_aco.solve  # imported now, so that the time limit covers that too
+    with stop_on_signals() as stop:
+        with progress_bar(problem) as callback, numbered(problem.numbers.item):
+            if time_limit is not None and time_limit > 0:
+                settings["time_limit"] = max(0.0, time_limit - (time.monotonic() - began))
+            result = search(problem, callback=callback, stop=stop, **settings)
+        for note in result.notes:
+            warn(note)
+        if not outputs.deliver(result):
+            raise typer.Exit(1)
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(INTERRUPTED)

@@ -1,0 +1,267 @@
+"""Reads a table with one point in each row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import headings, limits
+from gpu_aco.io.notation import Notation, is_number
+from gpu_aco.io.source import quoted
+from gpu_aco.io.table import SPACES, Row, Table
+from gpu_aco.problem import Problem
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.numbering import numbered
+
+Column = str | int  # a heading, or a position from 1
+_BLOCK_ROWS = 20_000
+_NAME_THEM = "name the coordinates with --columns, such as --columns 2,3"
+
+
+@dataclass(frozen=True)
+class Layout:
+    first: int  # the index of the first row of data
+    header: list[str]  # empty if there is none
+    width: int
+    coordinates: list[int]
+    metric: str
+    label: int | None
+
+
+def read_points(
+    table: Table,
+    name: str,
+    columns: Sequence[Column] | None,
+    label: Column | None,
+    metric: str | None,
+    decimal: str | None,
+) -> Problem:
+    layout = _layout(table, columns, label, metric)
+    notation = Notation(decimal, table.delimiter, degrees=layout.metric == "great-circle")
+    rows = islice(table.rows(), layout.first, None)
+    blocks: list[Floats] = []
+    lines: list[int] = []
+    labels: list[str] = []
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        blocks.append(_parse(block, table, layout, notation))
+        lines += [row.line for row in block]
+        if layout.label is not None:
+            labels += [row.cells[layout.label] for row in block]
+        if len(lines) > limits.POINTS:
+            raise InputError(f"the table has more rows than the limit of {limits.POINTS:,} points")
+    if not blocks:
+        raise InputError("the table has a header, but no rows under it")
+    with numbered(lambda node: f"{node + 1} ({table.place(lines[node])})"):
+        return Problem.from_coordinates(
+            np.concatenate(blocks), metric=layout.metric, name=name, labels=labels or None
+        )
+
+
+def _parse(rows: list[Row], table: Table, layout: Layout, notation: Notation) -> Floats:
+    for row in rows:
+        if len(row.cells) == layout.width:
+            continue
+        # Extra cells mean that the columns have slipped. So do missing ones, between spaces.
+        if row.width > layout.width or table.delimiter == SPACES:
+            raise InputError(
+                f"{table.place(row.line)} has {row.width} cells, but the table has {layout.width} "
+                "columns: fill each cell, and put quotes around any that holds the separator"
+            )
+        row.cells.extend([""] * (layout.width - len(row.cells)))
+
+    def place(index: int) -> str:
+        row, axis = divmod(index, len(layout.coordinates))
+        return f"{table.place(rows[row].line)}, column {layout.coordinates[axis] + 1}"
+
+    cells = [row.cells[column] for row in rows for column in layout.coordinates]
+    values = notation.parse(cells, place).astype(np.float64)
+    if len(bad := np.flatnonzero(np.isinf(values))):
+        cell = cells[bad[0]]
+        fault = f"{quoted(cell)} is not a finite number" if cell else "the coordinate is missing"
+        raise InputError(f"{place(bad[0])}: {fault}")
+    return values.reshape(len(rows), -1)
+
+
+def find_header(table: Table) -> int | None:
+    """The index of the row that has the usual headings for coordinates, if any has."""
+    found = None
+    for index, row in enumerate(table.head):
+        if found is not None and _count_numbers(row) >= 2:
+            break
+        # The last one wins, since a title may speak of "latitude and longitude" too.
+        if _count_numbers(row) < 2 and _pairs(row.cells):
+            found = index
+    return found
+
+
+def _pairs(header: list[str]) -> list[list[list[int]]]:
+    """The candidate columns for latitude and longitude, and for x and y, where both have some."""
+    pairs = (("latitude", "longitude"), ("x", "y"))
+    found = ([headings.find(header, meaning) for meaning in pair] for pair in pairs)
+    return [pair for pair in found if all(pair) and pair[0] != pair[1]]
+
+
+def _count_numbers(row: Row) -> int:
+    return sum(map(is_number, row.cells))
+
+
+def _layout(
+    table: Table, columns: Sequence[Column] | None, label: Column | None, metric: str | None
+) -> Layout:
+    first, header = _split(table, columns)
+    body = table.head[first:]
+    width = len(header) or max(row.width for row in body)
+    if not header and table.delimiter == SPACES:
+        width = body[0].width
+    numeric, text = _column_kinds(body, width)
+
+    ids = None
+    if columns is not None:
+        coordinates = [_locate(column, header, width) for column in columns]
+    elif header:
+        coordinates = _by_heading(header, table.place(table.head[first - 1].line))
+    elif len(numeric) == 3 and _counts_up(body, numeric[0]):
+        ids, *coordinates = numeric
+    elif len(numeric) == 2:
+        coordinates = numeric
+    else:
+        fault = f"the table has no header, and {len(numeric)} of its columns hold numbers"
+        raise InputError(f"{fault}: {_NAME_THEM}")
+    if len(set(coordinates)) != len(coordinates) or len(coordinates) not in (2, 3):
+        raise InputError("--columns needs two or three different columns, such as --columns x,y")
+    _check_titles(table, first - bool(header), coordinates, width, has_header=bool(header))
+
+    coordinates, metric = _orient(header, coordinates, metric)
+    if label is not None:
+        names = [_locate(label, header, width)]
+    else:
+        rest = ["" if i in coordinates else heading for i, heading in enumerate(header)]
+        names = headings.find(rest, "label") + [i for i in text if i not in coordinates]
+    return Layout(first, header, width, coordinates, metric, names[0] if names else ids)
+
+
+def _split(table: Table, columns: Sequence[Column] | None) -> tuple[int, list[str]]:
+    """The index of the first row of data, and the header above it."""
+    head = table.head
+    wanted = {str(column).strip().casefold() for column in columns or () if not _position(column)}
+    named = (i for i, row in enumerate(head) if wanted <= {c.casefold() for c in row.cells})
+    index = next(named, None) if wanted else find_header(table)
+    if index is None:
+        rows = [i for i, row in enumerate(head) if _count_numbers(row) >= 2]
+        if not rows:
+            raise InputError("found neither TSPLIB keywords nor a table of numbers")
+        first = rows[0]
+        if _numbers_the_columns(head[first : first + 2]):
+            return first + 1, head[first].cells
+        above = head[first - 1]
+        if first == 0 or _count_numbers(above) or sum(map(bool, above.cells)) < 2:
+            return first, []
+        if table.delimiter == SPACES and above.width - (above.cells[0] == "#") != head[first].width:
+            return first, []  # the words of a title
+        index = first - 1
+
+    header = head[index].cells[: head[index].width]
+    if table.delimiter == SPACES and index + 1 < len(head):
+        extra = head[index + 1].width - len(header)
+        if header[0] == "#" and extra == -1:  # NumPy's
+            header = header[1:]
+        elif extra == 1 and _counts_up(head[index + 1 :], 0):  # pandas' and R's row numbers
+            header = ["", *header]
+    return index + 1, header
+
+
+def _numbers_the_columns(rows: list[Row]) -> bool:
+    """pandas heads unnamed columns 0, 1, which must not pass for a point."""
+    first, second = rows[0].cells, rows[-1].cells
+    return first == ["", "0", "1"] or (first == ["0", "1"] and all("." in c for c in second))
+
+
+def _column_kinds(rows: list[Row], width: int) -> tuple[list[int], list[int]]:
+    """The columns that mostly hold numbers, and those that mostly hold text."""
+    numeric: list[int] = []
+    text: list[int] = []
+    for column in range(width):
+        cells = [cell for row in rows for cell in row.cells[column : column + 1] if cell]
+        if cells:
+            (numeric if 2 * sum(map(is_number, cells)) >= len(cells) else text).append(column)
+    return numeric, text
+
+
+def _counts_up(rows: list[Row], column: int) -> bool:
+    """Whether a column holds row numbers. NumPy writes those as floats too."""
+    try:
+        numbers = [float(row.cells[column]) for row in rows]
+    except (ValueError, IndexError):
+        return False
+    return numbers[0].is_integer() and all(b == a + 1 for a, b in pairwise(numbers))
+
+
+def _position(column: Column) -> int | None:
+    text = str(column).strip()
+    return int(text) if text.isdecimal() and len(text) < 9 else None
+
+
+def _locate(column: Column, header: list[str], width: int) -> int:
+    if (position := _position(column)) is not None:
+        if not 1 <= position <= width:
+            raise InputError(f"there is no column {position}: the table has columns 1 to {width}")
+        return position - 1
+    found = [
+        i for i, cell in enumerate(header) if cell.casefold() == str(column).strip().casefold()
+    ]
+    if len(found) != 1:
+        fault = f"{len(found) or 'no'} columns are headed {quoted(str(column))}"
+        raise InputError(f"{fault}: the table has {_list(header) or 'no header'}")
+    return found[0]
+
+
+def _list(header: list[str]) -> str:
+    return ", ".join([*map(quoted, header[:8]), *["..."] * (len(header) > 8)])
+
+
+def _by_heading(header: list[str], place: str) -> list[int]:
+    pairs = _pairs(header)
+    if not pairs:
+        fault = f"the headings {_list(header)} include neither x and y nor latitude and longitude"
+        raise InputError(f"{place}: {fault}: {_NAME_THEM}")
+    found = [column for pair in pairs for candidates in pair for column in candidates]
+    heights = headings.find(header, "z") if pairs[0][0] == headings.find(header, "x") else []
+    if len(found) > 2 or len(heights) > 1:
+        fault = f"{_list([header[i] for i in found + heights])} could all be coordinates"
+        raise InputError(f"{place}: {fault}: {_NAME_THEM}")
+    return found + heights
+
+
+def _orient(header: list[str], columns: list[int], metric: str | None) -> tuple[list[int], str]:
+    """The columns in the order that the metric takes them, and the metric."""
+    chosen = [header[column] for column in columns] if header else []
+    latitude, longitude, x, y = (
+        headings.find(chosen, meaning) for meaning in ("latitude", "longitude", "x", "y")
+    )
+    if len(latitude) == len(longitude) == 1 and len(columns) == 2 and latitude != longitude:
+        return [columns[latitude[0]], columns[longitude[0]]], metric or "great-circle"
+    if metric == "great-circle" and (x, y) == ([0], [1]):  # on a map, x is the longitude
+        return columns[::-1], metric
+    return columns, metric or "euclidean"
+
+
+def _check_titles(
+    table: Table, count: int, coordinates: list[int], width: int, has_header: bool
+) -> None:
+    """The rows above the table are passed over, so none of them may look like a point."""
+    for row in table.head[:count]:
+        if table.delimiter == SPACES and row.width != width:
+            suspect = all(map(is_number, row.cells))
+        else:
+            filled = [is_number(cell) for i, cell in enumerate(row.cells) if i in coordinates]
+            # With no header, "Oslo,," is a title or a place that has no coordinates.
+            bare = not has_header and len(row.cells) >= width > len(coordinates)
+            suspect = sum(filled) >= (2 if has_header else 1) or (bare and bool(table.delimiter))
+        if suspect:
+            fault = "stands above the header" if has_header else "lacks a coordinate"
+            raise InputError(
+                f"{table.place(row.line)} could be a point, but {fault}: "
+                "correct or remove it, or put a header such as x,y above all the points"
+            )

@@ -1,0 +1,94 @@
+"""Reads a tour from any of the forms in which tours are written."""
+
+import json
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import source
+from gpu_aco.io.table import Table, from_text
+from gpu_aco.io.tsplib import nodes_of, whole_numbers
+from gpu_aco.io.tsplib_text import Section, is_tsplib, parse
+from gpu_aco.problem import Problem
+from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.numbering import numbered
+
+
+def read_tour(path: source.FilePath, problem: Problem) -> list[int]:
+    """Read a feasible tour of `problem`, and return its nodes numbered from 0.
+
+    The file is a TSPLIB tour, a plain list of node numbers, or JSON, CSV or GeoJSON as gpu-aco
+    writes them. It numbers nodes as the problem's own file does, or else from 1.
+    """
+    with source.reading(path), numbered(problem.numbers.item):
+        numbers = _numbers(source.decode(source.read_bytes(path)))
+        n = problem.dimension
+        if len(numbers) == n + 1 and numbers[0] == numbers[-1] and not problem.open:
+            numbers = numbers[:-1]  # the way back is spelled out
+        if problem.numbers[0] == 1 and np.array_equal(np.sort(numbers), np.arange(n)):
+            raise InputError("the tour numbers the nodes from 0, but the problem does from 1")
+        nodes = nodes_of(numbers, problem, "the tour")
+        problem.verify(nodes)
+    tour: list[int] = nodes.tolist()
+    return tour
+
+
+def _numbers(text: str) -> Nodes:
+    start = text.lstrip()[0]
+    if start in "{[":
+        return _from_json(text)
+    if is_tsplib(text):
+        return _from_tsplib(text)
+    if not start.isdecimal():
+        return _from_table(from_text(text))
+    words = text.replace(",", " ").replace(";", " ")
+    return _one_tour(Section("the tour", 1, words).numbers())
+
+
+def _one_tour(values: NDArray[np.generic]) -> Nodes:
+    """The numbers before the -1 that ends a tour."""
+    numbers = whole_numbers(values, "the tour")
+    ends = np.flatnonzero(numbers == -1)
+    if len(ends) and (numbers[ends[0] :] != -1).any():
+        raise InputError("the file holds more than one tour")
+    return numbers[: ends[0]] if len(ends) else numbers
+
+
+def _from_tsplib(text: str) -> Nodes:
+    values, sections = parse(text)
+    if "TOUR_SECTION" not in sections:
+        raise InputError("this is not a tour: it has no TOUR_SECTION")
+    numbers = _one_tour(sections["TOUR_SECTION"].numbers())
+    if values.get("DIMENSION", len(numbers)) not in (len(numbers), len(np.unique(numbers))):
+        raise InputError(
+            f"DIMENSION is {values['DIMENSION']}, but the tour has {len(numbers)} nodes"
+        )
+    return numbers
+
+
+def _from_json(text: str) -> Nodes:
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: this is not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise InputError("this JSON is nested too deeply, or has a huge number") from None
+    tour = content.get("tour") if isinstance(content, dict) else content
+    if not isinstance(tour, list) or any(type(n) is not int or abs(n) >= 2**53 for n in tour):
+        raise InputError('the JSON needs a "tour" that is a list of node numbers')
+    return np.array(tour, np.int64)
+
+
+def _from_table(table: Table) -> Nodes:
+    for index, header in enumerate(table.head):
+        if "node" in (headings := [cell.casefold() for cell in header.cells]):
+            column, numbers = headings.index("node"), []
+            for line, cells in islice(table.rows(), index + 1, None):
+                cell = cells[column] if column < len(cells) else ""
+                if not cell.removeprefix("-").isdecimal() or len(cell) > 16:
+                    raise InputError(f"line {line}: {source.quoted(cell)} is not a node's number")
+                numbers.append(int(cell))
+            return np.array(numbers, np.int64)
+    raise InputError("found no TOUR_SECTION, no list of node numbers, and no column headed 'node'")

@@ -1,0 +1,35 @@
+"""Fixtures and settings for all tests."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# The same few examples on every run. For a deeper look: pytest --hypothesis-profile thorough
+settings.register_profile(
+    "quick",
+    max_examples=50,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=2000)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def tsplib() -> Path:
+    """A copy of TSPLIB: the folders tsp/, atsp/ and sop/, and best-known.csv."""
+    folder = Path(os.environ.get("GPU_ACO_TSPLIB") or ROOT.parent / "shared" / "tsplib")
+    if not folder.is_dir():
+        pytest.skip("needs the TSPLIB instances: set GPU_ACO_TSPLIB to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def examples() -> Path:
+    return ROOT / "examples"
