@@ -1,0 +1,75 @@
+"""The `cpu` device: the kernels, compiled for this processor and run on a pool of threads."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.backends.compiler import find_compiler, load_library
+from gpu_aco.backends.device import Buffer, Card, Launch
+from gpu_aco.backends.host import available_cores, available_memory
+from gpu_aco.backends.source import KERNELS, Source
+
+ALIGNMENT = 64
+
+
+class CpuDevice:
+    name = "cpu"
+    card: Card | None = None
+
+    def __init__(self, threads: int | None = None) -> None:
+        self._compiler = find_compiler()
+        self._runtime = load_library(self._compiler, (KERNELS / "target/pool.cpp").read_text())
+        self._runtime.open_pool.restype = ctypes.c_void_p
+        self.threads = threads or available_cores()
+        # Each device has its own pool, so solves in other threads and forks share nothing.
+        self._pool = ctypes.c_void_p(self._runtime.open_pool(self.threads))
+        self._process = os.getpid()
+
+    def free_bytes(self) -> int:
+        return available_memory()
+
+    def allocate(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Buffer:
+        block = np.empty(math.prod(shape) * dtype.itemsize + ALIGNMENT, np.uint8)
+        address = block.ctypes.data
+        return Buffer(address + -address % ALIGNMENT, shape, dtype, block)
+
+    def clear(self, buffer: Buffer) -> None:
+        ctypes.memset(buffer.address, 0, buffer.nbytes)
+
+    def upload(self, buffer: Buffer, array: NDArray[Any]) -> None:
+        ctypes.memmove(buffer.address, array.ctypes.data, array.nbytes)
+
+    def download(self, buffer: Buffer, array: NDArray[Any]) -> None:
+        ctypes.memmove(array.ctypes.data, buffer.address, array.nbytes)
+
+    def compile(self, sources: Sequence[Source]) -> list[Any]:
+        with ThreadPoolExecutor(available_cores()) as compilers:
+            return list(compilers.map(self._compile, sources))
+
+    def _compile(self, source: Source) -> ctypes.CDLL:
+        exports = "".join(f"EXPORT({name})\n" for name in source.kernels(on_gpu=False))
+        return load_library(self._compiler, source.text("cpu.h") + exports)
+
+    def prepare(self, module: Any, kernel: str, arguments: Sequence[NDArray[Any]]) -> Launch:
+        entry = getattr(module, f"run_{kernel}")
+        addresses = (ctypes.c_void_p * len(arguments))(*(a.ctypes.data for a in arguments))
+        launch, pool = self._runtime.launch, self._pool
+        launch.restype = None
+        # The default argument keeps alive the arrays that `addresses` points into.
+        return lambda shape, _=arguments: launch(pool, entry, addresses)  # type: ignore[misc]
+
+    def wait(self) -> None:
+        """A launch has ended when it returns."""
+
+    def close(self) -> None:
+        if self._pool and self._process == os.getpid():
+            self._runtime.close_pool(self._pool)
+        self._pool.value = None

@@ -1,0 +1,124 @@
+"""Kernels as Python callables. Arguments go by name and are packed as the source declares them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpu_aco.backends.device import WARP_SIZE, Buffer, Device, LaunchShape
+from gpu_aco.backends.source import Source, read_source
+
+_SCALARS = {"int": "i4", "u32": "u4", "i64": "i8", "u64": "u8", "float": "f4", "double": "f8"}
+_TEAMS = ("Thread", "Warp", "Block")
+
+SHARED_BYTES = 48 * 1024  # what every card gives a block without being asked for more
+# Small blocks of single threads spread few ants over many multiprocessors.
+BLOCK_THREADS = {"Thread": 32, "Warp": 128, "Block": 256}
+ITEMS_PER_BLOCK = {"Thread": 32, "Warp": 128 // WARP_SIZE, "Block": 1}
+
+
+def dtype_of(kind: str, source: Source) -> np.dtype[Any]:
+    """The layout of a C++ parameter type."""
+    if kind.endswith("*"):
+        return np.dtype(np.uint64)
+    if kind in _TEAMS:
+        return np.dtype([("first", "i8"), ("end", "i8")])
+    if kind in _SCALARS:
+        return np.dtype(_SCALARS[kind])
+    fields = [(field.name, dtype_of(field.kind, source)) for field in source.fields(kind)]
+    return np.dtype(fields, align=True)
+
+
+def fits_shared_memory(team: str, words_per_item: int) -> bool:
+    return 4 * words_per_item * ITEMS_PER_BLOCK[team] <= SHARED_BYTES
+
+
+class Kernel:
+    """A kernel bound to its arguments. Calling it launches it over a range of items."""
+
+    def __init__(
+        self, device: Device, source: Source, module: Any, name: str, scope: Mapping[str, Any]
+    ) -> None:
+        team, *parameters = source.kernels()[name]
+        self.name = name
+        self.shared_words = 0  # for each item
+        self._team = team.kind
+        self._source = source
+        self._range = np.zeros(1, dtype_of(team.kind, source))
+        self._slots: dict[str, NDArray[Any]] = {}
+        self._buffers: list[Buffer] = []  # a launch holds only their addresses
+        arguments = [self._range]
+        for kind, parameter in parameters:
+            arguments.append(np.zeros(1, dtype_of(kind, source)))
+            self._pack(arguments[-1], kind, parameter, scope)
+        self._launch = device.prepare(module, name, arguments)
+
+    def _pack(self, slot: NDArray[Any], kind: str, name: str, scope: Mapping[str, Any]) -> None:
+        if slot.dtype.names:
+            # A struct's fields come from the same scope, unless it has a mapping of its own.
+            inner = {**scope, **scope.get(name, {})}
+            for field in self._source.fields(kind):
+                self._pack(slot[field.name], field.kind, field.name, inner)
+        elif not kind.endswith("*"):
+            slot[0] = scope[name]
+            self._slots[name] = slot
+        elif (buffer := scope[name]) is not None:
+            # A buffer of structs is opaque to the host, and is allocated as bytes.
+            if buffer.dtype != _SCALARS.get(kind[:-1], "u1"):
+                raise TypeError(f"{self.name} takes {name} as {kind}, not as {buffer.dtype}")
+            slot[0] = buffer.address
+            self._buffers.append(buffer)
+
+    def __call__(self, end: int, first: int = 0, /, **scalars: float) -> None:
+        for name, value in scalars.items():
+            self._slots[name][0] = value
+        self._range[0] = first, end
+        per_block = ITEMS_PER_BLOCK[self._team]
+        blocks = (end - first + per_block - 1) // per_block
+        if blocks > 0:
+            threads = BLOCK_THREADS[self._team]
+            self._launch(LaunchShape(blocks, threads, 4 * self.shared_words * per_block))
+
+
+class Program:
+    """Kernel files on a device, and the named buffers and numbers that their kernels take."""
+
+    def __init__(self, device: Device, paths: Iterable[str], build: str) -> None:
+        self.device = device
+        self.scope: dict[str, Any] = {}
+        sources = [read_source(path, build) for path in paths]
+        self._homes = {
+            name: (source, module)
+            for source, module in zip(sources, device.compile(sources), strict=True)
+            for name in source.kernels()
+        }
+
+    def kernel(self, name: str, /, **own: Any) -> Kernel:
+        """Bind a kernel to the scope as it is now, with `own` taking precedence."""
+        return Kernel(self.device, *self._homes[name], name, {**self.scope, **own})
+
+    def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> Buffer:
+        buffer = self.device.allocate(shape, np.dtype(dtype))
+        self.device.clear(buffer)
+        return buffer
+
+    def constant(self, array: NDArray[Any] | None) -> Buffer | None:
+        if array is None:
+            return None
+        buffer = self.device.allocate(array.shape, array.dtype)
+        self.write(buffer, array)
+        return buffer
+
+    def write(self, buffer: Buffer, values: Any) -> None:
+        array = np.ascontiguousarray(values, buffer.dtype)
+        if array.nbytes > buffer.nbytes:
+            raise ValueError(f"{array.shape} does not fit a buffer of {buffer.shape}")
+        self.device.upload(buffer, array)
+
+    def read(self, buffer: Buffer) -> NDArray[Any]:
+        array = np.empty(buffer.shape, buffer.dtype)
+        self.device.download(buffer, array)
+        return array

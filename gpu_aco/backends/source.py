@@ -1,0 +1,94 @@
+"""Kernel files as text for a compiler, and the parameter lists that they declare."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A checkout keeps the kernels beside the package, and a wheel keeps them inside it.
+_IN_CHECKOUT = (_PACKAGE.parent / "kernels/target/gpu.cuh").exists()
+KERNELS = (_PACKAGE.parent if _IN_CHECKOUT else _PACKAGE) / "kernels"
+
+COST_BUILDS = ("MATRIX_COSTS", "PLANE_COSTS", "GENERAL_COSTS")  # see kernels/common/costs.cuh
+
+_INCLUDE = re.compile(r'^#include "(.+)"$')
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_KERNEL = re.compile(r"KERNEL void (\w+)\(([^)]*)\)")
+_GPU_ONLY = re.compile(r"#if ON_GPU.*?#endif", re.DOTALL)
+
+
+class Declaration(NamedTuple):
+    """A parameter or a field. `kind` is its C++ type without `const`, such as `double*`."""
+
+    kind: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """One build of a `.cu` file, with its includes written out."""
+
+    path: str  # relative to kernels/
+    build: str | None  # one of COST_BUILDS, where the file reads costs
+    body: str
+
+    def text(self, target: str) -> str:
+        """The whole translation unit, on the primitives of `gpu.cuh` or `cpu.h`."""
+        define = f"#define COSTS {self.build}\n" if self.build else ""
+        return define + _expand(KERNELS / "target" / target, set()) + self.body
+
+    def kernels(self, on_gpu: bool = True) -> dict[str, list[Declaration]]:
+        code = _code(self.body) if on_gpu else _GPU_ONLY.sub("", _code(self.body))
+        return {
+            name: [_declaration(parameter) for parameter in parameters.split(",")]
+            for name, parameters in _KERNEL.findall(code)
+        }
+
+    def fields(self, struct: str) -> list[Declaration]:
+        """The fields of a struct that a kernel takes. They stand first, one to a line."""
+        code = _code(self.body)
+        start = code.index("{", code.index(f"struct {struct} ")) + 1
+        head = re.split(r"\b(?:DEVICE|static)\b|\}", code[start:], maxsplit=1)[0]
+        return [_declaration(line) for line in head.split(";")[:-1]]
+
+
+@cache
+def read_source(path: str, build: str) -> Source:
+    body = _expand(KERNELS / path, set())
+    return Source(path, build if re.search(r"\bCOSTS\b", body) else None, body)
+
+
+def all_sources() -> list[Source]:
+    """Every build of every kernel file."""
+    paths = sorted(path.relative_to(KERNELS).as_posix() for path in KERNELS.rglob("*.cu"))
+    return list(dict.fromkeys(read_source(path, build) for path in paths for build in COST_BUILDS))
+
+
+def _expand(path: Path, seen: set[Path]) -> str:
+    """Includes are written out here, so that a cache keyed by the text notices their changes."""
+    if path in seen:
+        return ""
+    seen.add(path)
+    name = path.relative_to(KERNELS).as_posix()
+    lines = [f'#line 1 "{name}"']
+    for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
+        if include := _INCLUDE.match(line):
+            lines += [_expand((path.parent / include[1]).resolve(), seen)]
+            lines += [f'#line {number + 1} "{name}"']
+        else:
+            lines.append("" if line == "#pragma once" else line)
+    return "\n".join(lines) + "\n"
+
+
+@cache
+def _code(body: str) -> str:
+    return _COMMENT.sub("", body)
+
+
+def _declaration(text: str) -> Declaration:
+    kind, name = (word for word in text.split() if word not in ("const", "RESTRICT"))
+    return Declaration(kind, name)

@@ -1,0 +1,6 @@
+def local_search_files(instance, parameters):
+    return []
+
+
+class LocalSearch:
+    pass

@@ -1,0 +1,116 @@
+"""From a `Problem` to an `Instance`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.instance.geometry import embed, tree_order
+from gpu_aco.instance.model import Instance
+from gpu_aco.instance.precedences import reduce_precedences
+from gpu_aco.instance.scaling import ZERO_COST_SHARE, Scale, scale_matrix
+from gpu_aco.problem import Problem
+
+LARGEST_SOP = 10_000  # points with precedences need a matrix
+_TABULATE_UP_TO = 2048  # nodes, where a look-up beats the metric
+_MERGE_FROM = 64  # nodes: fewer cannot trap the search, and rounding can make twins worth parting
+
+
+def encode(problem: Problem, merge_twins: bool, check: Callable[[], None]) -> Instance:
+    """`check` is called between long steps, and may raise to end them."""
+    if problem.matrix is not None or problem.kind == "sop":
+        instance = _from_matrix(problem)
+    else:
+        instance = _from_points(problem, merge_twins, check)
+    return replace(instance, fixed=_fixed_edges(instance))
+
+
+def _from_matrix(problem: Problem) -> Instance:
+    n = problem.dimension
+    nodes = np.arange(n, dtype=np.int32)
+    costs = problem.matrix
+    if costs is None:
+        if n > LARGEST_SOP:
+            raise InputError(f"precedences allow at most {LARGEST_SOP:,} points, not {n:,}")
+        costs = problem.costs(nodes[:, None], nodes)
+    matrix, scale = scale_matrix(costs, problem.integral, n - problem.open)
+    ordered = problem.kind == "sop"
+    hub = n if problem.open and not (ordered and problem.start is not None) else -1
+    if hub >= 0:
+        matrix = np.pad(matrix, (0, 1))
+    precedences = None
+    if ordered:
+        start = hub if problem.start is None else problem.start
+        precedences = reduce_precedences(problem.precedences, len(matrix), start, problem.end)
+        matrix = np.where(np.arange(len(matrix)) == start, 0, matrix)
+    return Instance(problem, nodes, nodes, hub, scale, matrix, None, None, precedences)
+
+
+def _from_points(problem: Problem, merge_twins: bool, check: Callable[[], None]) -> Instance:
+    geometry, factor = embed(problem)
+    leader = np.arange(problem.dimension, dtype=np.int32)
+    if merge_twins and problem.dimension >= _MERGE_FROM:
+        leader = _first_twins(problem)
+    originals = np.flatnonzero(leader == np.arange(problem.dimension)).astype(np.int32)
+    originals = originals[tree_order(geometry.points[originals], check)]
+    number_of = np.empty_like(leader)
+    number_of[originals] = np.arange(len(originals))
+
+    hub = len(originals) if problem.open else -1
+    points = geometry.points[np.append(originals, originals[-1]) if problem.open else originals]
+    # TSPLIB's GEO puts twins 1 km apart.
+    offset = problem.dimension - len(originals) if problem.metric == "GEO" else 0
+    instance = Instance(
+        problem, number_of[leader], originals, hub, Scale(factor, offset), None,
+        replace(geometry, points=points), None, None,
+    )  # fmt: skip
+    nodes = np.arange(instance.n)
+    if not problem.integral:
+        # Neighbours in tree order are near each other, so this is close to the smallest cost.
+        steps = instance.costs(nodes[:-1], nodes[1:])
+        smallest = float(steps[steps > 0].min()) if steps.any() else 1.0
+        instance = replace(instance, scale=Scale(factor, offset, ZERO_COST_SHARE * smallest))
+    if not geometry.is_plane and instance.n <= _TABULATE_UP_TO:
+        instance = replace(instance, matrix=instance.costs(nodes[:, None], nodes))
+    return instance
+
+
+def _first_twins(problem: Problem) -> NDArray[np.int32]:
+    """For each node, the first one at the same spot. Nodes that a rule names stay apart."""
+    assert problem.coordinates is not None
+    columns = problem.coordinates.T
+    order = columns[0].argsort(kind="stable")
+    leader = np.arange(problem.dimension, dtype=np.int32)
+    tied = np.diff(columns[0][order]) == 0
+    suspects = order[np.append(tied, False) | np.append(False, tied)]
+    named = [
+        *problem.fixed_edges.ravel(),
+        *(x for x in (problem.start, problem.end) if x is not None),
+    ]
+    suspects = suspects[~np.isin(suspects, named)]
+    suspects = suspects[np.lexsort(columns[:, suspects])]
+    is_first = np.ones(len(suspects), bool)
+    is_first[1:] = np.diff(columns[:, suspects]).any(axis=0)
+    leader[suspects] = suspects[is_first][np.cumsum(is_first) - 1]
+    return leader
+
+
+def _fixed_edges(instance: Instance) -> NDArray[np.int32] | None:
+    problem = instance.problem
+    edges = instance.number_of[problem.fixed_edges].tolist()
+    if instance.precedences is None:
+        if problem.start is not None:
+            edges.append([instance.hub, instance.number_of[problem.start]])
+        # The last edge of a whole cycle follows from the others, and an ant needs a free end.
+        if problem.end is not None and len(edges) < instance.n - 1:
+            edges.append([instance.number_of[problem.end], instance.hub])
+    if not edges:
+        return None
+    fixed = np.full((instance.n, 2), -1, np.int32)
+    for a, b in edges if instance.directed else edges + [edge[::-1] for edge in edges]:
+        fixed[a, int(fixed[a, 0] >= 0)] = b
+    return fixed

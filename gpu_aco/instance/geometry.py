@@ -1,0 +1,116 @@
+"""Points as the kernels measure them, and the k-d tree whose order they are numbered in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.instance.scaling import LONGEST_TOUR, factor_for
+from gpu_aco.problem import Problem
+from gpu_aco.problem.metrics import EARTH_RADIUS, GEO_RADIUS, Floats, geo_radians
+
+LEAF_SIZE = 8  # as in kernels/common/costs.cuh
+_FAR = 1e300
+
+
+class Norm(IntEnum):
+    """As in kernels/common/costs.cuh."""
+
+    EUCLIDEAN = 0
+    MANHATTAN = 1
+    CHEBYSHEV = 2
+    PSEUDO_EUCLIDEAN = 3
+    SPHERICAL = 4
+
+
+_NORMS = {
+    "MAN": Norm.MANHATTAN,
+    "MAX": Norm.CHEBYSHEV,
+    "ATT": Norm.PSEUDO_EUCLIDEAN,
+    "GEO": Norm.SPHERICAL,
+    "gre": Norm.SPHERICAL,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    points: Floats  # (n, 2 or 3): scaled, or unit vectors on a sphere
+    norm: Norm
+    radius: float
+    bias: float
+    round_up: bool
+
+    @property
+    def is_plane(self) -> bool:
+        return self.norm == Norm.EUCLIDEAN and self.points.shape[1] == 2
+
+
+def embed(problem: Problem) -> tuple[Geometry, float]:
+    """The problem's points, and the factor by which their distances are scaled."""
+    points = problem.coordinates
+    assert points is not None
+    norm = _NORMS.get(problem.metric[:3], Norm.EUCLIDEAN)
+    limit = LONGEST_TOUR // (problem.dimension + 1)
+    round_up = problem.metric in ("CEIL_2D", "ATT")
+    bias = 1.0 if problem.metric == "GEO" else 0.0 if round_up else 0.5
+    if norm != Norm.SPHERICAL:
+        factor = factor_for(float(sum(np.ptp(axis) for axis in points.T)), limit, problem.integral)
+        # Far from the origin, scaling first could overflow.
+        points = points if factor == 1 else (points - points.min(axis=0)) * factor
+        return Geometry(points, norm, 0.0, bias, round_up), factor
+
+    radius = GEO_RADIUS if problem.metric == "GEO" else EARTH_RADIUS
+    latitude, longitude = (geo_radians if problem.metric == "GEO" else np.radians)(points).T
+    ring = np.cos(latitude)
+    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    factor = factor_for(math.pi * radius, limit, problem.integral)
+    return Geometry(points, norm, radius * factor, bias, round_up), factor
+
+
+def tree_order(points: Floats, check: Callable[[], None]) -> NDArray[np.int32]:
+    """An order in which each aligned run of 2^k points is one cell of a k-d tree.
+
+    All cells of a level are split at once. Sorting by ranks leaves no ties, so the order does
+    not depend on which sorting routine this processor gets.
+    """
+    n = len(points)
+    # One list of the points for each axis, each sorted by its axis within every cell.
+    lists = [axis.argsort(kind="stable").astype(np.int32) for axis in points.T]
+    columns = np.ascontiguousarray(points.T)
+    size = 1 << (n - 1).bit_length()
+    while size > LEAF_SIZE:
+        check()
+        firsts = np.arange(0, n, size)
+        lasts = np.minimum(firsts + size, n) - 1
+        spreads = [axis[nodes[lasts]] - axis[nodes[firsts]] for axis, nodes in zip(columns, lists)]
+        widest = np.repeat(np.argmax(spreads, axis=0).astype(np.int8), size)[:n]
+        size //= 2
+        upper_slots = np.arange(n) & size > 0
+        goes_up = np.empty(n, bool)
+        goes_up[np.choose(widest, lists)] = upper_slots
+        for nodes in lists:
+            up = goes_up[nodes]
+            nodes[upper_slots], nodes[~upper_slots] = nodes[up], nodes[~up]
+    return lists[0]
+
+
+def tree_boxes(points: Floats, hub: int) -> Floats:
+    """The corners (cells, 2, axes) of the cells of points in tree order, as a heap from 1."""
+    firsts = np.arange(0, len(points), LEAF_SIZE)
+    leaves = max(32 // LEAF_SIZE, 1 << (len(firsts) - 1).bit_length())
+    boxes = np.empty((2 * leaves, 2, points.shape[1]))
+    boxes[:, 0], boxes[:, 1] = _FAR, -_FAR
+    boxes[leaves : leaves + len(firsts), 0] = np.minimum.reduceat(points, firsts)
+    boxes[leaves : leaves + len(firsts), 1] = np.maximum.reduceat(points, firsts)
+    if hub >= 0:  # it is next to everything
+        boxes[leaves + hub // LEAF_SIZE] = [[-_FAR], [_FAR]]
+    while (leaves := leaves // 2) > 0:
+        children = boxes[2 * leaves : 4 * leaves]
+        boxes[leaves : 2 * leaves, 0] = np.minimum(children[0::2, 0], children[1::2, 0])
+        boxes[leaves : 2 * leaves, 1] = np.maximum(children[0::2, 1], children[1::2, 1])
+    return boxes

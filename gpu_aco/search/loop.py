@@ -1,0 +1,111 @@
+"""The loop that every algorithm shares: iterate, record, report, save, and stop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpu_aco.colony.interface import Floats
+from gpu_aco.instance import Instance
+from gpu_aco.search.engine import NO_TOUR, Engine
+from gpu_aco.search.result import Improvement, Progress
+from gpu_aco.search.stopping import Budget, Halted
+
+Callback = Callable[[Progress], object]
+
+
+@dataclass
+class Journal:
+    """What the runs have done so far. It is part of a checkpoint."""
+
+    histories: list[list[Improvement]]
+    smoothings: list[list[int]]
+    iteration: int = 0
+    earlier_seconds: float = 0.0  # before a resume
+
+    @classmethod
+    def blank(cls, runs: int) -> Journal:
+        return cls([[] for _ in range(runs)], [[] for _ in range(runs)])
+
+
+@dataclass
+class Loop:
+    engine: Engine
+    instance: Instance
+    ants: int
+    backend: str
+    budget: Budget
+    journal: Journal
+    _recorded: list[int] = field(init=False)
+
+    def run(self, callback: Callback | None, after_iteration: Callable[[], None] | None) -> str:
+        """Returns the stop reason."""
+        journal, budget = self.journal, self.budget
+        self._recorded = [NO_TOUR] * len(journal.histories)
+        self._record()
+        try:
+            while not (reason := budget.reached(journal.iteration, self._worst)):
+                budget.check()
+                self.engine.step(journal.iteration + 1)
+                journal.iteration += 1
+                self._record()
+                for run in self.engine.smoothed.nonzero()[0]:
+                    journal.smoothings[run].append(journal.iteration)
+                if callback and callback(self._progress()):
+                    return "callback"
+                if after_iteration:
+                    after_iteration()
+        except Halted as halt:
+            return str(halt)
+        return reason
+
+    def seconds(self) -> float:
+        return self.journal.earlier_seconds + self.budget.seconds()
+
+    def _record(self) -> None:
+        lengths = self.engine.best_lengths.tolist()
+        if lengths == self._recorded and self.journal.iteration:
+            return
+        self._recorded = lengths
+        in_users_unit = [
+            np.inf if length == NO_TOUR else self.instance.scale.user_length(length)
+            for length in lengths
+        ]
+        iteration = self.journal.iteration
+        for history, length in zip(self.journal.histories, in_users_unit, strict=True):
+            if length < (history[-1].length if history else np.inf):
+                history.append(
+                    Improvement(iteration, iteration * self.ants, self.seconds(), length)
+                )
+        self._best, self._worst = min(in_users_unit), max(in_users_unit)
+
+    def _progress(self) -> Progress:
+        iteration = self.journal.iteration
+        return Progress(
+            iteration=iteration,
+            tours_built=iteration * self.ants * len(self._recorded),
+            seconds=self.seconds(),
+            fraction=self.budget.fraction(iteration),
+            length=self._best,
+            backend=self.backend,
+            ant_lengths=self.engine.ant_lengths.copy(),
+            smoothed=bool(self.engine.smoothed[0]),
+            tour=self._best_tour,
+            trails=self._trails,
+            offer=self._offer,
+        )
+
+    def _best_tour(self) -> list[int]:
+        tour = self.engine.best_tour(int(self.engine.best_lengths.argmin()))
+        return self.instance.problem.canonical(self.instance.decode(tour))
+
+    def _trails(self, before_smoothing: bool = False) -> Floats:
+        numbers = self.instance.number_of
+        return self.engine.trails(before_smoothing)[np.ix_(numbers, numbers)]
+
+    def _offer(self, tour: Sequence[int]) -> None:
+        self.instance.problem.verify(tour)
+        self.engine.offer(self.instance.encode(tour))
+        self._record()

@@ -1,0 +1,177 @@
+"""One search from start to end: encode the problem, run its batches, verify what they found."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from gpu_aco.backends.device import Device
+from gpu_aco.errors import InputError, NoTourError
+from gpu_aco.instance import Instance, encode
+from gpu_aco.instance.shortcuts import best_of_all_tours, quick_tour
+from gpu_aco.problem import Problem
+from gpu_aco.search import defaults
+from gpu_aco.search.checkpoint import Checkpoint
+from gpu_aco.search.loop import Callback, Journal, Loop
+from gpu_aco.search.options import Options
+from gpu_aco.search.parameters import Parameters
+from gpu_aco.search.planning import batches_of_runs, start_engine
+from gpu_aco.search.result import Improvement, Result, Run
+from gpu_aco.search.stopping import Budget, Halted
+
+
+class Search:
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        budget: Budget,
+        device: Device | None,
+        initial_tour: Sequence[int] | None,
+        callback: Callback | None,
+    ) -> None:
+        self._problem, self._options, self._budget, self._device = problem, options, budget, device
+        self._initial_tour, self._callback = initial_tour, callback
+        self._backend = device.name if device else "numpy"
+        self._construction = defaults.choose_construction(options, device is not None)
+        self._seed = defaults.choose_seed(options)
+        self._checkpoint: Checkpoint | None = None
+        self._parameters: Parameters | None = None
+        self._runs: list[Run] = []
+        self._iterations = self._tours_built = 0
+        self._search_seconds = 0.0
+
+    def use_checkpoint(self, path: str | os.PathLike[str], resume: bool) -> None:
+        self._checkpoint = Checkpoint(path, self._problem, self._options, self._backend, resume)
+        if saved := self._checkpoint.saved:
+            self._parameters = saved.parameters
+            self._construction, self._seed = saved.parameters.construction, saved.parameters.seed
+
+    def run(self, notes: list[str]) -> Result:
+        try:
+            reason = self._search()
+        except Halted as halt:
+            reason = str(halt)
+        if missing := self._options.runs - len(self._runs):  # stopped during set-up
+            self._runs += self._fallback_runs()[-missing:]
+        if all(run.length == math.inf for run in self._runs):
+            raise NoTourError("no tour that avoids the forbidden arcs was found")
+        return Result(
+            problem=self._problem,
+            runs=self._runs,
+            algorithm=self._parameters.algorithm
+            if self._parameters
+            else self._options.algorithm or "rank-os",
+            backend=self._backend,
+            seed=self._seed,
+            parameters=self._reported_parameters(),
+            iterations=self._iterations,
+            tours_built=self._tours_built,
+            seconds=self._budget.seconds(),
+            search_seconds=self._search_seconds,
+            stop_reason=reason,
+            notes=notes + (self._checkpoint.notes if self._checkpoint else []),
+        )
+
+    def _search(self) -> str:
+        options, budget = self._options, self._budget
+        if defaults.enumerates(self._problem, options):
+            instance = encode(self._problem, False, lambda: None)
+            tour, self._tours_built = best_of_all_tours(instance)
+            self._runs = [self._finish(instance.decode(tour), [], [])] * options.runs
+            return "optimal"
+
+        budget.check()
+        instance = encode(self._problem, self._construction == "patch", budget.check)
+        parameters = self._parameters = self._parameters or defaults.choose_parameters(
+            instance, options, self._construction, self._seed, self._device
+        )
+        if options.iterations is None and options.time_limit is None:
+            budget.iterations = defaults.default_iterations(instance, options, parameters)
+        batches = batches_of_runs(instance, parameters, options.runs, self._device)
+        if len(batches) > 1 and self._checkpoint:
+            raise InputError(
+                f"a checkpoint needs all runs in memory at once, and only {len(batches[0])} fit"
+            )
+        for runs in batches:
+            # Each batch may use the clock up to its share of the runs.
+            limit = budget.time_limit and budget.time_limit * runs.stop / options.runs
+            reason = self._run_batch(instance, parameters, runs, replace(budget, time_limit=limit))
+            if reason in ("interrupted", "callback"):
+                break
+        return reason
+
+    def _run_batch(
+        self, instance: Instance, parameters: Parameters, runs: range, budget: Budget
+    ) -> str:
+        engine = start_engine(instance, parameters, runs, self._device, budget)
+        loop = Loop(
+            engine, instance, parameters.ants, self._backend, budget, Journal.blank(len(runs))
+        )
+        checkpoint = self._checkpoint
+        if checkpoint and checkpoint.saved:
+            checkpoint.restore(loop)
+        elif self._initial_tour is not None:
+            engine.offer(instance.encode(self._initial_tour))
+
+        started = budget.seconds()
+        reason = loop.run(
+            self._callback, checkpoint and (lambda: checkpoint.save_if_due(loop, parameters))
+        )
+        self._search_seconds += budget.seconds() - started
+        if checkpoint:
+            checkpoint.save(loop, parameters)
+
+        journal = loop.journal
+        self._iterations = max(self._iterations, journal.iteration)
+        self._tours_built += journal.iteration * parameters.ants * len(runs)
+        for run, record in enumerate(zip(journal.histories, journal.smoothings, strict=True)):
+            self._runs.append(self._finish(instance.decode(engine.best_tour(run)), *record))
+        return reason
+
+    def _fallback_runs(self) -> list[Run]:
+        if self._checkpoint and (saved := self._checkpoint.saved):
+            self._iterations = saved.journal.iteration
+            records = zip(
+                saved.tours, saved.journal.histories, saved.journal.smoothings, strict=True
+            )
+            return [self._finish(*record) for record in records]
+        return [self._finish(quick_tour(self._problem), [], [])] * self._options.runs
+
+    def _finish(self, tour: ArrayLike, history: list[Improvement], smoothings: list[int]) -> Run:
+        """Measure a tour in the user's own numbers, and verify it."""
+        problem = self._problem
+        length = problem.length(tour)
+        if (
+            self._initial_tour is not None
+            and (given := problem.length(self._initial_tour)) < length
+        ):
+            tour, length = self._initial_tour, given
+        if length != math.inf:
+            try:
+                problem.verify(tour)
+            except InputError as fault:
+                raise AssertionError(f"the search built an infeasible tour: {fault}") from None
+        # Scaled costs make the search's own lengths close to the user's, but not equal.
+        last = history[-1] if history else Improvement(0, 0, self._budget.seconds(), length)
+        history = [step for step in history[:-1] if step.length > length]
+        return Run(
+            problem.canonical(tour), length, [*history, last._replace(length=length)], smoothings
+        )
+
+    def _reported_parameters(self) -> dict[str, Any]:
+        settings = asdict(self._parameters) if self._parameters else {}
+        for name in "algorithm", "seed", "mapping":
+            settings.pop(name, None)
+        budget = self._budget
+        return settings | {
+            "runs": self._options.runs,
+            "iterations": budget.iterations,
+            "time_limit": self._options.time_limit,
+            "target": budget.target,
+        }

@@ -1,0 +1,88 @@
+"""`solve`: the library's way in."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Sequence
+from dataclasses import fields
+
+from gpu_aco.backends.choose import open_device
+from gpu_aco.errors import BackendError, InputError
+from gpu_aco.problem import Problem
+from gpu_aco.search.loop import Callback
+from gpu_aco.search.options import Options
+from gpu_aco.search.result import Result
+from gpu_aco.search.search import Search
+from gpu_aco.search.stopping import Budget
+
+
+def solve(
+    problem: Problem,
+    *,
+    algorithm: str | None = None,
+    preset: str | None = None,
+    backend: str = "auto",
+    device: int = 0,
+    threads: int | None = None,
+    mapping: str = "auto",
+    seed: int | None = None,
+    runs: int = 1,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    target: float | None = None,
+    ants: int | None = None,
+    candidates: int | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    rho: float | None = None,
+    ranks: int | None = None,
+    gamma: float | None = None,
+    stagnation: float | None = None,
+    q0: float | None = None,
+    xi: float | None = None,
+    local_search: str = "auto",
+    construction: str = "auto",
+    open: bool = False,
+    start: int | None = None,
+    end: int | None = None,
+    initial_tour: Sequence[int] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float = 30.0,
+    resume: bool = False,
+    callback: Callback | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Search for a short tour. The options are those of `gpu-aco solve`, with nodes from 0.
+
+    `callback` sees a `Progress` after each iteration, and ends the search by returning True.
+    Setting `stop`, from any thread or a signal handler, ends it within about a second.
+    """
+    given = locals()
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    budget = Budget(options.iterations, options.time_limit, options.target, stop)
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"solve takes a Problem, not {type(problem).__name__}: "
+            "use load, Problem.from_coordinates or Problem.from_matrix"
+        )
+    if start is not None or end is not None or (open and not problem.open):
+        problem = problem.as_path(
+            problem.start if start is None else start, problem.end if end is None else end
+        )
+    if initial_tour is not None:
+        problem.verify(initial_tour)
+    if resume and checkpoint is None:
+        raise InputError("resume needs a checkpoint file")
+
+    opened, notes = open_device(options.backend, options.device, options.threads)
+    try:
+        search = Search(problem, options, budget, opened, initial_tour, callback)
+        if checkpoint is not None:
+            search.use_checkpoint(checkpoint, resume)
+        return search.run(notes)
+    except MemoryError:
+        raise BackendError("out of memory: use fewer --runs, --ants or --candidates") from None
+    finally:
+        if opened is not None:
+            opened.close()

@@ -1,0 +1,89 @@
+// Ant Colony System's tours. Crossing an arc weakens its trail at once, so a run's ants depend
+// on each other: one warp moves them in turn, a step at a time, and runs go side by side.
+
+#include "ant.cuh"
+
+struct Pheromone {
+    double* trails;            // [runs][n][columns]
+    float* weights;            // [runs][n][32 * arcs.words()]
+    const double* heuristic;   // [n][columns]
+    double initial;
+    double alpha;
+    double xi;
+
+    // ACS keeps trails between the initial one and about n times it, far below this ceiling.
+    DEVICE float weight(double trail, double closeness) const {
+        const double share = power(lesser(trail / (initial * 0x1p40), 1.0), alpha);
+        const double lift = 1 / power(0x1p-40, lesser(alpha, 20.0));
+        return (float)lesser(greater(share * lift * closeness * 0x1p40, 0x1p-120), 0x1p110);
+    }
+
+    DEVICE void wear(const Arcs& arcs, i64 run, int from, int to) const {
+        const int column = arcs.column(from, to);
+        if (column == arcs.columns) return;
+        const i64 row = run * arcs.n + from;
+        double& trail = trails[row * arcs.columns + column];
+        trail = (1 - xi) * trail + xi * initial;
+        weights[row * (32 * arcs.words()) + column] =
+            weight(trail, heuristic[(i64)from * arcs.columns + column]);
+    }
+};
+
+KERNEL void weigh_for_acs(Warp warp, Pheromone pheromone, Arcs arcs) {
+    if (warp.idle()) return;
+    const i64 row = warp.item();
+    const double* trails = pheromone.trails + row * arcs.columns;
+    const double* closeness = pheromone.heuristic + row % arcs.n * arcs.columns;
+    float* weights = pheromone.weights + row * (32 * arcs.words());
+    for (int c = warp.lane(); c < arcs.columns; c += warp.size()) {
+        weights[c] = pheromone.weight(trails[c], closeness[c]);
+    }
+}
+
+// NO_NODE where every candidate is closed.
+DEVICE int choose(Warp warp, const Arcs& arcs, const float* weights, const u32* open, int from,
+                  double q0, Random draw) {
+    if (draw.fraction(0) < q0) {
+        const OpenRow<Max> row(warp, arcs, weights, open, from);
+        return row.tree.total() > 0 ? arcs.target(from, row.heaviest_column()) : NO_NODE;
+    }
+    const OpenRow<Sum> row(warp, arcs, weights, open, from);
+    const double total = row.tree.total();
+    return total > 0 ? arcs.target(from, row.column_at(draw.fraction(1) * total)) : NO_NODE;
+}
+
+// Step 0 places the ants, and step n closes their tours. Their bits stay in global memory.
+KERNEL void construct_acs(Warp warp, Rows tours, i64* lengths /* [runs][ants] */,
+                          Pheromone pheromone, Costs costs, Precedences precedences, Arcs arcs,
+                          Nest nest, u64 seed, i64 iteration, int first_run, int ants, double q0,
+                          int first_step, int end_step) {
+    if (warp.idle()) return;
+    const i64 run = warp.item();
+    for (int step = first_step; step < end_step; ++step) {
+        const Random of_step = random_for(seed, first_run + run, iteration, step);
+        for (int a = 0; a < ants; ++a) {
+            const i64 index = run * ants + a;
+            const Ant<Warp> ant(warp, costs, precedences, nest, tours, index);
+            if (step == 0) {
+                ant.forget(nest);
+                ant.visit(nest.starts[of_step.below(nest.start_count, a)], 0);
+                if (warp.lane() == 0) lengths[index] = 0;
+                continue;
+            }
+            const int from = ant.tour[step - 1];
+            int next = step == costs.n ? ant.tour[0] : ant.forced_node(step);
+            if (next == NO_NODE) {
+                const float* row = pheromone.weights + (run * costs.n + from) * (32 * arcs.words());
+                next = choose(warp, arcs, row, ant.open, from, q0, of_step.branch(a));
+            }
+            if (next == NO_NODE) next = nearest_open(warp, costs, arcs, ant.open, from);
+            if (step < costs.n) ant.visit(next, step);
+            if (warp.lane() == 0 && step <= arcs.per_tour) {
+                lengths[index] += costs(from, next);
+                pheromone.wear(arcs, run, from, next);
+                if (arcs.symmetric) pheromone.wear(arcs, run, next, from);
+            }
+            warp.sync();  // the next ant sees the worn trail
+        }
+    }
+}

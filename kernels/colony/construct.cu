@@ -1,0 +1,119 @@
+// Builds and measures tours. A launch takes its ants from first_step to end_step, so that the
+// host can keep launches short.
+
+#include "ant.cuh"
+
+struct Guide {
+    const Head* heads;     // [runs][n]
+    const float* weights;  // [runs][n][32 * arcs.words()]: the tails
+    u64 seed;
+    i64 iteration;
+    int first_run;
+    int ants;  // of one run
+
+    DEVICE i64 first_row(i64 ant, int n) const { return ant / ants * n; }
+    DEVICE Random random(i64 ant) const {
+        return random_for(seed, first_run + ant / ants, iteration, ant % ants);
+    }
+};
+
+DEVICE int scan(Warp warp, const Costs& costs, const Arcs& arcs, const Guide& guide, i64 row,
+                const u32* open, int from, Random random) {
+    const float* tail = guide.weights + row * (32 * arcs.words());
+    const int node = draw_from_tail(warp, arcs, guide.heads[row], tail, open, from, random);
+    return node == NO_NODE ? nearest_open(warp, costs, arcs, open, from) : node;
+}
+
+// `finish` completes the draws that the head could not. Idle lanes come along to help with it.
+template <class AntTeam, class Finish>
+DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
+                  const Precedences& precedences, const Nest& nest, const Guide& guide,
+                  int first_step, int end_step, Finish finish) {
+    const bool busy = !team.idle();
+    const i64 index = busy ? team.item() : team.first;
+    const Ant<AntTeam> ant(team, costs, precedences, nest, tours, index);
+    const Random random = guide.random(index);
+    const i64 first_row = guide.first_row(index, costs.n);
+    const Head* heads = guide.heads + first_row;
+
+    int node = nest.starts[random.below(nest.start_count, 0)];
+    i64 length = 0;
+    if (busy) {
+        ant.forget(nest);
+        ant.visit(node, 0);
+        for (int step = 1; step < first_step; ++step) ant.visit(node = ant.tour[step], step);
+    }
+    for (int step = first_step; step < end_step; ++step) {
+        const Random draw = random.branch(step);
+        int next = busy ? ant.forced_node(step) : node;
+        if (next == NO_NODE) next = draw_from_head(heads[node], ant.open, draw.key);
+        next = finish(next, first_row + node, ant.open, node, draw);
+        if (busy) ant.visit(next, step);
+        length += costs(node, next);
+        node = next;
+    }
+    if (busy && team.lane() == 0) {
+        if (end_step == costs.n) length += costs(node, ant.tour[0]);
+        lengths[index] = length + (first_step > 1 ? lengths[index] : 0);
+    }
+}
+
+KERNEL void construct_by_warp(Warp warp, Rows tours, i64* lengths /* [runs][ants] */, Costs costs,
+                              Precedences precedences, Arcs arcs, Nest nest, Guide guide,
+                              int first_step, int end_step) {
+    if (warp.idle()) return;
+    build(warp, tours, lengths, costs, precedences, nest, guide, first_step, end_step,
+          [&](int next, i64 row, const u32* open, int from, Random draw) {
+              return next != NO_NODE ? next : scan(warp, costs, arcs, guide, row, open, from, draw);
+          });
+}
+
+#if ON_GPU
+// One ant per thread. The warp scans together for each of its ants that needs it, in turn.
+KERNEL void construct_by_thread(Thread thread, Rows tours, i64* lengths, Costs costs,
+                                Precedences precedences, Arcs arcs, Nest nest, Guide guide,
+                                int first_step, int end_step) {
+    const Warp warp{};
+    build(thread, tours, lengths, costs, precedences, nest, guide, first_step, end_step,
+          [&](int next, i64 row, const u32* open, int from, Random draw) {
+              u32 needy = __ballot_sync(ALL_LANES, next == NO_NODE);
+              if (!needy) return next;
+              warp.sync();  // the owners' bits are written
+              for (; needy; needy &= needy - 1) {
+                  const int owner = lowest_bit(needy);
+                  const auto owners = [=](auto x) { return __shfl_sync(ALL_LANES, x, owner); };
+                  const i64 owners_row = owners(row);
+                  const u32* owners_open = (const u32*)owners((u64)open);
+                  const int owners_node = owners(from);
+                  const int node = scan(warp, costs, arcs, guide, owners_row, owners_open,
+                                        owners_node, {owners(draw.key)});
+                  if (warp.lane() == owner) next = node;
+              }
+              warp.sync();  // and read, before they change
+              return next;
+          });
+}
+#endif
+
+// The nearest-neighbour tour, whose length sets the first trails. It is the tour of ant 0.
+KERNEL void nearest_neighbour_tour(Warp warp, Rows tours, i64* lengths, Costs costs,
+                                   Precedences precedences, Arcs arcs, Nest nest, int first_node,
+                                   int first_step, int end_step) {
+    if (warp.idle()) return;
+    const Ant<Warp> ant(warp, costs, precedences, nest, tours, 0);
+    arcs.columns = 0;  // so that the search begins with the nearest neighbour
+    int node = first_node;
+    i64 length = 0;
+    ant.forget(nest);
+    ant.visit(node, 0);
+    for (int step = 1; step < first_step; ++step) ant.visit(node = ant.tour[step], step);
+    for (int step = first_step; step < end_step; ++step) {
+        int next = ant.forced_node(step);
+        if (next == NO_NODE) next = nearest_open(warp, costs, arcs, ant.open, node);
+        ant.visit(next, step);
+        length += costs(node, next);
+        node = next;
+    }
+    if (end_step == costs.n) length += costs(node, first_node);
+    if (warp.lane() == 0) lengths[0] = length + (first_step > 1 ? lengths[0] : 0);
+}

@@ -1,0 +1,151 @@
+// The primitives that kernels are written in, for the CPU. gpu.cuh explains each of them.
+//
+// Here every team has one lane, and vector instructions do the work of a warp. No system header
+// is included, which keeps the first compile short.
+
+#define ON_GPU 0
+#define KERNEL static inline
+#define DEVICE inline __attribute__((always_inline))
+#define OUTLINE __attribute__((noinline))
+#define RESTRICT __restrict__
+
+typedef long long i64;
+typedef unsigned long long u64;
+typedef unsigned int u32;
+
+template <class To, class From>
+DEVICE To same_bits(From from) {
+    To to;
+    __builtin_memcpy(&to, &from, sizeof to);
+    return to;
+}
+
+DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
+DEVICE u64 high_product(u64 a, u64 b) { return (u64)((unsigned __int128)a * b >> 64); }
+DEVICE double square_root(double x) { return __builtin_sqrt(x); }
+DEVICE int bits_of(float x) { return same_bits<int>(x); }
+DEVICE i64 bits_of(double x) { return same_bits<i64>(x); }
+DEVICE double double_from(i64 bits) { return same_bits<double>(bits); }
+DEVICE void atomic_add(u32* sum, u32 x) { __atomic_fetch_add(sum, x, __ATOMIC_RELAXED); }
+
+struct Team {
+    i64 first, end;  // the launcher calls the kernel once for each item, with first set to it
+
+    DEVICE i64 item() const { return first; }
+    DEVICE bool idle() const { return false; }
+    DEVICE int lane() const { return 0; }
+    DEVICE int size() const { return 1; }
+    DEVICE void sync() const {}
+    DEVICE u32* shared(int) const { return nullptr; }
+    DEVICE void add(u64* sum, u64 x) const { *sum += x; }
+    DEVICE void lower(u64* least, u64 x) const { *least = x < *least ? x : *least; }
+    DEVICE int sum_before(int) const { return 0; }
+
+    template <class T, class Combine>
+    DEVICE T reduce(T x, Combine) const {
+        return x;
+    }
+
+    template <class Test>
+    DEVICE u32 vote(int count, Test test) const {
+        u32 word = 0;
+        for (int b = count - 1; b >= 0; --b) word = 2 * word + test(b);
+        return word;
+    }
+};
+typedef Team Thread, Warp, Block;
+
+#ifdef __AVX2__
+constexpr int VECTOR = 8;
+#define LANE_BITS {1, 2, 4, 8, 16, 32, 64, 128}
+#else
+constexpr int VECTOR = 4;
+#define LANE_BITS {1, 2, 4, 8}
+#endif
+typedef float Floats __attribute__((vector_size(4 * VECTOR)));
+typedef u32 Words __attribute__((vector_size(4 * VECTOR)));
+
+template <class Vector>
+DEVICE Vector load(const void* from) {
+    Vector vector;
+    __builtin_memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+template <class Combine>
+struct LaneTree {
+    float heap[64];  // depth d starts at entry 2^d
+
+    template <class Mask>
+    DEVICE LaneTree(Warp, const float* weights, int words, Mask mask) {
+        Floats lanes[32 / VECTOR] = {};
+        for (int w = 0; w < words; ++w) {
+            const Words word = Words{} + mask(w);
+            for (int v = 0; v < 32 / VECTOR; ++v) {
+                const Words bit = Words LANE_BITS << (VECTOR * v);
+                const Words weight = load<Words>(weights + 32 * w + VECTOR * v);
+                lanes[v] = Combine()(lanes[v], (Floats)(weight & (Words)((word & bit) == bit)));
+            }
+        }
+        __builtin_memcpy(heap + 32, lanes, sizeof lanes);
+        for (int size = 16; size > 0; size /= 2) {
+            for (int i = 0; i < size; ++i) {
+                heap[size + i] = Combine()(heap[2 * size + i], heap[3 * size + i]);
+            }
+        }
+    }
+
+    DEVICE float total() const { return heap[1]; }
+    DEVICE float at(int depth, int lane) const { return heap[(1 << depth) + lane]; }
+};
+
+// Ranges are searched 16 at a time, so the unused ones among those must have size 0.
+DEVICE int padded(int count) { return (count + 15) & ~15; }
+
+DEVICE int find_range(const int* start, const int* size, int x, int n) {
+    for (int base = 0;; base += 16) {
+        u32 hits = 0;
+        for (int v = 0; v < 16; v += VECTOR) {
+            const Words offset = (u32)x - load<Words>(start + base + v), around = offset + (u32)n;
+            const auto inside = (offset < around ? offset : around) < load<Words>(size + base + v);
+#if defined(__AVX2__)
+            hits |= (u32)__builtin_ia32_movmskps256((Floats)inside) << v;
+#elif defined(__SSE2__)
+            hits |= (u32)__builtin_ia32_movmskps((Floats)inside) << v;
+#else
+            const Words bit = Words LANE_BITS & (Words)inside;
+            hits |= (bit[0] | bit[1] | bit[2] | bit[3]) << v;
+#endif
+        }
+        if (hits) return base + lowest_bit(hits);
+    }
+}
+
+// EXPORT(kernel) adds an entry point that takes its arguments as cuLaunchKernel does: an array
+// with the address of each.
+template <class... Rest>
+struct Unpack {
+    template <class Kernel, class... Done>
+    static DEVICE void run(Kernel kernel, void**, i64 first, i64 end, Done... done) {
+        for (i64 item = first; item < end; ++item) kernel(Team{item, end}, done...);
+    }
+};
+
+template <class Next, class... Rest>
+struct Unpack<Next, Rest...> {
+    template <class Kernel, class... Done>
+    static DEVICE void run(Kernel kernel, void** arguments, i64 first, i64 end, Done... done) {
+        Unpack<Rest...>::run(kernel, arguments + 1, first, end, done..., *(Next*)*arguments);
+    }
+};
+
+template <class... Parameters>
+DEVICE void run_items(void (*kernel)(Team, Parameters...), void** arguments, i64 first, i64 end) {
+    Unpack<Parameters...>::run(kernel, arguments + 1, first, end);
+}
+
+#define EXPORT(kernel)                                                        \
+    extern "C" __attribute__((visibility("default"))) void run_##kernel(      \
+        void** arguments, i64 first, i64 end) {                               \
+        run_items(kernel, arguments, first, end);                             \
+    }

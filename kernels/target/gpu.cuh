@@ -1,0 +1,140 @@
+// The primitives that kernels are written in, for CUDA. cpu.h holds their twins.
+//
+// A kernel's first parameter is the team that works on one item: a Thread, a Warp or a Block.
+// The host reads it to shape the launch. Every lane of a team must reach each of its collective
+// operations (sync, sum, min, max, vote), and each of them gives all lanes the same result.
+
+#define ON_GPU 1
+#define KERNEL extern "C" __global__
+#define DEVICE __device__ __forceinline__
+#define OUTLINE __device__ __noinline__
+#define RESTRICT __restrict__
+
+typedef long long i64;
+typedef unsigned long long u64;
+typedef unsigned int u32;
+
+constexpr u32 ALL_LANES = 0xffffffffu;
+
+DEVICE int lowest_bit(u32 word) { return __ffs((int)word) - 1; }
+DEVICE u64 high_product(u64 a, u64 b) { return __umul64hi(a, b); }
+DEVICE double square_root(double x) { return __dsqrt_rn(x); }
+DEVICE int bits_of(float x) { return __float_as_int(x); }
+DEVICE i64 bits_of(double x) { return __double_as_longlong(x); }
+DEVICE double double_from(i64 bits) { return __longlong_as_double(bits); }
+DEVICE void atomic_add(u32* sum, u32 x) { atomicAdd(sum, x); }
+
+extern __shared__ u32 shared_words[];
+
+DEVICE i64 thread_in_grid() { return (i64)blockIdx.x * blockDim.x + threadIdx.x; }
+
+struct Thread {
+    i64 first, end;  // the launch covers items first to end - 1
+
+    DEVICE i64 item() const { return first + thread_in_grid(); }
+    DEVICE bool idle() const { return item() >= end; }
+    DEVICE int lane() const { return 0; }
+    DEVICE int size() const { return 1; }
+    DEVICE void sync() const {}
+    // This item's share of the launch's shared memory.
+    DEVICE u32* shared(int words) const { return shared_words + threadIdx.x * words; }
+};
+
+struct Warp {
+    i64 first, end;
+
+    DEVICE i64 item() const { return first + thread_in_grid() / 32; }
+    DEVICE bool idle() const { return item() >= end; }
+    DEVICE int lane() const { return threadIdx.x % 32; }
+    DEVICE int size() const { return 32; }
+    DEVICE void sync() const { __syncwarp(); }
+    DEVICE u32* shared(int words) const { return shared_words + threadIdx.x / 32 * words; }
+
+    template <class T, class Combine>
+    DEVICE T reduce(T x, Combine combine) const {
+        for (int gap = 16; gap > 0; gap /= 2) x = combine(x, __shfl_xor_sync(ALL_LANES, x, gap));
+        return x;
+    }
+
+    // Bit b of the result is test(b), for b below count, which is at most 32.
+    template <class Test>
+    DEVICE u32 vote(int count, Test test) const {
+        return __ballot_sync(ALL_LANES, lane() < count && test(lane()));
+    }
+};
+
+struct Block {
+    i64 first, end;
+
+    DEVICE i64 item() const { return first + blockIdx.x; }
+    DEVICE int lane() const { return threadIdx.x; }
+    DEVICE int size() const { return blockDim.x; }
+    DEVICE void sync() const { __syncthreads(); }
+    // These two are safe among the lanes of one block. On the CPU they are plain operations.
+    DEVICE void add(u64* sum, u64 x) const { atomicAdd(sum, x); }
+    DEVICE void lower(u64* least, u64 x) const { atomicMin(least, x); }
+
+    // Also a barrier: what any lane wrote before the call, every lane sees after it.
+    template <class Combine>
+    DEVICE i64 reduce(i64 x, Combine combine) const {
+        __shared__ i64 of_warp[32];
+        x = Warp{}.reduce(x, combine);
+        __syncthreads();  // the previous reduction has been read
+        if (lane() % 32 == 0) of_warp[lane() / 32] = x;
+        __syncthreads();
+        x = of_warp[0];
+        for (int w = 1; w < size() / 32; ++w) x = combine(x, of_warp[w]);
+        return x;
+    }
+
+    // The sum of x over the lanes before this one. Also a barrier.
+    DEVICE int sum_before(int x) const {
+        __shared__ int of_warp[32];
+        int through = x;
+        for (int gap = 1; gap < 32; gap *= 2) {
+            const int other = __shfl_up_sync(ALL_LANES, through, gap);
+            if (lane() % 32 >= gap) through += other;
+        }
+        __syncthreads();
+        if (lane() % 32 == 31) of_warp[lane() / 32] = through;
+        __syncthreads();
+        for (int w = 0; w < lane() / 32; ++w) through += of_warp[w];
+        return through - x;
+    }
+};
+
+// Folds the weights whose bits are set, in the one order that every target uses: column c goes
+// to lane c % 32, and the 32 lanes are then halved five times.
+template <class Combine>
+struct LaneTree {
+    float level[6];  // level[d] is this lane's entry among the 2^d of depth d
+
+    template <class Mask>
+    DEVICE LaneTree(Warp warp, const float* weights, int words, Mask mask) {
+        float x = 0;
+        for (int w = 0; w < words; ++w) {
+            if (mask(w) >> warp.lane() & 1) x = Combine()(x, weights[32 * w + warp.lane()]);
+        }
+        level[5] = x;
+#pragma unroll
+        for (int d = 4; d >= 0; --d) {
+            level[d] = Combine()(level[d + 1], __shfl_xor_sync(ALL_LANES, level[d + 1], 1 << d));
+        }
+    }
+
+    DEVICE float total() const { return level[0]; }
+    DEVICE float at(int depth, int lane) const {
+        return __shfl_sync(ALL_LANES, level[depth], lane);
+    }
+};
+
+// How many entries of a table of ranges to process, when `count` of them are in use.
+DEVICE int padded(int count) { return count; }
+
+// The index of the one range [start, start + size) that holds x, on a circle of n.
+DEVICE int find_range(const int* start, const int* size, int x, int n) {
+    for (int i = 0;; ++i) {
+        const int offset = x - start[i];
+        if ((offset < 0 ? offset + n : offset) < size[i]) return i;
+    }
+}
