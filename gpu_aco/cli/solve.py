@@ -52,8 +52,10 @@ def solve(
     beta: Annotated[float | None, option("X", "The weight of nearness in a choice.")] = None,
     rho: Annotated[float | None, option("X", "The rate of evaporation.")] = None,
     ranks: Annotated[int | None, option("N", "The ranks that deposit.")] = None,
-    gamma: Annotated[float | None, option("X", "The parameter of trail smoothing.")] = None,
-    stagnation: Annotated[float | None, option("X", "The threshold for smoothing.")] = None,
+    gamma: Annotated[float | None, option("X", "How far smoothing goes. 1 is a reset.")] = None,
+    stagnation: Annotated[
+        float | None, option("X", "The share of tied ants that starts smoothing.")
+    ] = None,
     q0: Annotated[float | None, option("X", "acs: the chance of the greedy choice.")] = None,
     xi: Annotated[float | None, option("X", "acs: the rate of the local update.")] = None,
     backend: Annotated[str | None, option("NAME", "auto, cuda, cpu or numpy.")] = None,

@@ -10,11 +10,30 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
+from gpu_aco.io import limits
+from gpu_aco.io.options import POINTS_OR_MATRIX, Options
+from gpu_aco.problem import Problem
+from gpu_aco.problem.numbering import numbered
 
 MAGIC = b"\x93NUMPY"
 
 
-def read_array(data: bytes) -> NDArray[Any]:
+def read_problem(data: bytes, name: str, options: Options) -> Problem:
+    options.refuse("a .npy file", "columns", "label", "decimal")
+    array = _array(data)
+    rows, columns = array.shape
+    if options.form is None and rows == columns and columns in (2, 3):
+        raise InputError(POINTS_OR_MATRIX)
+    is_matrix = options.form == "matrix" if options.form else rows == columns or columns > 3
+    limits.check_dimension(rows, matrix=is_matrix)
+    with numbered(lambda node: node + 1):
+        if is_matrix:
+            options.refuse("a cost matrix", "metric")
+            return Problem.from_matrix(array, name=name)
+        return Problem.from_coordinates(array, metric=options.metric or "euclidean", name=name)
+
+
+def _array(data: bytes) -> NDArray[Any]:
     """A view of `data` as a two-dimensional array of real numbers."""
     stream = io.BytesIO(data)
     try:

@@ -17,7 +17,6 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.atomic import write_atomically
-from gpu_aco.io.notation import is_number
 from gpu_aco.io.source import FilePath
 from gpu_aco.io.tsplib import format_file
 from gpu_aco.problem import Problem, metrics, rules
@@ -159,7 +158,7 @@ def _table(problem: Problem, tour: list[int], delimiter: str) -> str:
 
 def as_spreadsheet_text(text: str) -> str:
     """A spreadsheet would run a cell like =1+1, unless an apostrophe comes first."""
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text)
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not text[1:].isdecimal()
     return "'" + text if formula else text
 
 

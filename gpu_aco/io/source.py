@@ -106,6 +106,11 @@ def _utf8_or_windows(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        # UTF-8 with a few damaged bytes would have every accent garbled by Windows-1252.
+        attempt = data[: 1 << 20].decode("utf-8", "replace")
+        accents = len(attempt) - len(attempt.encode("ascii", "ignore"))
+        if accents and accents >= 2 * attempt.count("\ufffd"):
+            raise
         return data.decode("cp1252")
 
 

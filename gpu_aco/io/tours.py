@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import source
-from gpu_aco.io.table import Table, from_text
 from gpu_aco.io.tsplib import nodes_of, whole_numbers
 from gpu_aco.io.tsplib_text import Section, is_tsplib, parse
 from gpu_aco.problem import Problem
@@ -42,7 +41,7 @@ def _numbers(text: str) -> Nodes:
     if is_tsplib(text):
         return _from_tsplib(text)
     if not start.isdecimal():
-        return _from_table(from_text(text))
+        return _from_table(text)
     words = text.replace(",", " ").replace(";", " ")
     return _one_tour(Section("the tour", 1, words).numbers())
 
@@ -81,7 +80,10 @@ def _from_json(text: str) -> Nodes:
     return np.array(tour, np.int64)
 
 
-def _from_table(table: Table) -> Nodes:
+def _from_table(text: str) -> Nodes:
+    from gpu_aco.io.tables.table import from_text
+
+    table = from_text(text)
     for index, header in enumerate(table.head):
         if "node" in (headings := [cell.casefold() for cell in header.cells]):
             column, numbers = headings.index("node"), []

@@ -1,115 +1,30 @@
-"""Reads a table with one point in each row."""
+"""Works out where a table of points has its header, its coordinates and its names."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
-
-import numpy as np
+from itertools import pairwise
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import headings, limits
-from gpu_aco.io.notation import Notation, is_number
+from gpu_aco.io.options import Column, Options
 from gpu_aco.io.source import quoted
-from gpu_aco.io.table import SPACES, Row, Table
-from gpu_aco.problem import Problem
-from gpu_aco.problem.metrics import Floats
-from gpu_aco.problem.numbering import numbered
+from gpu_aco.io.tables import headings
+from gpu_aco.io.tables.notation import is_number
+from gpu_aco.io.tables.table import SPACES, Row, Table
 
-Column = str | int  # a heading, or a position from 1
-_BLOCK_ROWS = 20_000
 _NAME_THEM = "name the coordinates with --columns, such as --columns 2,3"
 
 
 @dataclass(frozen=True)
-class Layout:
+class PointLayout:
     first: int  # the index of the first row of data
-    header: list[str]  # empty if there is none
     width: int
     coordinates: list[int]
     metric: str
     label: int | None
 
 
-def read_points(
-    table: Table,
-    name: str,
-    columns: Sequence[Column] | None,
-    label: Column | None,
-    metric: str | None,
-    decimal: str | None,
-) -> Problem:
-    layout = _layout(table, columns, label, metric)
-    notation = Notation(decimal, table.delimiter, degrees=layout.metric == "great-circle")
-    rows = islice(table.rows(), layout.first, None)
-    blocks: list[Floats] = []
-    lines: list[int] = []
-    labels: list[str] = []
-    while block := list(islice(rows, _BLOCK_ROWS)):
-        blocks.append(_parse(block, table, layout, notation))
-        lines += [row.line for row in block]
-        if layout.label is not None:
-            labels += [row.cells[layout.label] for row in block]
-        if len(lines) > limits.POINTS:
-            raise InputError(f"the table has more rows than the limit of {limits.POINTS:,} points")
-    if not blocks:
-        raise InputError("the table has a header, but no rows under it")
-    with numbered(lambda node: f"{node + 1} ({table.place(lines[node])})"):
-        return Problem.from_coordinates(
-            np.concatenate(blocks), metric=layout.metric, name=name, labels=labels or None
-        )
-
-
-def _parse(rows: list[Row], table: Table, layout: Layout, notation: Notation) -> Floats:
-    for row in rows:
-        if len(row.cells) == layout.width:
-            continue
-        # Extra cells mean that the columns have slipped. So do missing ones, between spaces.
-        if row.width > layout.width or table.delimiter == SPACES:
-            raise InputError(
-                f"{table.place(row.line)} has {row.width} cells, but the table has {layout.width} "
-                "columns: fill each cell, and put quotes around any that holds the separator"
-            )
-        row.cells.extend([""] * (layout.width - len(row.cells)))
-
-    def place(index: int) -> str:
-        row, axis = divmod(index, len(layout.coordinates))
-        return f"{table.place(rows[row].line)}, column {layout.coordinates[axis] + 1}"
-
-    cells = [row.cells[column] for row in rows for column in layout.coordinates]
-    values = notation.parse(cells, place).astype(np.float64)
-    if len(bad := np.flatnonzero(np.isinf(values))):
-        cell = cells[bad[0]]
-        fault = f"{quoted(cell)} is not a finite number" if cell else "the coordinate is missing"
-        raise InputError(f"{place(bad[0])}: {fault}")
-    return values.reshape(len(rows), -1)
-
-
-def find_header(table: Table) -> int | None:
-    """The index of the row that has the usual headings for coordinates, if any has."""
-    found = None
-    for index, row in enumerate(table.head):
-        if found is not None and _count_numbers(row) >= 2:
-            break
-        # The last one wins, since a title may speak of "latitude and longitude" too.
-        if _count_numbers(row) < 2 and _pairs(row.cells):
-            found = index
-    return found
-
-
-def _pairs(header: list[str]) -> list[list[list[int]]]:
-    """The candidate columns for latitude and longitude, and for x and y, where both have some."""
-    pairs = (("latitude", "longitude"), ("x", "y"))
-    found = ([headings.find(header, meaning) for meaning in pair] for pair in pairs)
-    return [pair for pair in found if all(pair) and pair[0] != pair[1]]
-
-
-def _count_numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells))
-
-
-def _layout(
-    table: Table, columns: Sequence[Column] | None, label: Column | None, metric: str | None
-) -> Layout:
+def find_points(table: Table, options: Options) -> PointLayout:
+    columns, label = options.columns, options.label
     first, header = _split(table, columns)
     body = table.head[first:]
     width = len(header) or max(row.width for row in body)
@@ -133,13 +48,36 @@ def _layout(
         raise InputError("--columns needs two or three different columns, such as --columns x,y")
     _check_titles(table, first - bool(header), coordinates, width, has_header=bool(header))
 
-    coordinates, metric = _orient(header, coordinates, metric)
+    coordinates, metric = _orient(header, coordinates, options.metric)
     if label is not None:
         names = [_locate(label, header, width)]
     else:
         rest = ["" if i in coordinates else heading for i, heading in enumerate(header)]
         names = headings.find(rest, "label") + [i for i in text if i not in coordinates]
-    return Layout(first, header, width, coordinates, metric, names[0] if names else ids)
+    return PointLayout(first, width, coordinates, metric, names[0] if names else ids)
+
+
+def find_header(table: Table) -> int | None:
+    """The index of the row that has the usual headings for coordinates, if any has."""
+    found = None
+    for index, row in enumerate(table.head):
+        if found is not None and _count_numbers(row) >= 2:
+            break
+        # The last one wins, since a title may speak of "latitude and longitude" too.
+        if _count_numbers(row) < 2 and _pairs(row.cells):
+            found = index
+    return found
+
+
+def _pairs(header: list[str]) -> list[list[list[int]]]:
+    """The candidate columns for latitude and longitude, and for x and y, where both have some."""
+    pairs = (("latitude", "longitude"), ("x", "y"))
+    found = ([headings.find(header, meaning) for meaning in pair] for pair in pairs)
+    return [pair for pair in found if all(pair) and pair[0] != pair[1]]
+
+
+def _count_numbers(row: Row) -> int:
+    return sum(map(is_number, row.cells))
 
 
 def _split(table: Table, columns: Sequence[Column] | None) -> tuple[int, list[str]]:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import openpyxl
+
 from gpu_aco.errors import InputError
 from gpu_aco.io import limits
-from gpu_aco.io.notation import is_number
 from gpu_aco.io.source import check_size, quoted
-from gpu_aco.io.table import HEAD_ROWS, Row, Table
+from gpu_aco.io.tables.notation import is_number
+from gpu_aco.io.tables.table import HEAD_ROWS, Row, Table
 
-MAGIC = b"PK\x03\x04"
 _MOST_ROWS = 1 << 20  # in any sheet
 
 
@@ -38,8 +39,6 @@ def read_table(data: bytes, sheet: str | None) -> Table:
 
 def _read(data: bytes, name: str | None) -> tuple[list[Row], bool]:
     """The rows, and whether any cell holds a float, which `str` writes with a decimal point."""
-    import openpyxl
-
     size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
     check_size(size, limits.UNPACKED_BYTES, "unpacked, the workbook is")
     # A formula that was never computed has no value, and must not pass for an empty cell.

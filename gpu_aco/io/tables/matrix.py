@@ -1,0 +1,92 @@
+"""Reads a table that is a cost matrix: from the node of each row to the node of each column."""
+
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import limits
+from gpu_aco.io.source import quoted
+from gpu_aco.io.tables.matrix_layout import MatrixLayout, label_key
+from gpu_aco.io.tables.notation import Notation
+from gpu_aco.io.tables.table import Row
+from gpu_aco.problem import Problem
+from gpu_aco.problem.numbering import numbered
+
+_BLOCK_CELLS = 200_000
+
+
+def read_matrix(layout: MatrixLayout, name: str, decimal: str | None) -> Problem:
+    table, n = layout.table, layout.size
+    limits.check_dimension(n, matrix=True)
+    if layout.doubt:
+        raise InputError(layout.doubt)
+    labels = layout.header
+    order = list(range(n))  # for each row's node, its column
+    if layout.labelled_rows:
+        rows = islice(table.rows(), layout.first, layout.first + n)
+        labels = [_cells(row, layout)[layout.left - 1] for row in rows]
+        if layout.header and len(labels) == n:
+            order = _match(labels, layout.header)
+
+    notation = Notation(decimal, table.delimiter)
+    rows = islice(table.rows(), layout.first, None)
+    blocks: list[NDArray[Any]] = []
+    count = 0
+    while block := list(islice(rows, max(1, _BLOCK_CELLS // n))):
+        if count + len(block) > n:
+            extra = table.place(block[n - count].line)
+            raise InputError(f"{extra} is one row too many for a matrix with {n} columns")
+        blocks.append(_parse(block, order[count:], layout, notation)[:, order])
+        count += len(block)
+    if count < n:
+        raise InputError(f"a matrix must be square, and this one has {count} rows of {n} costs")
+    matrix = np.concatenate(blocks)
+    blocks.clear()
+    with numbered(lambda node: node + 1):
+        return Problem.from_matrix(matrix, name=name, labels=labels)
+
+
+def _cells(row: Row, layout: MatrixLayout) -> list[str]:
+    """The row up to its last cost. A short row is a fault, not a run of forbidden arcs."""
+    stop = layout.left + layout.size
+    margin = layout.left - layout.labelled_rows
+    if len(row.cells) < stop or row.width > stop or any(row.cells[:margin]):
+        fault = f"has {max(0, row.width - layout.left)} costs, but the matrix has {layout.size}"
+        raise InputError(f"{layout.table.place(row.line)} {fault} columns")
+    return row.cells[:stop]
+
+
+def _parse(
+    rows: list[Row], diagonal: list[int], layout: MatrixLayout, notation: Notation
+) -> NDArray[Any]:
+    cells: list[str] = []
+    for row, own in zip(rows, diagonal, strict=False):
+        costs = _cells(row, layout)[layout.left :]
+        costs[own] = "0"  # no tour uses it, so it may hold anything
+        cells += costs
+
+    def place(index: int) -> str:
+        row, column = divmod(index, layout.size)
+        column += layout.left
+        origin = layout.origins[column] if column < len(layout.origins) else column
+        return f"{layout.table.place(rows[row].line)}, column {origin + 1}"
+
+    return notation.parse(cells, place).reshape(len(rows), -1)
+
+
+def _match(labels: list[str], header: list[str]) -> list[int]:
+    """For each row, the column with the same label."""
+    rows, columns = list(map(label_key, labels)), list(map(label_key, header))
+    # Labels with nothing in common, such as names beside codes, say nothing about the order.
+    if rows == columns or not set(rows) & set(columns):
+        return list(range(len(rows)))
+    column_of = {key: column for column, key in enumerate(columns)}
+    order = []
+    for label, key in zip(labels, rows, strict=True):
+        if key not in column_of:
+            raise InputError(f"the row {quoted(label)} has no column of its own with that label")
+        order.append(column_of.pop(key))
+    return order
