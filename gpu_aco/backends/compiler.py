@@ -1,31 +1,118 @@
-"""The system's C++ compiler, and a cache of what it builds."""
+"""The system's C++ compiler, which builds the kernels for this processor."""
+
+from __future__ import annotations
 
 import ctypes
 import hashlib
 import os
+import platform
 import shlex
 import shutil
 import subprocess
+import sys
+from contextlib import suppress
+from functools import cache, partial
+from itertools import takewhile
+from pathlib import Path
 
-import platformdirs
-
+from gpu_aco.backends.cache import cached_library
 from gpu_aco.errors import BackendError
 
 # No fused multiply-add, so that every processor and card rounds alike.
-FLAGS = "-std=c++17 -O3 -march=native -ffp-contract=off -fno-math-errno -fno-trapping-math -fno-exceptions -fvisibility=hidden -shared -fPIC -pthread".split()
+ARITHMETIC = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+LIBRARY = ["-std=c++17", "-fno-exceptions", "-fvisibility=hidden", "-shared", "-fPIC", "-pthread"]
+# Every ARM processor has the vectors that cpu.h uses, and not every compiler there knows "native".
+_NATIVE = ["-march=native"] if platform.machine() in ("x86_64", "amd64") else []
+FLAGS = ["-O3", *_NATIVE, *ARITHMETIC, *LIBRARY]
+
+_PROCESSOR_FACTS = ("vendor_id", "cpu family", "model", "flags", "CPU part", "Features", "isa")
+
+
+def compiler_command() -> list[str]:
+    """The compiler that CXX names, else the first that is installed."""
+    if sys.platform == "win32":
+        raise BackendError("the cpu backend needs Linux or macOS: on Windows, install WSL")
+    if given := _words("CXX"):
+        if path := shutil.which(given[0]):
+            return [path, *given[1:]]
+        raise BackendError(f"CXX names {given[0]}, which is not installed: correct or unset CXX")
+    for name in "g++", "clang++", "c++":
+        if path := shutil.which(name):
+            return [path]
+    raise BackendError(f"no C++ compiler was found: {_how_to_install()}")
 
 
 def find_compiler() -> list[str]:
-    if not (path := shutil.which(os.environ.get("CXX", "g++"))):
-        raise BackendError("the cpu backend needs a C++ compiler: install g++ or clang++")
-    return [path, *FLAGS, *shlex.split(os.environ.get("GPU_ACO_CXXFLAGS", ""))]
+    """The command with its flags. GPU_ACO_CXXFLAGS comes last, so that it can override them."""
+    return [*compiler_command(), *FLAGS, *_words("GPU_ACO_CXXFLAGS")]
 
 
 def load_library(compiler: list[str], text: str) -> ctypes.CDLL:
-    key = hashlib.sha256(repr((compiler, text)).encode()).hexdigest()
-    path = platformdirs.user_cache_path("gpu-aco", ensure_exists=True) / f"{key}.so"
-    if not path.exists():
-        draft = path.with_suffix(f".{os.getpid()}")
-        subprocess.run([*compiler, "-xc++", "-", "-o", draft], input=text.encode(), check=True)
-        draft.replace(path)
-    return ctypes.CDLL(str(path))
+    """Compile a translation unit, unless the cache has it. A hit starts no process."""
+    identity = (text, compiler, _installed_files(compiler), _processor())
+    key = hashlib.sha256(repr(identity).encode()).hexdigest()[:40]
+    return cached_library(key, partial(_build, compiler, text))
+
+
+def _how_to_install() -> str:
+    if sys.platform == "darwin":
+        return "run xcode-select --install"
+    return "install g++ or clang++ (on Debian and Ubuntu, apt install g++)"
+
+
+def _words(variable: str) -> list[str]:
+    try:
+        return shlex.split(os.environ.get(variable, ""))
+    except ValueError as error:
+        raise BackendError(f"{variable} cannot be read: {error}") from None
+
+
+def _installed_files(compiler: list[str]) -> list[tuple[int, int]]:
+    """Changes when the compiler is upgraded, also behind a launcher such as ccache."""
+    programs = map(shutil.which, takewhile(lambda word: not word.startswith("-"), compiler))
+    statuses = [Path(program).stat() for program in programs if program]
+    return [(status.st_size, status.st_mtime_ns) for status in statuses]
+
+
+@cache
+def _processor() -> str:
+    """Tells apart the machines that share a home folder."""
+    facts = [sys.platform, platform.machine()]
+    if sys.platform == "darwin":
+        brand, size = ctypes.create_string_buffer(256), ctypes.c_size_t(256)
+        sysctl = ctypes.CDLL(None).sysctlbyname
+        sysctl(b"machdep.cpu.brand_string", brand, ctypes.byref(size), None, ctypes.c_size_t(0))
+        return repr([*facts, brand.value])
+    with suppress(OSError), Path("/proc/cpuinfo").open(errors="replace") as lines:
+        first_core = takewhile(str.strip, lines)
+        facts += [line for line in first_core if line.startswith(_PROCESSOR_FACTS)]
+        return repr([*facts, platform.libc_ver()])
+    return repr([*facts, platform.node()])
+
+
+def _build(compiler: list[str], text: str, output: Path) -> None:
+    try:
+        done = subprocess.run(
+            [*compiler, "-xc++", "-", "-o", output],
+            input=text.encode(),
+            capture_output=True,
+            env=os.environ | {"LC_ALL": "C"},
+            start_new_session=True,  # or Ctrl-C would look like a broken compiler
+        )
+    except OSError as error:
+        complaint = error.strerror
+    else:
+        if done.returncode == 0 and output.exists():
+            return
+        complaint = first_error(done.stderr.decode(errors="replace"))
+        complaint = complaint or f"no output, exit code {done.returncode}"
+    raise BackendError(
+        f"{compiler[0]} cannot build the kernels ({complaint}): "
+        f"check CXX and GPU_ACO_CXXFLAGS, or {_how_to_install()}"
+    )
+
+
+def first_error(log: str) -> str:
+    """The line of a compiler's log that says the most."""
+    lines = log.strip().splitlines() or [""]
+    return next((line for line in lines if "error" in line), lines[0]).strip()

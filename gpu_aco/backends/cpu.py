@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 import os
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -25,8 +26,10 @@ class CpuDevice:
     card: Card | None = None
 
     def __init__(self, threads: int | None = None) -> None:
+        started = time.perf_counter()
         self._compiler = find_compiler()
         self._runtime = load_library(self._compiler, (KERNELS / "target/pool.cpp").read_text())
+        self.compile_seconds = time.perf_counter() - started
         self._runtime.open_pool.restype = ctypes.c_void_p
         self.threads = threads or available_cores()
         # Each device has its own pool, so solves in other threads and forks share nothing.
@@ -51,8 +54,11 @@ class CpuDevice:
         ctypes.memmove(array.ctypes.data, buffer.address, array.nbytes)
 
     def compile(self, sources: Sequence[Source]) -> list[Any]:
+        started = time.perf_counter()
         with ThreadPoolExecutor(available_cores()) as compilers:
-            return list(compilers.map(self._compile, sources))
+            modules = list(compilers.map(self._compile, sources))
+        self.compile_seconds += time.perf_counter() - started
+        return modules
 
     def _compile(self, source: Source) -> ctypes.CDLL:
         exports = "".join(f"EXPORT({name})\n" for name in source.kernels(on_gpu=False))

@@ -57,6 +57,7 @@ class Device(Protocol):
 
     name: str  # of the backend
     card: Card | None
+    compile_seconds: float  # spent so far on compiling kernels, or on loading them from the cache
 
     def free_bytes(self) -> int: ...
 

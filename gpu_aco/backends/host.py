@@ -1,11 +1,93 @@
-"""How much of this machine the process may use."""
+"""How much of this machine the process may use, inside a container too."""
 
+from __future__ import annotations
+
+import math
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+PROC = Path("/proc")
+CGROUPS = Path("/sys/fs/cgroup")
+
+# The files of cgroup versions 2 and 1: the limit, its use, and the page cache within that use.
+_MEMORY_FILES = (
+    ("memory.max", "memory.current", ("active_file", "inactive_file")),
+    (
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
+)
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0))
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    for group in _cgroups("cpu"):
+        quota = _numbers(group / "cpu.max") or (
+            _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        )
+        if len(quota) == 2:  # else it reads "max" or -1
+            cores = min(cores, math.ceil(quota[0] / quota[1]))
+    return cores
 
 
 def available_memory() -> int:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    """The bytes that can still be allocated, under every limit that applies."""
+    return max(0, min([_free_memory(), _free_address_space(), *_free_in_cgroups()]))
+
+
+def _free_memory() -> int:
+    if (kilobytes := _table(PROC / "meminfo").get("MemAvailable")) is not None:
+        return 1024 * kilobytes
+    with suppress(AttributeError, ValueError, OSError):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return sys.maxsize  # unknown, so an allocation that fails will have to tell
+
+
+def _free_address_space() -> int:
+    if sys.platform != "linux":
+        return sys.maxsize
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if limit == resource.RLIM_INFINITY:
+        return sys.maxsize
+    return limit - 1024 * _table(PROC / "self/status").get("VmSize", 0)
+
+
+def _free_in_cgroups() -> Iterator[int]:
+    for group in _cgroups("memory"):
+        for limit_file, use_file, cache_keys in _MEMORY_FILES:
+            for limit in _numbers(group / limit_file):
+                statistics = _table(group / "memory.stat")
+                reclaimable = sum(statistics.get(key, 0) for key in cache_keys)
+                yield limit - max(0, sum(_numbers(group / use_file)) - reclaimable)
+
+
+def _cgroups(controller: str) -> Iterator[Path]:
+    """The process's groups and their ancestors. A container sees its own group as the root."""
+    for line in _text(PROC / "self/cgroup").splitlines():
+        _, controllers, name = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            mount = CGROUPS / controller if controllers else CGROUPS
+            group = PurePosixPath(name.lstrip("/"))
+            yield from (mount / part for part in (group, *group.parents))
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace")
+    except OSError:
+        return ""
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(word) for word in _text(path).split() if word.isdecimal()]
+
+
+def _table(path: Path) -> dict[str, int]:
+    rows = (line.split() for line in _text(path).splitlines())
+    return {row[0].rstrip(":"): int(row[1]) for row in rows if row[1:] and row[1].isdecimal()}

@@ -1,0 +1,162 @@
+"""The `cuda` device: the kernels, compiled by NVRTC and launched through CuPy.
+
+Everything goes to CUDA's default stream, which keeps copies and launches in the order of the calls.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.backends.compiler import first_error
+from gpu_aco.backends.device import Buffer, Card, Launch, LaunchShape
+from gpu_aco.backends.driver import Driver
+from gpu_aco.backends.host import available_cores
+from gpu_aco.backends.source import Source
+from gpu_aco.backends.toolkit import load_toolkit
+from gpu_aco.errors import BackendError
+
+OPTIONS = ("--fmad=false",)  # rounds as the CPU does
+_TRIAL = 'extern "C" __global__ void trial() {}'
+_OUT_OF_MEMORY = 2  # the status, in the runtime and in the driver
+
+
+class _Allocation:
+    """Outside CuPy's pool, so that freed memory goes back to the card and counts as free."""
+
+    def __init__(self, runtime: Any, size: int) -> None:
+        self.address: int = runtime.malloc(max(size, 1))  # never null, which means "absent"
+        self.free = weakref.finalize(self, self._free, runtime.free, self.address)
+
+    @staticmethod
+    def _free(free: Callable[[int], None], address: int) -> None:
+        with suppress(RuntimeError):  # after a fault every call fails, and one report is enough
+            free(address)
+
+
+class CudaDevice:
+    name = "cuda"
+    card: Card | None
+
+    def __init__(self, number: int = 0) -> None:
+        driver = Driver()
+        cards = driver.cards()
+        if number >= len(cards):
+            choices = ", ".join(f"{i} ({card.name})" for i, card in enumerate(cards))
+            raise BackendError(f"there is no card {number}: --device can be {choices}")
+        self.card = Card(cards[number].name, cards[number].multiprocessors)
+        self.compile_seconds = 0.0
+        self._number, self._name = number, cards[number].name
+        self._cupy = load_toolkit(driver, cards[number])
+        self._runtime = self._cupy.cuda.runtime
+        self._allocations: weakref.WeakSet[_Allocation] = weakref.WeakSet()
+        self._latest = "none"
+        self._callers_context = 0
+        with suppress(RuntimeError):
+            self._callers_context = self._cupy.cuda.driver.ctxGetCurrent()
+        try:
+            self._try_out()
+        except BaseException:
+            self.close()
+            raise
+
+    def _try_out(self) -> None:
+        """Fails now, while `auto` can still take the CPU, if the card is full or cannot run."""
+        try:
+            self.free_bytes()
+            (module,) = self._compile_all([_TRIAL])
+            self.prepare(module, "trial", [])(LaunchShape(1, 1, 0))
+            self.wait()
+        except MemoryError:
+            raise BackendError(
+                f"the {self._name} has no free memory: nvidia-smi shows what holds it"
+            ) from None
+
+    @contextmanager
+    def _on_card(self, action: str) -> Iterator[None]:
+        """Surrounds every call to CuPy."""
+        try:
+            self._runtime.setDevice(self._number)  # a callback may have chosen another
+            yield
+        except (RuntimeError, OSError, self._cupy.cuda.compiler.CompileException) as error:
+            if getattr(error, "status", None) == _OUT_OF_MEMORY:
+                raise MemoryError(f"the {self._name} is out of memory") from error
+            # A kernel's fault surfaces in some later call, so the last launch is the best clue.
+            raise BackendError(
+                f"the {self._name} failed to {action} ({first_error(str(error))}; last launch: "
+                f"{self._latest}): run gpu-aco doctor, or use --backend cpu"
+            ) from error
+
+    def free_bytes(self) -> int:
+        with self._on_card("report its memory"):
+            return int(self._runtime.memGetInfo()[0])
+
+    def allocate(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Buffer:
+        with self._on_card("allocate memory"):
+            allocation = _Allocation(self._runtime, math.prod(shape) * dtype.itemsize)
+        self._allocations.add(allocation)
+        return Buffer(allocation.address, shape, dtype, allocation)
+
+    def clear(self, buffer: Buffer) -> None:
+        with self._on_card("clear memory"):
+            self._runtime.memset(buffer.address, 0, buffer.nbytes)
+
+    def upload(self, buffer: Buffer, array: NDArray[Any]) -> None:
+        with self._on_card("receive data"):
+            direction = self._runtime.memcpyHostToDevice
+            self._runtime.memcpy(buffer.address, array.ctypes.data, array.nbytes, direction)
+
+    def download(self, buffer: Buffer, array: NDArray[Any]) -> None:
+        with self._on_card("send results"):
+            direction = self._runtime.memcpyDeviceToHost
+            self._runtime.memcpy(array.ctypes.data, buffer.address, array.nbytes, direction)
+
+    def compile(self, sources: Sequence[Source]) -> list[Any]:
+        return self._compile_all([source.text("gpu.cuh") for source in sources])
+
+    def _compile_all(self, texts: list[str]) -> list[Any]:
+        started = time.perf_counter()
+        with ThreadPoolExecutor(available_cores()) as compilers:
+            modules = list(compilers.map(self._compile, texts))
+        self.compile_seconds += time.perf_counter() - started
+        return modules
+
+    def _compile(self, text: str) -> Any:
+        with self._on_card("compile the kernels"):
+            module = self._cupy.RawModule(code=text, options=OPTIONS)
+            module.compile()
+            return module
+
+    def prepare(self, module: Any, kernel: str, arguments: Sequence[NDArray[Any]]) -> Launch:
+        with self._on_card(f"load {kernel}"):
+            function = module.get_function(kernel)
+        # CuPy passes a NumPy array of one element by value, whatever its type.
+        values, stream = tuple(arguments), self._cupy.cuda.Stream.null
+
+        def launch(shape: LaunchShape) -> None:
+            with self._on_card(f"launch {kernel}"):
+                grid, block = (int(shape.blocks),), (shape.threads,)
+                function(grid, block, values, shared_mem=shape.shared_bytes, stream=stream)
+            self._latest = kernel
+
+        return launch
+
+    def wait(self) -> None:
+        with self._on_card("finish its work"):
+            self._runtime.streamSynchronize(0)
+
+    def close(self) -> None:
+        # Freed here, since a traceback that someone keeps would hold on to the buffers.
+        for allocation in list(self._allocations):
+            allocation.free()
+        if self._callers_context:
+            with suppress(RuntimeError):
+                self._cupy.cuda.driver.ctxSetCurrent(self._callers_context)

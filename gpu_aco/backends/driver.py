@@ -1,0 +1,84 @@
+"""Asks the NVIDIA driver which cards there are. It needs no CuPy, which is slow to import."""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+from typing import NamedTuple
+
+from gpu_aco.errors import BackendError
+
+LIBRARY = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
+
+_NOT_INITIALIZED, _STUB_LIBRARY, _NO_DEVICE = 3, 34, 100  # CUresult
+_MULTIPROCESSORS, _MAJOR, _MINOR = 16, 75, 76  # CUdevice_attribute
+
+
+class NoCardError(BackendError):
+    """There is no card here, as opposed to one that cannot be used."""
+
+
+class InstalledCard(NamedTuple):
+    name: str
+    architecture: int  # 86 for compute capability 8.6
+    multiprocessors: int
+
+
+class Driver:
+    def __init__(self) -> None:
+        try:
+            self._library = ctypes.CDLL(LIBRARY)
+        except OSError:
+            raise _no_driver() from None
+        version = self._ask("cuDriverGetVersion")
+        self.cuda_version = version // 1000, version % 1000 // 10  # the newest that it can run
+
+    def cards(self) -> list[InstalledCard]:
+        """At least one, numbered as CuPy numbers them."""
+        self._call("cuInit", 0)
+        if not (count := self._ask("cuDeviceGetCount")):
+            raise _no_card()
+        return [self._card(self._ask("cuDeviceGet", number)) for number in range(count)]
+
+    def _card(self, handle: int) -> InstalledCard:
+        name = ctypes.create_string_buffer(256)
+        self._call("cuDeviceGetName", name, len(name), handle)
+        major, minor, multiprocessors = (
+            self._ask("cuDeviceGetAttribute", attribute, handle)
+            for attribute in (_MAJOR, _MINOR, _MULTIPROCESSORS)
+        )
+        return InstalledCard(
+            name.value.decode(errors="replace"), 10 * major + minor, multiprocessors
+        )
+
+    def _ask(self, function: str, *arguments: int) -> int:
+        answer = ctypes.c_int()
+        self._call(function, ctypes.byref(answer), *arguments)
+        return answer.value
+
+    def _call(self, function: str, *arguments: object) -> None:
+        status = getattr(self._library, function)(*arguments)
+        if status == _STUB_LIBRARY:
+            raise _no_driver()
+        if status == _NO_DEVICE:
+            raise _no_card()
+        if status == _NOT_INITIALIZED:
+            raise BackendError(
+                "the NVIDIA driver cannot start in this process: CUDA does not survive a fork, "
+                "so start workers with the spawn method"
+            )
+        if status:
+            raise BackendError(
+                f"the NVIDIA driver answers {function} with CUDA error {status}: "
+                "see whether nvidia-smi works, and restart after a driver update"
+            )
+
+
+def _no_driver() -> NoCardError:
+    return NoCardError(
+        "no NVIDIA driver was found: install driver 525 or later (in Docker, add --gpus all)"
+    )
+
+
+def _no_card() -> NoCardError:
+    return NoCardError("the NVIDIA driver sees no card: check nvidia-smi and CUDA_VISIBLE_DEVICES")
