@@ -1,0 +1,139 @@
+"""A tour on its coordinates, or leg by leg where there are none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpu_aco.plots import style
+from gpu_aco.problem import Problem, metrics
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
+
+_NAMES_UP_TO = 60  # nodes
+_DOTS_UP_TO = 3000
+_VECTORS_UP_TO = 200_000  # beyond it, viewers struggle with an SVG or PDF path
+_STROKE = 10_000  # legs in one path: the PNG renderer overflows on a long, tangled one
+
+
+def plot_tour(problem: Problem, tour: Sequence[int]) -> Figure:
+    """The tour as a map, or as the cost of each leg if the problem has no coordinates."""
+    problem.verify(tour)
+    length = problem.length(tour)
+    title = f"{problem.name}: {problem.dimension:,} nodes, length {length:,.10g}"
+    if problem.metric == "great-circle":
+        title += " km"
+    if known := problem.best_known:
+        title += f", gap {100 * (length - known) / known:.2f}%"
+    route = [*tour] if problem.open else [*tour, tour[0]]
+    return (_legs if problem.coordinates is None else _map)(problem, route, title)
+
+
+def _name(problem: Problem, node: int) -> str:
+    return style.one_line(
+        problem.labels[node] if problem.labels else str(problem.numbers[node]), 20
+    )
+
+
+def _plane(problem: Problem) -> tuple[metrics.Floats, tuple[str, str], float]:
+    """Each node's place on the page, the names of the axes, and the aspect of their units."""
+    assert problem.coordinates is not None
+    if problem.metric not in ("great-circle", "GEO"):
+        return problem.coordinates[:, :2], ("x", "y"), 1.0
+    places = problem.coordinates
+    if problem.metric == "GEO":
+        places = np.degrees(metrics.geo_radians(places))
+    latitude, longitude = places.T
+    if np.ptp(longitude % 360) < np.ptp(longitude) - 1:  # keeps the Pacific in one piece
+        longitude = longitude % 360
+    middle = math.radians((latitude.min() + latitude.max()) / 2)
+    aspect = 1 / max(math.cos(middle), 0.2)
+    return np.column_stack((longitude, latitude)), ("longitude", "latitude"), aspect
+
+
+def _map(problem: Problem, route: list[int], title: str) -> Figure:
+    n = problem.dimension
+    points, axis_names, aspect = _plane(problem)
+    width, height = np.ptp(points, axis=0)
+    shape = np.clip(aspect * height / width, 0.4, 1.2) if width else 1.0
+    # Lines thin out with the gaps between nodes, and the page grows so that they stay visible.
+    inches = float(np.clip(math.sqrt(n) / 22, 7, 20))
+    thickness = min(1.4, 17 * inches / math.sqrt(n))
+    figure = style.new_figure(inches, inches * shape + 0.7, title)
+    axes = figure.subplots()
+    style.tidy(axes, *axis_names)
+    axes.grid(False)
+    axes.margins(0.07 if n <= _NAMES_UP_TO else 0.02)
+    axes.set_aspect(aspect, adjustable="datalim")
+
+    line = points[route]
+    for first in range(0, len(line), _STROKE):
+        axes.plot(
+            *line[first : first + _STROKE + 1].T,
+            color=style.BLUE,
+            linewidth=thickness if n <= _DOTS_UP_TO else 0.7 * thickness,
+            rasterized=n > _VECTORS_UP_TO,
+        )
+    if n <= _DOTS_UP_TO:
+        axes.plot(*points.T, "o", color=style.BLACK, markersize=min(4, 45 / math.sqrt(n)), mew=0)
+    ends = {"start": axes.plot(*line[0], "o", color=style.RED, markersize=7)[0]}
+    if problem.open:
+        ends["end"] = axes.plot(*line[-1], "s", color=style.ORANGE, markersize=7)[0]
+    style.add_legend(figure, ends)
+    if n <= _NAMES_UP_TO:
+        with style.quiet_about_fonts():
+            figure.draw_without_rendering()  # settles the layout, so that names can be measured
+            _write_names(axes, problem, points)
+    return figure
+
+
+def _write_names(axes: Axes, problem: Problem, points: metrics.Floats) -> None:
+    """Each name takes the first corner of its node that is free, or is left out."""
+    taken: list[Bbox] = []
+    for node, point in enumerate(points):
+        name = _name(problem, node)
+        text = axes.annotate(name, point, (0, 0), textcoords="offset points", **style.LITERAL)
+        for (up, vertical), (right, horizontal) in product(
+            ((3, "bottom"), (-3, "top")), ((3, "left"), (-3, "right"))
+        ):
+            text.set(position=(right, up), ha=horizontal, va=vertical, size=8, in_layout=False)
+            if not (box := text.get_window_extent()).count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            text.remove()
+
+
+def _legs(problem: Problem, route: list[int], title: str) -> Figure:
+    """Beside each leg stands the cheapest way out of its node, which shows where the tour pays."""
+    assert problem.matrix is not None
+    figure = style.new_figure(9, 4, title)
+    axes = figure.subplots()
+    style.tidy(axes, "leg", "cost")
+    if problem.dimension == 1:
+        return figure
+    tails = route[:-1]
+    allowed = ~np.eye(problem.dimension, dtype=bool)
+    allowed[problem.precedences[:, 1], problem.precedences[:, 0]] = False
+    if problem.start is not None:
+        allowed[:, problem.start] = False
+    if problem.end is not None:  # an SOP's last node is often free to reach, but only once
+        allowed[tails[:-1], problem.end] = False
+    cheapest = [problem.matrix[node, allowed[node]].min() for node in tails]
+    edges = np.arange(len(route))
+    legs = axes.stairs(problem.costs(tails, route[1:]), edges, fill=True, color=style.SKY)
+    floor = axes.stairs(cheapest, edges, baseline=None, color=style.BLACK, linewidth=0.8)
+    axes.set_xlim(0, len(tails))
+    if problem.dimension <= _NAMES_UP_TO:
+        names = [_name(problem, node) for node in route]
+        axes.set_xticks(edges, names, rotation=90, size=7, **style.LITERAL)
+        axes.set_xlabel("nodes in visiting order")
+    style.add_legend(figure, {"the tour's leg": legs, "the cheapest arc from that node": floor})
+    return figure
