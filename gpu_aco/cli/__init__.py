@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import gpu_aco
-from gpu_aco.cli import check, generate, solve
+from gpu_aco.cli import check, doctor, generate, solve, study
 from gpu_aco.cli.console import INTERRUPTED, abort_on_signals, say, warn
 from gpu_aco.errors import GpuAcoError, InputError
 
@@ -23,6 +23,8 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
+app.command()(study.study)
+app.command()(doctor.doctor)
 
 # Typer does not export this class, and its home differs between versions.
 _UsageError: type[Exception] = typer.BadParameter.__mro__[1]

@@ -44,6 +44,13 @@ Json = Annotated[bool, flag("--json", "Print one JSON object instead of the summ
 _FOR_LOAD = ("table", "columns", "label", "metric", "decimal", "encoding", "sheet")
 
 
+def whole_numbers(text: str, option: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} must be whole numbers, such as 1,2,3, not {text!r}") from None
+
+
 def read_problem(options: dict[str, Any]) -> Problem:
     """The problem that a command's options describe."""
     from gpu_aco.io import load

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpu_aco.cli import summary
 from gpu_aco.cli.console import is_terminal, say, warn
+from gpu_aco.cli.figures import Figures
 from gpu_aco.errors import GpuAcoError, InputError
 
 if TYPE_CHECKING:
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from gpu_aco.search.result import Result
 
 STANDARD = "-"
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_NODES_ON_SCREEN = 2000
 
 
@@ -52,7 +51,7 @@ def _identity(path: str) -> object:
 @dataclass(frozen=True)
 class Outputs:
     files: list[str]
-    plot: str | None
+    figures: Figures
     as_json: bool
 
     def check(self, problem: Problem) -> None:
@@ -60,8 +59,7 @@ class Outputs:
 
         if self.as_json and STANDARD in self.files:
             raise InputError("--json and --output - cannot share standard output")
-        if self.plot is not None and not self.plot.lower().endswith(_PLOT_SUFFIXES):
-            raise InputError(f"{self.plot}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
+        self.figures.prepare(problem)
         for path in self.files:
             check_format(path, problem)
         if not self.files and not self.as_json and not _fits_screen(problem):
@@ -80,10 +78,8 @@ class Outputs:
         if not shown and not any(saved):
             _attempt(lambda: say(format_tour(result.problem, result.tour), aside=True))
         # Last, since it is slow and `docker stop` does not wait long.
-        drawn = self.plot is None or _attempt(
-            lambda: import_module("gpu_aco.plots").save_plot(self.plot, result)
-        )
-        return all(saved) and shown and drawn
+        drawn = [_attempt(partial(self.figures.save, kind, result)) for kind in self.figures.paths]
+        return all(saved) and shown and all(drawn)
 
     def _show(self, result: Result, rescue: bool) -> None:
         from gpu_aco.io.output import format_tour, result_object, to_json

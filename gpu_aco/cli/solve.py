@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import gpu_aco
-from gpu_aco.cli import inputs
+from gpu_aco.cli import inputs, workers
 from gpu_aco.cli.console import INTERRUPTED, stop_on_signals, warn
+from gpu_aco.cli.figures import Figures
 from gpu_aco.cli.inputs import flag, option
 from gpu_aco.cli.outputs import Outputs, check_paths
 from gpu_aco.cli.progress import progress_bar
@@ -29,7 +30,13 @@ def solve(
             "FILE", "Save the tour: .tour, .json, .csv or .geojson. Repeatable.", "--output", "-o"
         ),
     ] = None,
-    plot: Annotated[str | None, option("FILE", "Draw the result: .png, .svg or .pdf.")] = None,
+    plot: Annotated[str | None, option("FILE", "Draw the tour: .png, .svg or .pdf.")] = None,
+    plot_history: Annotated[str | None, option("FILE", "Draw the best run's progress.")] = None,
+    plot_convergence: Annotated[str | None, option("FILE", "Draw the runs' mean progress.")] = None,
+    plot_trails: Annotated[str | None, option("FILE", "Draw the trail matrix.")] = None,
+    trails_at: Annotated[
+        str | None, option("N,N", "Its iterations. 0,5,10,100 if not given.")
+    ] = None,
     json: inputs.Json = False,
     time_limit: Annotated[float | None, option("SECONDS", "Stop then, reading included.")] = None,
     iterations: Annotated[int | None, option("N", "Stop after this many iterations.")] = None,
@@ -64,6 +71,11 @@ def solve(
     mapping: Annotated[
         str | None, option("NAME", "An ant on a card: auto, thread or warp.")
     ] = None,
+    devices: workers.Devices = None,
+    scheduler: workers.Scheduler = None,
+    exchange_interval: Annotated[
+        float | None, option("SECONDS", "Time between the workers' exchanges of tours.")
+    ] = None,
     checkpoint: Annotated[str | None, option("FILE", "Save the search's state here.")] = None,
     checkpoint_interval: Annotated[float | None, option("SECONDS", "Time between saves.")] = None,
     resume: Annotated[bool, flag("--resume", "Go on from the checkpoint.")] = False,
@@ -80,20 +92,21 @@ def solve(
     began = time.monotonic()
     from gpu_aco.problem.numbering import numbered
 
-    outputs = Outputs(output or [], plot, json)
-    check_paths([file, initial_tour], [*outputs.files, plot, checkpoint])
+    figures = Figures(options)
+    outputs = Outputs(output or [], figures, json)
+    check_paths([file, initial_tour], [*outputs.files, *figures.paths.values(), checkpoint])
     problem = inputs.read_problem(options)
     outputs.check(problem)
     settings = {name: options[name] for name in _FOR_SEARCH if options[name] is not None}
     if initial_tour is not None:
         settings["initial_tour"] = gpu_aco.read_tour(initial_tour, problem)
 
-    search = gpu_aco.solve  # imported now, so that the time limit covers that too
+    search = workers.choose_search(options)  # imported now, so that the time limit covers that too
     with stop_on_signals() as stop:
         with progress_bar(problem) as callback, numbered(problem.numbers.item):
             if time_limit is not None and time_limit > 0:
                 settings["time_limit"] = max(0.0, time_limit - (time.monotonic() - began))
-            result = search(problem, callback=callback, stop=stop, **settings)
+            result = search(problem, callback=figures.watching(callback), stop=stop, **settings)
         for note in result.notes:
             warn(note)
         if not outputs.deliver(result):

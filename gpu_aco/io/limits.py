@@ -3,7 +3,7 @@
 from gpu_aco.errors import InputError
 
 FILE_BYTES = 1 << 30
-UNPACKED_BYTES = 1 << 29  # of a gzip file or a workbook
+UNPACKED_BYTES = 1 << 28  # of a gzip file or a workbook
 POINTS = 5_000_000
 MATRIX_NODES = 10_000
 LINE_CHARACTERS = 1_000_000  # in a table

@@ -8,6 +8,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +17,7 @@ from gpu_aco.io import limits
 
 FilePath = str | os.PathLike[str]
 STDIN = "-"
+_BLOCK = 1 << 16
 
 _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -115,15 +117,21 @@ def _utf8_or_windows(data: bytes) -> str:
 
 
 def lines_of(text: str) -> Iterator[str]:
-    """The lines with their ends, one at a time and with no copy of the whole."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start) + 1 or len(text)
-        if stop - start > limits.LINE_CHARACTERS:
-            line = 1 + text.count("\n", 0, start)
-            raise InputError(f"line {line} is longer than {limits.LINE_CHARACTERS:,} characters")
-        yield text[start:stop]
-        start = stop
+    """The lines with their ends, split a block at a time so that the text is never copied whole."""
+
+    def blocks() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+            last_line = text.rfind("\n", 0, stop - 1) + 1  # only it can be longer than a block
+            if stop - last_line > limits.LINE_CHARACTERS:
+                line = 1 + text.count("\n", 0, last_line)
+                fault = f"is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+                raise InputError(f"line {line} {fault}")
+            yield io.StringIO(text[start:stop])
+            start = stop
+
+    return chain.from_iterable(blocks())
 
 
 def quoted(text: str) -> str:

@@ -30,7 +30,7 @@ _SIGN_OF_TSPLIB = re.compile(
     r"|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
     re.IGNORECASE | re.MULTILINE,
 )
-_BLOCK = 1 << 20  # characters that are split into words at a time
+_BLOCK = 1 << 20  # characters that are parsed at a time
 _SPACE = re.compile(r"\s")
 
 
@@ -70,23 +70,29 @@ class Section:
     text: str
 
     def numbers(self) -> NDArray[Any]:
-        """All of them, however they are spread over lines. int64 if they are written as ints."""
+        """All of them, however they are spread over lines. int64 if they are whole."""
         blocks = [np.empty(0, np.int64)]
         start = 0
         while start < len(self.text):
             space = _SPACE.search(self.text, start + _BLOCK)
             stop = space.end() if space else len(self.text)
-            blocks.append(self._parse(self.text[start:stop].split()))
+            if (block := self.text[start:stop].replace("\n", " ")).strip():
+                blocks.append(self._parse(block))
             start = stop
         return np.concatenate(blocks)
 
-    def _parse(self, words: list[str]) -> NDArray[Any]:
-        for dtype in np.int64, np.float64:
-            try:
-                return np.array(words, dtype)
-            except (ValueError, OverflowError):
-                continue
-        raise self._fault(None)
+    def _parse(self, block: str) -> NDArray[Any]:
+        try:
+            values = np.loadtxt([block], comments=None, ndmin=1)
+        except ValueError:
+            raise self._fault(None) from None
+        if (np.abs(values) < 2.0**53).all():
+            whole = values.astype(np.int64)
+            return whole if (whole == values).all() else values
+        try:
+            return np.array(block.split(), np.int64)  # slower, but exact
+        except (ValueError, OverflowError):
+            return values
 
     def rows(self, width: int) -> NDArray[np.float64]:
         """One row for each line that is not blank."""

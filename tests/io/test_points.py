@@ -116,7 +116,7 @@ def test_options_settle_what_is_unclear(read):
     assert read("50,10\n51,11\n9,9", metric="great-circle").coordinates[0].tolist() == [50, 10]
     assert read("x;y\n1.234;5\n", decimal="comma").coordinates.tolist() == [[1234, 5]]
     assert read("x;y\n1.234;5\n", decimal="point").coordinates.tolist() == [[1.234, 5]]
-    assert read("name,x,y\nЛьвів,1,2".encode("cp1251"), encoding="cp1251").labels == ("Львів",)
+    assert read("name,x,y\nŁódź,1,2".encode("cp1250"), encoding="cp1250").labels == ("Łódź",)
     assert read("0,1\n2,0\n", table="points").coordinates.tolist() == [[0, 1], [2, 0]]
 
 
@@ -184,10 +184,10 @@ def test_a_place_may_be_called_total(read):
 
 
 def test_a_long_table_keeps_every_row_and_line_number(read):
-    points = np.random.default_rng(0).random((25_000, 2))
+    points = np.random.default_rng(0).random((5000, 2))
     content = "".join(f"{x!r},{y!r}\n" for x, y in points.tolist())
     assert np.array_equal(read(content).coordinates, points)
-    with pytest.raises(InputError, match="line 25001, column 2"):
+    with pytest.raises(InputError, match="line 5001, column 2"):
         read(content + "1,?\n")
 
 

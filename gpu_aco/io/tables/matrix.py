@@ -15,7 +15,7 @@ from gpu_aco.io.tables.table import Row
 from gpu_aco.problem import Problem
 from gpu_aco.problem.numbering import numbered
 
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 20_000
 
 
 def read_matrix(layout: MatrixLayout, name: str, decimal: str | None) -> Problem:

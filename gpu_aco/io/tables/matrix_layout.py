@@ -77,8 +77,10 @@ def find_matrix(table: Table) -> MatrixLayout | None:
         header = above.cells[left if cornered else margin : above.width]
         if len(header) > length - left:  # the words of a title
             header = None
-    # Empty cells at the end of every row are columns only as far as there are rows to match.
-    size = len(header) if header else max(1, filled, _count_rows(table, first, length - left))
+    size = len(header) if header else max(1, filled)
+    if not header and size < length - left:
+        # Empty cells at the end of every row are columns as far as there are rows to match.
+        size = max(size, _count_rows(table, first, length - left))
     return MatrixLayout(table, origins, first, left, size, header, labelled, doubt)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.options import Column, Options
@@ -77,7 +77,8 @@ def _pairs(header: list[str]) -> list[list[list[int]]]:
 
 
 def _count_numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells))
+    """How many cells are numbers, counting no further than the two that make a point."""
+    return len(list(islice(filter(is_number, row.cells), 2)))
 
 
 def _split(table: Table, columns: Sequence[Column] | None) -> tuple[int, list[str]]:

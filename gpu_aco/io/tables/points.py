@@ -15,7 +15,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import numbered
 
-_BLOCK_ROWS = 20_000
+_BLOCK_ROWS = 500  # larger blocks keep the garbage collector busy
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 

@@ -16,9 +16,10 @@ from gpu_aco.io.tables.notation import is_cost, is_number
 
 HEAD_ROWS = 100
 SPACES = " "
+_SPARE_COLUMNS = 10  # for labels and remarks
 # In order of preference. Commas come last, since they are also found inside numbers.
 _DELIMITERS = ("\t", ";", "|", SPACES, ",")
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)  # Excel's
+_DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)  # Excel's
 _TWO_WORDS = re.compile(r"[^\d\s]\s+[^\d\s+-]")
 
 
@@ -46,14 +47,20 @@ class Table:
     @cached_property
     def head(self) -> list[Row]:
         """The first rows, from which the layout is worked out."""
-        return list(islice(self.rows(), HEAD_ROWS))
+        head = []
+        for row in islice(self.rows(), HEAD_ROWS):
+            if row.width > limits.MATRIX_NODES + _SPARE_COLUMNS:
+                fault = f"has more columns than the limit of {limits.MATRIX_NODES:,}"
+                raise InputError(f"{self.place(row.line)} {fault}")
+            head.append(row)
+        return head
 
     def place(self, line: int) -> str:
         return f"line {line}" if self.delimiter else f"row {line}"
 
 
 def from_text(text: str) -> Table:
-    if text.count("\n") > 3 * limits.POINTS:  # even allowing for empty rows
+    if text.count("\n") - text.count("\n\n") > limits.POINTS + HEAD_ROWS:
         raise InputError(f"the table has more rows than the limit of {limits.POINTS:,} points")
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
@@ -86,7 +93,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line:
                 _check_quotes(cells, delimiter, line)
-            cells = [cell.strip() for cell in cells]
+            cells = [*map(str.strip, cells)]
             if any(cells):
                 yield Row(line, _join_names(cells) if delimiter == SPACES else cells)
             line = reader.line_num + 1

@@ -55,7 +55,7 @@ def _read(data: bytes, name: str | None) -> tuple[list[Row], bool]:
             values = [old if new is None else new for old, new in zip(values, found, strict=True)]
         fractions = fractions or any(isinstance(value, float) for value in values)
         if (cell_count := cell_count + len(values)) > limits.WORKBOOK_CELLS:
-            raise InputError(f"the sheet has more than {limits.WORKBOOK_CELLS:,} cells: use CSV")
+            raise InputError(f"the sheet is past the limit of {limits.WORKBOOK_CELLS:,} cells")
         if any(cells := _cells(values)):
             rows.append(Row(line, cells))
     return rows, fractions

@@ -1,0 +1,200 @@
+"""The command, run in this process."""
+
+import errno
+import inspect
+import io
+import json
+import os
+import re
+import sys
+
+import pytest
+
+import gpu_aco
+from gpu_aco.cli import main, solve
+
+PLACES = "name,x,y\n[bold]A,0,0\nB\x1b[2J,3,4\nÇ,3,0\nD,0,4\n"
+QUICK = ("--iterations", 20, "--seed", 0)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "p.csv").write_text(PLACES, encoding="utf-8")
+
+    def run(*arguments):
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    monkeypatch.setattr(gpu_aco, "solve", lambda *_, **__: pytest.fail("the search began"))
+
+
+def test_version_and_help(run):
+    assert run("--version") == (0, f"gpu-aco {gpu_aco.__version__}\n", "")
+    code, out, _ = run()
+    assert code == 0 and all(name in out for name in ("solve", "check", "generate"))
+
+
+def test_every_option_of_the_library_is_passed_on():
+    handled_apart = {"problem", "open", "start", "end", "initial_tour", "callback", "stop"}
+    assert set(inspect.signature(gpu_aco.solve).parameters) - handled_apart == {*solve._FOR_SEARCH}
+
+
+def test_the_summary_shows_names_as_text(run):
+    code, out, _ = run("solve", "p.csv", *QUICK, "--runs", 2)
+    rows = dict(line.split(maxsplit=1) for line in out.splitlines())
+    assert (code, rows["length"], rows["seed"]) == (0, "14", "0")
+    assert rows["tour"] == r"[bold]A > Ç > B\x1b[2J > D"
+    assert rows["runs"].startswith("2: mean 14, standard deviation 0")
+    assert all(word in rows["search"] for word in ("construction", "local search", "ants"))
+
+
+@pytest.mark.parametrize(
+    "name", ["clustered100.tsp", "roads20.atsp", "deliveries20.sop", "capitals.csv"]
+)
+def test_what_solve_writes_passes_check(run, examples, name):
+    files = ["t.tour", "t.json", "t.csv"]
+    outputs = [f"--output={file}" for file in files]
+    code, out, _ = run("solve", examples / name, "--iterations", 2, "--json", *outputs)
+    assert code == 0
+    for file in files:
+        checked = json.loads(run("check", examples / name, file, "--json")[1])
+        assert checked.items() <= json.loads(out).items()
+
+
+def test_the_gap_of_a_known_instance(run, tsplib):
+    out = run("check", tsplib / "tsp/gr24.tsp", tsplib / "tsp/gr24.opt.tour")[1]
+    assert "1272 (best known 1272, gap 0.00%)" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "tours"),
+    [
+        (["--open"], ([1, 3, 2, 4], [2, 4, 1, 3])),
+        (["--start", 3], ([3, 1, 4, 2],)),
+        (["--end", "d"], ([1, 3, 2, 4],)),
+        (["--start", "Ç", "--end", 1], ([3, 2, 4, 1],)),
+    ],
+)
+def test_paths_by_number_and_by_name(run, options, tours):
+    result = json.loads(run("solve", "p.csv", *QUICK, "--json", *options)[1])
+    assert result["open"] and result["tour"] in tours
+
+
+def test_the_time_limit_covers_reading(run, monkeypatch):
+    limits, search = [], gpu_aco.solve
+
+    def spy(problem, time_limit, **options):
+        limits.append(time_limit)
+        return search(problem, **options)
+
+    monkeypatch.setattr(gpu_aco, "solve", spy)
+    for limit in 60, 1e-9:
+        run("solve", "p.csv", *QUICK, "--time-limit", limit)
+    assert 0 < limits[0] < 60 and limits[1] == 0
+
+
+def test_no_tour_is_exit_code_3(run, tmp_path):
+    (tmp_path / "m.csv").write_text(",a,b,c\na,0,1,2\nb,,0,\nc,3,4,0\n")
+    code, out, _ = run("solve", "m.csv", *QUICK, "-o", "t")
+    assert (code, out, (tmp_path / "t").exists()) == (3, "", False)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("slove", "No such command"),
+        ("solve", "Missing argument"),
+        ("solve p.csv --ants many", "--ants"),
+        ("solve p.csv --speed 9", "--speed"),
+        ("solve p.csv --rho 2", "rho"),
+        ("solve p.csv --time-limit -1", "time.limit"),
+        ("solve p.csv --time-limit nan", "time.limit"),
+        ("solve p.csv --start 0", "no such node; give a number from 1 to 4"),
+        ("solve p.csv --start 2 --end 2", "start and end at node 2"),
+        ("solve - --initial-tour -", "only one input"),
+        ("solve missing", "missing: cannot be read"),
+        ("solve .", "cannot be read"),
+        ("check p.csv p.csv", "no column headed 'node'"),
+        ("generate 0", "NODES"),
+        ("generate 20000 --kind sop", "limit"),
+    ],
+)
+def test_bad_usage_is_one_line_and_exit_code_2(run, command, message):
+    code, out, err = run(*command.split())
+    assert (code, out) == (2, "")
+    assert re.fullmatch(f"gpu-aco: error: .*{message}.*\n", err)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-o no/t", "folder does not exist"),
+        ("--plot no/t.png", "folder does not exist"),
+        ("--checkpoint no/t", "folder does not exist"),
+        ("-o ./p.csv", "overwrite the input"),
+        ("-o link", "overwrite the input"),
+        ("--checkpoint p.csv", "overwrite the input"),
+        ("-o t --checkpoint t", "overwrite another output"),
+        ("-o t.geojson", "latitude"),
+        ("--plot t.doc", ".png"),
+        ("-o - --json", "share standard output"),
+    ],
+)
+def test_bad_outputs_are_refused_before_the_search(run, no_search, tmp_path, options, message):
+    (tmp_path / "link").symlink_to("p.csv")
+    code, _, err = run("solve", "p.csv", *options.split())
+    assert code == 2 and message in err
+
+
+def test_the_tour_survives_a_full_disk(run, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "t").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    code, out, err = run("solve", "p.csv", *QUICK, "--backend", "numpy", "-o", "t")
+    assert (code, (tmp_path / "t").read_text()) == (1, "old")
+    assert "No space" in err and "TOUR_SECTION\n1\n3\n2\n4\n-1\n" in out
+
+
+@pytest.mark.parametrize("error", [MemoryError(), OSError("gone"), KeyError("two\nlines")])
+def test_other_failures_are_one_line_and_exit_code_1(run, monkeypatch, error):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr(gpu_aco, "solve", fail)
+    monkeypatch.delenv("GPU_ACO_DEBUG", raising=False)
+    code, _, err = run("solve", "p.csv")
+    assert code == 1 and re.fullmatch("gpu-aco: error: .*\n", err)
+
+
+def test_the_bar_shows_on_a_terminal(run, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
+    assert "best 14" not in run("solve", "p.csv", *QUICK)[2]
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    run("solve", "p.csv", *QUICK)
+    assert re.search(r"best 1[468]", terminal.getvalue())
+
+
+@pytest.mark.parametrize("kind", ["uniform", "clustered", "atsp", "sop"])
+def test_a_generated_file_names_the_command_that_repeats_it(run, tmp_path, kind):
+    from gpu_aco.problem import generate
+
+    assert run("generate", 12, "--kind", kind, "-o", "g")[0] == 0
+    text = (tmp_path / "g").read_text()
+    command = re.search("COMMENT: gpu-aco (.*)", text)[1].split()
+    assert run(*command)[1] == text
+    made, read = getattr(generate, kind)(12, int(command[-1])), gpu_aco.load("g")
+    if kind == "sop":
+        assert {*map(tuple, made.precedences)} < {*map(tuple, read.precedences)}
+    else:
+        assert read.fingerprint == made.fingerprint
