@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -37,8 +36,4 @@ def choose_search(options: dict[str, Any]) -> Callable[..., Result]:
 
 def quieten_dask() -> None:
     """It would log tracebacks for faults that we report in one line."""
-    for name in "distributed", "tornado":
-        logger = logging.getLogger(name)
-        logger.propagate = False
-        logger.addHandler(logging.NullHandler())
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # read as Dask is imported
+    logging.getLogger().addHandler(logging.NullHandler())  # Dask then adds no handler of its own

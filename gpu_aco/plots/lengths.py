@@ -114,6 +114,8 @@ def _two_panels(title: str, x_label: str) -> tuple[Figure, tuple[Axes, Axes]]:
         style.tidy(axes, x_label, "length")
         axes.set_title(heading, fontsize=9, color=style.GREY)
     whole.set_xscale("log")
+    whole.minorticks_off()  # they would take half of the time to draw
+    whole.xaxis.set_major_formatter("{x:,.10g}")
     close.locator_params(axis="x", nbins=6, integer=True)
     return figure, (whole, close)
 

@@ -85,7 +85,7 @@ def draw_snapshots(title: str, n: int, snapshots: list[Snapshot]) -> Figure:
         return figure
     columns = min(len(snapshots), 2 if len(snapshots) == 4 else 3 if len(snapshots) < 10 else 4)
     rows = -(-len(snapshots) // columns)
-    figure = style.new_figure(3 * columns + 1, 3 * rows + 0.4, title)
+    figure = style.new_figure(3 * columns + 1, 3.15 * rows + 0.5, title)
     for place, (heading, shades) in enumerate(snapshots, 1):
         axes = figure.add_subplot(rows, columns, place)
         extent = (0.5, n + 0.5, n + 0.5, 0.5)

@@ -1,0 +1,5 @@
+"""Work on several cards or machines, through Dask. Dask itself is imported only when needed."""
+
+from gpu_aco.cluster.colonies import solve_on_cluster
+
+__all__ = ["solve_on_cluster"]

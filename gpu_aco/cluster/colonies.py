@@ -1,0 +1,219 @@
+"""One colony on each worker, all on one problem, with the best tour passed among them."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import secrets
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any, NoReturn
+
+import numpy as np
+
+from gpu_aco.cluster.cards import Devices
+from gpu_aco.cluster.colony import Report, Tour, run_colony, visit
+from gpu_aco.cluster.workers import Workers, open_workers
+from gpu_aco.errors import BackendError, GpuAcoError, InputError
+from gpu_aco.problem import Problem
+from gpu_aco.search.defaults import choose_seed
+from gpu_aco.search.loop import Callback
+from gpu_aco.search.options import Options, Range
+from gpu_aco.search.result import Progress, Result
+from gpu_aco.search.solve import solve
+from gpu_aco.search.stopping import Budget, Halted
+
+_VISIT_SECONDS = 0.1
+_GRACE_SECONDS = 5.0  # for colonies to hand in their results, once told to stop
+_SEED_STEP = 0x9E3779B97F4A7C15  # so that searches with nearby seeds share no colony
+
+
+def solve_on_cluster(
+    problem: Problem,
+    *,
+    devices: Devices | None = None,
+    scheduler: str | None = None,
+    exchange_interval: float = 1.0,
+    callback: Callback | None = None,
+    stop: threading.Event | None = None,
+    **options: Any,
+) -> Result:
+    """As `solve`, with a colony on each of this machine's `devices` or a `scheduler`'s workers.
+
+    Every `exchange_interval` seconds, each colony adopts the best tour of all. The result has
+    the runs of every colony. `callback` sees their sum a few times a second, without trails.
+    """
+    inspect.signature(solve).bind(problem, **options)  # a misspelt option fails here, not remotely
+    checked = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
+    Range(0).checked("exchange_interval", exchange_interval)
+    if devices is None and scheduler is None:
+        raise InputError("solve_on_cluster needs devices or a scheduler")
+    if options.get("checkpoint") is not None or options.get("resume"):
+        raise InputError("a search on several workers cannot use a checkpoint")
+    start, end = options.pop("start", None), options.pop("end", None)
+    if (options.pop("open", False) and not problem.open) or (start, end) != (None, None):
+        problem = problem.as_path(
+            problem.start if start is None else start, problem.end if end is None else end
+        )
+
+    budget = Budget(time_limit=checked.time_limit, stop=stop)
+    colonies = _Colonies(problem, options | {"seed": choose_seed(checked)}, budget, callback)
+    try:
+        with open_workers(devices, scheduler, options) as workers:
+            colonies.run(workers, exchange_interval)
+    except BackendError as error:
+        if not colonies.found_a_tour():
+            raise
+        colonies.notes.append(str(error))
+    return colonies.result()
+
+
+class _Colonies:
+    def __init__(
+        self, problem: Problem, options: dict[str, Any], budget: Budget, callback: Callback | None
+    ) -> None:
+        self._problem, self._options = problem, options
+        self._budget, self._callback = budget, callback
+        self._key = secrets.token_hex(8)
+        self._running: dict[str, Any] = {}  # each worker's future
+        self._reports: dict[str, Report] = {}
+        self._results: dict[str, Result] = {}
+        self._errors: list[GpuAcoError] = []
+        self._best = Tour(math.inf, [])
+        self._stop_reason: str | None = None
+        self.notes: list[str] = []
+
+    def found_a_tour(self) -> bool:
+        return bool(self._results or self._best.nodes)
+
+    def run(self, workers: Workers, interval: float) -> None:
+        self._start(workers, interval)
+        exchange_at, give_up_at = self._budget.seconds() + interval, math.inf
+        while self._running and (now := self._budget.seconds()) < give_up_at:
+            offer = None
+            if now >= exchange_at and self._best.nodes:
+                offer, exchange_at = self._best, now + interval
+            self._visit(workers.client, offer)
+            self._stop_reason = self._stop_reason or self._reason_to_stop()
+            if self._stop_reason:
+                give_up_at = min(give_up_at, now + _GRACE_SECONDS)
+            time.sleep(_VISIT_SECONDS)
+        self.notes += [f"the colony on {worker} did not report in time" for worker in self._running]
+
+    def _start(self, workers: Workers, interval: float) -> None:
+        problem, options = workers.share(self._problem), self._options | workers.options
+        if (limit := self._budget.time_limit) is not None:
+            options["time_limit"] = max(0.0, limit - self._budget.seconds())
+        for index, worker in enumerate(sorted(workers.client.nthreads())):
+            own = options | {"seed": (options["seed"] + index * _SEED_STEP) % 2**64}
+            self._running[worker] = workers.client.submit(
+                run_colony, self._key, problem, interval, own, workers=[worker], pure=False
+            )
+
+    def _visit(self, client: Any, offer: Tour | None) -> None:
+        stop = self._stop_reason is not None
+        answers = client.run(visit, self._key, self._best.length, offer, stop, on_error="ignore")
+        for worker, future in list(self._running.items()):
+            report, tour = answers.get(worker) or (None, None)
+            if report:
+                self._reports[worker] = report
+            if tour:
+                self._best = min(self._best, tour)
+            if future.done():
+                self._collect(worker)
+            elif worker not in answers and worker not in client.nthreads():
+                self._running.pop(worker).cancel()
+                self._fail(worker, BackendError("its worker was lost"))
+
+    def _collect(self, worker: str) -> None:
+        from distributed import KilledWorker
+
+        try:
+            result = self._results[worker] = self._running.pop(worker).result(_GRACE_SECONDS * 6)
+        except (KilledWorker, TimeoutError):
+            self._fail(worker, BackendError("its worker was lost"))
+        except GpuAcoError as error:
+            self._fail(worker, error)
+        else:
+            self._best = min(self._best, Tour(result.length, result.tour))
+            if result.stop_reason == "target":
+                self._stop_reason = self._stop_reason or "target"
+
+    def _fail(self, worker: str, error: GpuAcoError) -> None:
+        self._errors.append(error)
+        self.notes.append(f"the colony on {worker} failed: {error}")
+
+    def _reason_to_stop(self) -> str | None:
+        try:
+            self._budget.check()
+        except Halted as halt:
+            return str(halt)
+        if self._callback and self._reports and self._callback(self._progress()):
+            return "callback"
+        return None
+
+    def _progress(self) -> Progress:
+        reports = self._reports.values()
+        going = [self._reports[worker] for worker in self._running if worker in self._reports]
+        return Progress(
+            iteration=max(report.iteration for report in reports),
+            tours_built=sum(report.tours_built for report in reports),
+            seconds=self._budget.seconds(),
+            fraction=min((report.fraction for report in going), default=1.0),
+            length=self._best.length,
+            backend=_joined([report.backend for report in reports]),
+            ant_lengths=np.empty((0, 0), np.int64),
+            smoothed=False,
+            tour=lambda: list(self._best.nodes),
+            trails=_no_trails,
+            offer=self._offer,
+        )
+
+    def _offer(self, tour: Sequence[int]) -> None:
+        self._problem.verify(tour)
+        self._best = min(self._best, Tour(self._problem.length(tour), list(tour)))
+
+    def result(self) -> Result:
+        results = [result for _, result in sorted(self._results.items())]
+        if not self.found_a_tour() and self._errors:
+            raise self._errors[0]
+        colonies = len(results)
+        if not results or (self._best.nodes and self._shortest() < min(r.length for r in results)):
+            results.append(self._rescued())
+        first = results[0]
+        return replace(
+            first,
+            problem=self._problem,
+            runs=[run for result in results for run in result.runs],
+            backend=_joined([r.backend for r in (self._results or self._reports).values()]),
+            seed=self._options["seed"],
+            parameters=first.parameters
+            | {"colonies": colonies, "time_limit": self._budget.time_limit},
+            iterations=max(result.iterations for result in results),
+            tours_built=sum(result.tours_built for result in results),
+            seconds=self._budget.seconds(),
+            search_seconds=max(result.search_seconds for result in results),
+            stop_reason=self._stop_reason or (first.stop_reason if colonies else "workers_lost"),
+            notes=[*dict.fromkeys(note for r in results for note in r.notes), *self.notes],
+        )
+
+    def _shortest(self) -> float:
+        return self._problem.length(self._best.nodes)  # a colony's own figure may be rounded
+
+    def _rescued(self) -> Result:
+        """The best tour of a colony that never handed in its result, as a search of no length."""
+        tour = self._best.nodes or self._options.get("initial_tour")
+        algorithm = self._options.get("algorithm")
+        return solve(
+            self._problem, algorithm=algorithm, backend="numpy", time_limit=0, initial_tour=tour
+        )
+
+
+def _joined(backends: list[str]) -> str:
+    return "+".join(sorted(set(backends))) or "numpy"
+
+
+def _no_trails(before_smoothing: bool = False) -> NoReturn:
+    raise InputError("the trails of a search on several workers cannot be read")

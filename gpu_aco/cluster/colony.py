@@ -1,0 +1,80 @@
+"""A worker's side of a shared search: one colony, and a mailbox that the client visits.
+
+A colony never waits for the network. It runs in the worker's task thread, and `visit` in the
+worker's main thread.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections import deque
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from gpu_aco.problem import Problem
+from gpu_aco.search.result import Progress, Result
+from gpu_aco.search.solve import solve
+
+ABANDONED_SECONDS = 120.0  # with no visit, after which the client must be gone
+
+
+class Tour(NamedTuple):
+    length: float
+    nodes: list[int]
+
+
+class Report(NamedTuple):
+    iteration: int
+    tours_built: int
+    fraction: float
+    length: float
+    backend: str
+
+
+class Mailbox:
+    def __init__(self, interval: float) -> None:
+        self.stop = threading.Event()
+        self.visited = time.monotonic()
+        self.report: Report | None = None
+        self.best = Tour(math.inf, [])
+        self.incoming: deque[Tour] = deque(maxlen=1)
+        self._interval, self._due = interval, 0.0
+
+    def after_iteration(self, progress: Progress) -> None:
+        self.report = Report(*(getattr(progress, name) for name in Report._fields))
+        if self.incoming and (offered := self.incoming.pop()).length < progress.length:
+            progress.offer(offered.nodes)
+        now = time.monotonic()
+        if now >= self._due and progress.length < self.best.length:  # a large tour is slow to fetch
+            self.best, self._due = Tour(progress.length, progress.tour()), now + self._interval
+        if now - self.visited > ABANDONED_SECONDS:
+            self.stop.set()
+
+
+_MAILBOXES: dict[str, Mailbox] = {}
+
+
+def run_colony(key: str, problem: Problem, interval: float, options: dict[str, Any]) -> Result:
+    mailbox = _MAILBOXES[key] = Mailbox(interval)
+    try:
+        result = solve(problem, callback=mailbox.after_iteration, stop=mailbox.stop, **options)
+    finally:
+        del _MAILBOXES[key]
+    return replace(result, problem=None)  # type: ignore[arg-type]  # the client has it
+
+
+def visit(
+    key: str, known_length: float, offer: Tour | None, stop: bool
+) -> tuple[Report | None, Tour | None] | None:
+    """The colony's state, and its tour if that beats `known_length`. None if it is not running."""
+    if (mailbox := _MAILBOXES.get(key)) is None:
+        return None
+    mailbox.visited = time.monotonic()
+    if offer is not None:
+        mailbox.incoming.append(offer)
+    if stop:
+        mailbox.stop.set()
+    best = mailbox.best
+    return mailbox.report, best if best.length < known_length else None

@@ -1,0 +1,84 @@
+"""A job: the runs of one algorithm on one instance with one seed, which go as one batch."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from gpu_aco.plots.trails import TrailRecorder, snapshots_of
+from gpu_aco.problem import Problem
+from gpu_aco.search.result import Progress
+from gpu_aco.search.solve import solve
+from gpu_aco.study import paper
+from gpu_aco.study.plan import Study
+from gpu_aco.study.records import Record, to_text
+from gpu_aco.study.ties import TieWatch
+
+_TRAILS_UP_TO = 250  # nodes
+_SPEED_ONLY = ("backend", "device", "threads", "mapping")
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: str
+    contestant: str  # an algorithm's or a variant's name
+    fingerprint: str
+    options: dict[str, Any]  # for `solve`
+
+    @property
+    def seed(self) -> int:
+        return int(self.options["seed"])
+
+    @property
+    def digest(self) -> str:
+        """Equal only for jobs that give the same runs, so other settings never share a file."""
+        deciding = dict(self.options)
+        if "time_limit" not in deciding:
+            deciding = {name: value for name, value in deciding.items() if name not in _SPEED_ONLY}
+            deciding["numpy"] = self.options.get("backend") == "numpy"  # it draws other numbers
+        # 2 and 2.0 are one setting, and so are "auto" and none.
+        settings = {
+            name: int(value) if isinstance(value, float) and value.is_integer() else value
+            for name, value in deciding.items()
+            if value != "auto"
+        }
+        identity = [self.instance, self.contestant, self.fingerprint, settings]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def plan_jobs(study: Study, problems: dict[str, Problem]) -> list[Job]:
+    return [
+        Job(name, contestant, problem.fingerprint, _options(study, problem, own) | {"seed": seed})
+        for name, problem in problems.items()
+        for contestant, own in study.contestants().items()
+        for seed in study.seeds
+    ]
+
+
+def _options(study: Study, problem: Problem, own: dict[str, Any]) -> dict[str, Any]:
+    common = dict(study.options)
+    options = common | own | {"runs": study.runs}
+    by_tours = "iterations" in options or "time_limit" not in options
+    is_papers_acs = options.get("preset") == "paper" and options["algorithm"] == "acs"
+    if is_papers_acs and by_tours and "iterations" not in own:
+        options["iterations"] = paper.acs_iterations(problem.dimension, common, options.get("ants"))
+    if "time_limit" in options:  # `solve` shares its limit among the runs
+        options["time_limit"] *= study.runs
+    return options
+
+
+def run_job(problem: Problem, options: dict[str, Any]) -> str:
+    """The job's record, as it is stored. This is all that runs on a worker."""
+    ties = TieWatch()
+    trails = TrailRecorder(problem) if problem.dimension <= _TRAILS_UP_TO else None
+
+    def watch(progress: Progress) -> None:
+        ties(progress)
+        if trails:
+            trails(progress)
+
+    result = solve(problem, callback=watch, **options)
+    snapshots = snapshots_of(trails) if trails else []
+    return to_text(Record(result, ties.first_iterations(len(result.runs)), snapshots))

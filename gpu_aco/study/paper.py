@@ -1,0 +1,26 @@
+"""The design of the paper's study."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+# Its prose names the first eight. The other four stand in for those that only its tables name.
+INSTANCES = (
+    *("gr48.tsp", "brazil58.tsp", "kroA100.tsp", "ch130.tsp"),
+    *("ftv35.atsp", "ftv64.atsp", "ftv70.atsp", "p43.4.sop"),
+    *("ESC25.sop", "ESC47.sop", "ft53.1.sop", "ft70.1.sop"),
+)
+ALGORITHMS = ("as", "rank", "rank-o", "rank-s", "rank-os", "mmas", "acs")
+RUNS = 30
+
+RANK_VARIANTS = ("rank", "rank-o", "rank-s", "rank-os")  # Tables 3 and 4
+RIVALS = ("as", "rank", "mmas", "acs", "rank-os")  # Tables 5 and 6, Figures 6 and 7
+_ACS_ANTS = 10
+
+
+def acs_iterations(n: int, common: dict[str, Any], ants: int | None) -> int:
+    """The iterations in which ACS's few `ants` build as many tours as the others do."""
+    iterations = common.get("iterations") or (800 if n < 100 else 1200)
+    tours: int = iterations * common.get("ants", n)
+    return math.ceil(tours / (ants or _ACS_ANTS))

@@ -1,0 +1,90 @@
+"""What a finished job leaves, and its stored form: one JSON object."""
+
+from __future__ import annotations
+
+import base64
+import json
+import math
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import gpu_aco
+from gpu_aco.errors import InputError
+from gpu_aco.plots.trails import Snapshot
+from gpu_aco.problem import Problem
+from gpu_aco.search.result import Improvement, Result, Run
+
+FORMAT_VERSION = 1  # keys may be added without changing it
+
+_OF_RESULT = (
+    *("algorithm", "backend", "seed", "parameters", "iterations", "tours_built"),
+    *("seconds", "search_seconds", "stop_reason", "notes"),
+)
+
+
+@dataclass(frozen=True)
+class Record:
+    result: Result
+    ties: list[list[int]]  # for each run and each of `ties.PERCENTS`, the first iteration
+    trails: list[Snapshot]  # of the first run
+    made_by: str = gpu_aco.__version__
+
+
+def to_text(record: Record) -> str:
+    result = record.result
+    content = {
+        "format_version": FORMAT_VERSION,
+        "made_by": record.made_by,
+        **{name: getattr(result, name) for name in _OF_RESULT},
+        "runs": [
+            {
+                "tour": run.tour,
+                "history": [(*step[:3], _finite(step.length)) for step in run.history],
+                "smoothings": run.smoothings,
+                "ties": ties,
+            }
+            for run, ties in zip(result.runs, record.ties, strict=True)
+        ],
+        "trails": [
+            (title, base64.b64encode(zlib.compress(shades.tobytes())).decode())
+            for title, shades in record.trails
+        ],
+    }
+    return json.dumps(content, separators=(",", ":"), default=lambda scalar: scalar.item()) + "\n"
+
+
+def from_text(text: str | bytes, problem: Problem) -> Record | None:
+    """None if the text is damaged."""
+    try:
+        content = json.loads(text)
+        if content["format_version"] <= FORMAT_VERSION:
+            return _record(content, problem)
+    except (ValueError, TypeError, LookupError, zlib.error):
+        return None
+    raise InputError("this study was saved by a newer gpu-aco")
+
+
+def _record(content: dict[str, Any], problem: Problem) -> Record:
+    runs = []
+    for run in content["runs"]:
+        history = [
+            Improvement(iteration, tours, seconds, math.inf if length is None else length)
+            for iteration, tours, seconds, length in run["history"]
+        ]
+        length = problem.length(run["tour"])
+        if not math.isclose(length, history[-1].length):
+            raise ValueError("the tour is not the one that was measured")
+        runs.append(Run(run["tour"], length, history, run["smoothings"]))
+    trails = []
+    for title, packed in content["trails"]:
+        shades = np.frombuffer(zlib.decompress(base64.b64decode(packed)), np.uint8)
+        trails.append(Snapshot(title, shades.reshape(math.isqrt(shades.size), -1)))
+    result = Result(problem, runs, **{name: content[name] for name in _OF_RESULT})
+    return Record(result, [run["ties"] for run in content["runs"]], trails, content["made_by"])
+
+
+def _finite(length: float) -> float | None:
+    return length if math.isfinite(length) else None

@@ -1,0 +1,116 @@
+"""`run_study`: run what is not yet saved, then write the outputs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_aco.cluster.cards import Devices
+from gpu_aco.errors import GpuAcoError, InputError
+from gpu_aco.plots.files import FORMATS
+from gpu_aco.search.result import Result
+from gpu_aco.study import execute
+from gpu_aco.study.instances import load_instances
+from gpu_aco.study.jobs import Job, plan_jobs
+from gpu_aco.study.outputs import write_outputs
+from gpu_aco.study.plan import Study
+from gpu_aco.study.records import Record, from_text
+from gpu_aco.study.samples import gather
+from gpu_aco.study.store import Store
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    # By instance and then by algorithm or variant. Each has the runs of all seeds.
+    results: dict[str, dict[str, Result]]
+    report: Path
+    jobs_run: int
+    jobs_reused: int
+    failures: list[str]  # the instances and jobs that are missing, and why
+    notes: list[str]
+
+
+def run_study(
+    study: Study,
+    output: str | os.PathLike[str],
+    *,
+    devices: Devices | None = None,
+    scheduler: str | None = None,
+    figures: str = "svg",
+    callback: Callable[[int, int], object] | None = None,
+) -> StudyResult:
+    """Run a study into the folder `output`, going on from the jobs that are saved there.
+
+    devices, scheduler: run on one worker for each of these cards, or on a Dask cluster.
+    figures: svg, pdf, png or none.
+    callback: is given the jobs that have ended and the number of all, at the start and after each.
+    """
+    if figures not in (*FORMATS, "none"):
+        raise InputError(f"figures must be svg, pdf, png or none, not {figures!r}")
+    bad_instances: list[InputError] = []
+    problems = load_instances(study, bad_instances.append)
+    if not problems:
+        raise bad_instances[0]
+    jobs, store = plan_jobs(study, problems), Store(output)
+    records = {job.digest: store.read(job, problems[job.instance]) for job in jobs}
+    waiting = [job for job in jobs if records[job.digest] is None]
+    notes = [
+        f"{path} was damaged, so its job ran again"
+        for path in map(store.path_of, waiting)
+        if path.exists()
+    ]
+    if others := store.count_others(jobs):
+        notes.append(f"saved jobs with other settings are kept, but left out: {others}")
+
+    if waiting and (devices is not None or scheduler is not None):
+        outcomes = execute.on_workers(waiting, problems, devices, scheduler, dict(study.options))
+    else:
+        outcomes = execute.in_process(waiting, problems)
+    report_progress = callback or (lambda *_: None)
+    reused = len(jobs) - len(waiting)
+    report_progress(reused, len(jobs))
+    errors: list[tuple[Job, GpuAcoError]] = []
+    with closing(outcomes):
+        for ended, (job, outcome) in enumerate(outcomes, reused + 1):
+            if isinstance(outcome, str):
+                store.save(job, outcome)
+                records[job.digest] = from_text(outcome, problems[job.instance])
+            else:
+                errors.append((job, outcome))
+            report_progress(ended, len(jobs))
+
+    finished = [(job, record) for job in jobs if (record := records[job.digest])]
+    if not finished:
+        raise errors[0][1]
+    failures = [*map(str, bad_instances), *_by_cause(errors)]
+    notes += _notes_on([record for _, record in finished])
+    samples = gather(finished)
+    report = write_outputs(store, study, samples, failures + notes, figures)
+    results = {
+        instance: {name: sample.result for name, sample in row.items()}
+        for instance, row in samples.items()
+    }
+    return StudyResult(results, report, len(waiting) - len(errors), reused, failures, notes)
+
+
+def _by_cause(errors: list[tuple[Job, GpuAcoError]]) -> list[str]:
+    causes: dict[str, list[Job]] = {}
+    for job, error in errors:
+        causes.setdefault(f"{job.instance}: {error}", []).append(job)
+    return [
+        f"{cause} (left out: {'; '.join(f'{job.contestant}, seed {job.seed}' for job in jobs)})"
+        for cause, jobs in causes.items()
+    ]
+
+
+def _notes_on(records: list[Record]) -> list[str]:
+    notes = list(dict.fromkeys(note for record in records for note in record.result.notes))
+    if len(backends := sorted({record.result.backend for record in records})) > 1:
+        differ = "their times and searches" if "numpy" in backends else "their times"
+        notes.append(f"the jobs ran on {' and '.join(backends)}, so {differ} do not compare")
+    if len(versions := sorted({record.made_by for record in records})) > 1:
+        notes.append(f"the jobs come from versions {' and '.join(versions)} of gpu-aco")
+    return notes
