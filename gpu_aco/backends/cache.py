@@ -27,7 +27,11 @@ _PATIENCE = 60.0  # seconds of waiting for another process's build, before start
 
 def preferred_folder() -> Path:
     given = os.environ.get("GPU_ACO_CACHE")
-    return Path(given).absolute() if given else platformdirs.user_cache_path("gpu-aco")
+    folder = Path(given).absolute() if given else platformdirs.user_cache_path("gpu-aco")
+    with suppress(OSError):
+        if folder.stat().st_mode & stat.S_ISVTX:  # shared like /tmp, as a Docker volume may be
+            return _own_part(folder)
+    return folder
 
 
 def private_folders() -> Iterator[Path]:
@@ -35,9 +39,7 @@ def private_folders() -> Iterator[Path]:
     if _make_private(preferred_folder()):
         yield preferred_folder().resolve()
     with suppress(FileNotFoundError):  # there is no temporary folder
-        user = "" if sys.platform == "win32" else f"-{os.geteuid()}"
-        spare = Path(tempfile.gettempdir(), f"gpu-aco{user}")
-        if _make_private(spare) and not spare.is_symlink():
+        if _make_private(spare := _own_part(Path(tempfile.gettempdir()))):
             yield spare
 
 
@@ -53,15 +55,20 @@ def cached_library(key: str, build: Callable[[Path], None]) -> ctypes.CDLL:
         return _find(key) or _add(key, build)
 
 
+def _own_part(shared: Path) -> Path:
+    return shared / ("gpu-aco" if sys.platform == "win32" else f"gpu-aco-{os.geteuid()}")
+
+
 def _make_private(folder: Path) -> bool:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
+        status, link = folder.stat(), folder.lstat()
     except OSError:
         return False
     if sys.platform == "win32":  # a user's folders are private there
         return True
-    return status.st_uid == os.geteuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    ours = status.st_uid == os.geteuid() and link.st_uid in (status.st_uid, 0)
+    return ours and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
 def _checksum(content: bytes) -> bytes:
