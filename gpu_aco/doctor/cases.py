@@ -1,0 +1,54 @@
+"""Small searches that between them launch every kernel. A test fails if one is left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpu_aco.problem import Problem, generate
+
+
+def _places(nodes: int, seed: int) -> Problem:
+    degrees = np.random.default_rng(seed).uniform(-60, 60, (nodes, 2))
+    return Problem.from_coordinates(degrees, metric="great-circle", fixed_edges=[(0, 1)]).as_path()
+
+
+# Between them they use every build of kernels/common/costs.cuh.
+PROBLEMS: dict[str, Callable[[int, int], Problem]] = {
+    "tsp": generate.uniform,
+    "atsp": generate.atsp,
+    "sop": generate.sop,
+    "path": _places,
+}
+
+# With this stagnation any colony counts as stagnant, so smoothing fires.
+_COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
+_CLASSIC = {"construction": "full", "local_search": "none"}
+
+
+class Case(NamedTuple):
+    kind: str  # a key of PROBLEMS
+    settings: dict[str, Any]
+    nodes: int = 40
+
+    def problem(self) -> Problem:
+        return PROBLEMS[self.kind](self.nodes, 1)
+
+    def options(self) -> dict[str, Any]:
+        return _COMMON | _CLASSIC | self.settings
+
+    def __str__(self) -> str:
+        settings = (f"{name}={value}" for name, value in self.settings.items())
+        return " ".join([f"{self.kind}{self.nodes}", *settings])
+
+
+CASES = [
+    Case("tsp", {"mapping": "warp", "candidates": 0}),
+    Case("tsp", {"mapping": "thread", "candidates": 5}),
+    Case("atsp", {"mapping": "warp", "candidates": 5, "algorithm": "mmas"}),
+    Case("sop", {"mapping": "thread", "candidates": 0}),
+    Case("path", {"mapping": "warp", "candidates": 5, "alpha": 1.5}),
+    Case("tsp", {"algorithm": "acs", "candidates": 5}),
+]
