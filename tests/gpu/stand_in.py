@@ -1,0 +1,141 @@
+"""A machine with a card, for the lines of cuda.py that otherwise only a card would run.
+
+The driver is a small C library. CuPy is the real one, with each call that needs a card sent to the
+test device, so a call that CuPy would not accept still fails.
+"""
+
+import ctypes
+from contextlib import suppress
+
+import numpy as np
+
+from gpu_aco.backends import cuda, driver
+from gpu_aco.backends.compiler import LIBRARY, compiler_command, load_library
+from gpu_aco.backends.device import Buffer, LaunchShape
+from gpu_aco.backends.source import Source, all_sources
+from tests.emulator.device import UNTYPED, EmulatedCard
+
+_RUNTIME_CALLS = (
+    "setDevice",
+    "memGetInfo",
+    "malloc",
+    "free",
+    "memset",
+    "memcpy",
+    "streamSynchronize",
+)
+_DRIVER = r"""
+#pragma GCC visibility push(default)
+extern "C" {
+int version, status, cards, architecture;
+int cuDriverGetVersion(int* out) { return *out = version, 0; }
+int cuInit(unsigned flags) { return flags ? 1 : status; }
+int cuDeviceGetCount(int* out) { return *out = cards, 0; }
+int cuDeviceGet(int* out, int number) { return *out = 100 + number, 0; }
+int cuDeviceGetName(char* out, int size, int handle) {
+    return __builtin_snprintf(out, size, "Card %c", 'A' + handle - 100), 0;
+}
+int cuDeviceGetAttribute(int* out, int which, int) {
+    *out = which == 75 ? architecture / 10 : which == 76 ? architecture % 10 : 3;
+    return which != 75 && which != 76 && which != 16;
+}
+}
+"""
+
+
+def install_driver(monkeypatch, version=12090, status=0, cards=2, architecture=86):
+    library = load_library([*compiler_command(), *LIBRARY], _DRIVER)
+    settings = {"version": version, "status": status, "cards": cards, "architecture": architecture}
+    for name, value in settings.items():
+        ctypes.c_int.in_dll(library, name).value = value
+    monkeypatch.setattr(driver, "LIBRARY", library._name)
+
+
+class CupyOnTestDevice:
+    def __init__(self, monkeypatch, cupy):
+        self.card, self.buffers, self.current = EmulatedCard(), {}, None
+        self.failure = None  # raised by every call from the next wait on, as after a real fault
+        self._cupy, self._failed = cupy, False
+        runtime = cupy.cuda.runtime
+        for name in _RUNTIME_CALLS:
+            monkeypatch.setattr(runtime, name, self._instead_of(getattr(runtime, name), name))
+        self._real_module = cupy.RawModule
+        monkeypatch.setattr(cupy, "RawModule", self._module)
+
+    def _instead_of(self, real, name):
+        runtime = self._cupy.cuda.runtime
+        harmless = runtime.driverGetVersion() == 0
+
+        def call(*arguments):
+            if harmless:  # the real function checks the arguments before it misses the driver
+                with suppress(runtime.CUDARuntimeError):
+                    real(*arguments)
+            return getattr(self, name)(*arguments)
+
+        return call
+
+    def _check(self):
+        if self._failed:
+            raise self.failure
+
+    def setDevice(self, number):
+        self.current = number
+
+    def memGetInfo(self):
+        self._check()
+        return self.card.free_bytes(), 2**40
+
+    def malloc(self, size):
+        if size > self.card.free_bytes():
+            raise self._cupy.cuda.runtime.CUDARuntimeError(2)
+        buffer = self.card.allocate((size,), UNTYPED)
+        self.buffers[buffer.address] = buffer
+        return buffer.address
+
+    def free(self, address):
+        del self.buffers[address]
+        self._check()
+
+    def memset(self, address, value, size):
+        assert value == 0
+        self.card.clear(Buffer(address, (size,), UNTYPED, None))
+
+    def memcpy(self, to, source, size, direction):
+        runtime = self._cupy.cuda.runtime
+        copy, device, host = {
+            runtime.memcpyHostToDevice: (self.card.upload, to, source),
+            runtime.memcpyDeviceToHost: (self.card.download, source, to),
+        }[direction]
+        array = np.frombuffer((ctypes.c_char * size).from_address(host), np.uint8)
+        copy(Buffer(device, (size,), UNTYPED, None), array)
+
+    def streamSynchronize(self, stream):
+        assert stream == self._cupy.cuda.Stream.null.ptr
+        self._failed = self.failure is not None
+        self._check()
+
+    def _module(self, **settings):
+        code = self._real_module(**settings).code  # which checks the names and types
+        assert settings["options"] == ("--fmad=false",)
+        sources = {source.text("gpu.cuh"): source for source in all_sources()}
+        return _Module(self, None if code == cuda._TRIAL else sources[code])
+
+
+class _Module:
+    def __init__(self, machine: CupyOnTestDevice, source: Source | None):
+        self._machine, self._source = machine, source
+
+    def compile(self):
+        if self._source:
+            (self._compiled,) = self._machine.card.compile([self._source])
+
+    def get_function(self, name):
+        def launch(grid, block, arguments, *, shared_mem, stream):
+            assert all(type(value) is tuple for value in (grid, block, arguments))
+            assert all(type(value) is np.ndarray and value.size == 1 for value in arguments)
+            assert stream.ptr == 0
+            if self._source:
+                run = self._machine.card.prepare(self._compiled, name, arguments)
+                run(LaunchShape(*grid, *block, shared_mem))
+
+        return launch

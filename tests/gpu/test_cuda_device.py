@@ -1,0 +1,231 @@
+"""The `cuda` backend with no card: its errors with the real CuPy, and its calls on a stand-in."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import gpu_aco
+from gpu_aco import BackendError
+from gpu_aco.backends import driver
+from gpu_aco.backends.choose import open_device
+from gpu_aco.backends.cuda import CudaDevice
+from gpu_aco.cli import main
+from gpu_aco.doctor import agreement
+from gpu_aco.doctor.cases import CASES
+from tests.gpu.stand_in import CupyOnTestDevice, install_driver
+from tests.toolchain import need_compiler, need_cupy, need_nvrtc
+
+CASE = CASES[0]
+
+
+@pytest.fixture
+def cupy():
+    need_compiler(), need_nvrtc()
+    return need_cupy()
+
+
+@pytest.fixture
+def machine(emulated, monkeypatch, cupy):
+    install_driver(monkeypatch)
+    return CupyOnTestDevice(monkeypatch, cupy)
+
+
+def solve(**options):
+    return gpu_aco.solve(CASE.problem(), **CASE.options() | options)
+
+
+def refusal(card=0):
+    """Why `cuda` cannot run. `auto` must give the same reason, and take the CPU."""
+    with pytest.raises(BackendError, match=r"^the cuda backend cannot run: [^\n]+$") as caught:
+        open_device("cuda", card, None)
+    device, notes = open_device("auto", card, None)
+    device.close()
+    assert notes == [f"using the cpu backend, since {caught.value.__cause__}"]
+    return str(caught.value)
+
+
+def test_auto_takes_the_card_and_leaves_nothing_on_it(machine):
+    result = solve(device=1)
+    assert (result.backend, result.notes, machine.current) == ("cuda", [], 1)
+    assert result.run_lengths == solve(backend="cpu").run_lengths
+    assert machine.card.kernels_run()["construct_by_warp"] == 3
+    assert machine.buffers == {}
+
+
+def test_the_card_is_described_by_the_driver(machine):
+    assert CudaDevice(1).card == ("Card B", 3)
+    assert refusal(card=2).endswith("there is no card 2: --device can be 0 (Card A), 1 (Card B)")
+
+
+def test_the_callers_context_comes_back(machine, monkeypatch, cupy):
+    restored = []
+    monkeypatch.setattr(cupy.cuda.driver, "ctxGetCurrent", lambda: 77)
+    monkeypatch.setattr(cupy.cuda.driver, "ctxSetCurrent", restored.append)
+    solve(device=1)
+    assert restored == [77]
+
+
+def test_a_buffer_is_freed_with_its_last_view(machine):
+    row = CudaDevice().allocate((2, 8), np.dtype("i4"))[1]
+    assert list(machine.buffers) == [row.address - 32]
+    del row
+    assert machine.buffers == {}
+
+
+def test_out_of_memory(machine):
+    with pytest.raises(MemoryError):
+        CudaDevice().allocate((2**40,), np.dtype("u1"))
+
+
+@pytest.mark.filterwarnings("error")  # such as an exception in a finalizer
+def test_a_fault_in_a_kernel_is_one_line(machine, cupy):
+    def fail(_):
+        machine.failure = cupy.cuda.runtime.CUDARuntimeError(700)
+
+    message = r"^the Card A failed .*cudaErrorIllegalAddress.*last launch: construct_by_warp.*cpu$"
+    with pytest.raises(BackendError, match=message):
+        solve(callback=fail)
+    assert machine.buffers == {}
+
+
+def test_a_full_card_is_passed_over(machine, cupy):
+    machine.failure = cupy.cuda.runtime.CUDARuntimeError(2)
+    assert "has no free memory" in refusal()
+
+
+def test_a_failed_compile_is_one_line(machine, monkeypatch, cupy):
+    def fail(code, options):
+        log = "note: first\na.cu(3): error: no such thing\n  more\n"
+        raise cupy.cuda.compiler.CompileException(log, code, "a.cu", options)
+
+    monkeypatch.setattr(cupy, "RawModule", fail)
+    assert "failed to compile the kernels (a.cu(3): error: no such thing;" in refusal()
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"version": 11080}, "stops at CUDA 11.8: install driver 525"),
+        ({"status": 803}, "cuInit with CUDA error 803"),
+        ({"status": 3}, "spawn"),
+        ({"architecture": 37}, "cannot compile for the Card A (sm_37)"),
+    ],
+)
+def test_an_unusable_card(monkeypatch, cupy, settings, reason):
+    install_driver(monkeypatch, **settings)
+    assert reason in refusal()
+
+
+@pytest.mark.parametrize("settings", [{"status": 100}, {"status": 34}, {"cards": 0}])
+def test_a_driver_with_no_card_is_not_worth_a_note(monkeypatch, cpu, settings):
+    install_driver(monkeypatch, **settings)
+    assert solve().notes == []
+    assert "no " in refusal(card=1)
+
+
+@pytest.mark.parametrize(
+    ("version", "architecture", "package"),
+    [(12040, 86, "cupy-cuda12x[ctk]"), (13000, 86, "cupy-cuda13x[ctk]"), (13000, 70, "cuda12x")],
+)
+def test_the_cupy_to_install_suits_driver_and_card(
+    monkeypatch, cpu, version, architecture, package
+):
+    install_driver(monkeypatch, version=version, architecture=architecture)
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    assert "CuPy is not installed" in refusal()
+    assert package in refusal()
+
+
+def test_cupy_is_newer_than_the_driver(monkeypatch, cupy):
+    install_driver(monkeypatch)
+    monkeypatch.setattr(cupy.cuda.nvrtc, "getVersion", lambda: (13, 0))
+    assert "CuPy is for CUDA 13, and the driver stops at CUDA 12.9" in refusal()
+
+
+def test_the_real_cupy_with_no_driver(monkeypatch, cupy):
+    if cupy.cuda.runtime.driverGetVersion():
+        pytest.skip("this machine has a driver")
+    with pytest.raises(BackendError, match="no NVIDIA driver was found: install driver 525"):
+        solve(backend="cuda")
+    install_driver(monkeypatch)  # which CuPy does not see
+    assert "cudaErrorInsufficientDriver" in refusal()
+
+
+def test_cupy_loads_with_no_home_to_write_to(cupy, tmp_path):
+    code = "from gpu_aco.backends.toolkit import import_cupy; import_cupy('')"
+    environment = os.environ | {"HOME": os.devnull, "GPU_ACO_CACHE": str(tmp_path)}
+    environment.pop("CUPY_CACHE_DIR", None)
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def doctor(capsys, monkeypatch):
+    monkeypatch.setattr(agreement, "CASES", CASES[:2])
+    code = main(["doctor"])
+    lines = capsys.readouterr().out.splitlines()
+    return code, {line[:9].strip(): " ".join(line[9:].split()) for line in lines}
+
+
+def test_doctor_with_a_card(machine, capsys, monkeypatch):
+    code, said = doctor(capsys, monkeypatch)
+    assert code == 0
+    assert said["card 1"] == "ok Card B, sm_86, 3 multiprocessors"
+    assert said["cuda"].endswith("2 searches equal one thread on cpu bit for bit")
+    assert all(said[name].startswith("ok") for name in ("CuPy", "NVRTC", "cpu", "cuda", "numpy"))
+
+
+def test_doctor_finds_a_card_that_computes_wrongly(machine, capsys, monkeypatch):
+    prepare = machine.card.prepare
+
+    def skip_evaporation(module, kernel, arguments):
+        return (lambda shape: None) if kernel == "evaporate" else prepare(module, kernel, arguments)
+
+    machine.card.prepare = skip_evaporation
+    code, said = doctor(capsys, monkeypatch)
+    assert code == 1
+    assert said["cuda"].startswith(f"FAILED {CASE}: the lengths of iteration")
+
+
+def test_doctor_on_a_bare_machine(capsys, monkeypatch):
+    monkeypatch.setattr(driver, "LIBRARY", "libno-such-driver.so")
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CXX", raising=False)
+    code, said = doctor(capsys, monkeypatch)
+    assert code == 0
+    for subject in "compiler", "driver", "CuPy":
+        assert said[subject].startswith("absent")
+        assert "install" in said[subject]
+    assert said["numpy"] == "ok 2 searches gave valid tours"
+
+
+def test_doctor_with_a_broken_compiler(capsys, monkeypatch):
+    monkeypatch.setattr(driver, "LIBRARY", "libno-such-driver.so")
+    monkeypatch.setenv("CXX", "false")
+    code, said = doctor(capsys, monkeypatch)
+    assert code == 1
+    assert said["compiler"].startswith("FAILED")
+    assert said["cpu"].startswith("FAILED")
+
+
+@pytest.mark.gpu
+def test_doctor_on_a_real_card(real_card, capsys):
+    assert main(["doctor"]) == 0, capsys.readouterr().out
+
+
+@pytest.mark.gpu
+def test_a_real_card_survives_running_out_of_memory(real_card, equals_cpu):
+    with pytest.raises(MemoryError):
+        real_card.allocate((2**50,), np.dtype("u1"))
+    equals_cpu(real_card, CASE)
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize(("nodes", "ants"), [(300, 30_000), (12_256, 64), (13_000, 64)])
+@pytest.mark.parametrize("mapping", ["thread", "warp"])
+def test_sizes_that_only_a_real_card_can_run(real_card, equals_cpu, mapping, nodes, ants):
+    settings = {"mapping": mapping, "candidates": 20, "ants": ants, "iterations": 2}
+    equals_cpu(real_card, CASE._replace(settings=settings, nodes=nodes))

@@ -1,0 +1,108 @@
+"""Index arithmetic past 2^31, without the memory that such problems would fill."""
+
+import numpy as np
+import pytest
+
+from gpu_aco.backends.launch import Program
+from gpu_aco.backends.source import all_sources
+from gpu_aco.doctor.cases import Case
+
+FAR_RUN = 2**30
+NODES, ANTS = 33, 32
+SHARED_BY_RUNS = {"rate_arcs", "nearest_neighbour_tour"}
+
+
+def fields(value, name):
+    if value.dtype.names is None:
+        yield name, value
+    for inner in value.dtype.names or ():
+        yield from fields(value[inner], inner)
+
+
+class FarRun:
+    """Makes a lone run the last of a batch of 2^30, so that every index into a batch is huge.
+
+    Items move up, and pointers move down by as much. An index that wraps misses its buffer.
+    """
+
+    def __init__(self, device, depositors):
+        self._device, self._sizes = device, {}
+        self._parameters = {k: v for source in all_sources() for k, v in source.kernels().items()}
+        # Bytes for each run, where that is not the whole buffer.
+        self._strides = {"lengths": 8 * ANTS, "originality": 8 * ANTS}
+        self._strides |= {"depositors": 4 * depositors, "amounts": 8 * depositors}
+        self._whole = {"trails", "weights", "heads", "entries", "best", "counts", "open"}
+        self._whole |= {"waiting", "limits", "winners", "due"}
+
+    def __getattr__(self, name):
+        return getattr(self._device, name)
+
+    def allocate(self, shape, dtype):
+        buffer = self._device.allocate(shape, dtype)
+        self._sizes[buffer.address] = buffer.nbytes
+        return buffer
+
+    def prepare(self, module, kernel, arguments):
+        launch = self._device.prepare(module, kernel, arguments)
+        if kernel in SHARED_BY_RUNS:
+            return launch
+        for argument, declared in zip(arguments, self._parameters[kernel], strict=True):
+            for name, value in fields(argument, declared.name):
+                if name == "first_run":
+                    value -= FAR_RUN
+                elif name in self._strides:
+                    value -= FAR_RUN * self._strides[name]
+                elif name in self._whole and value.item():
+                    value -= FAR_RUN * self._sizes[value.item()]
+
+        def far(shape):
+            first, end = arguments[0].item()
+            shift = FAR_RUN * (ANTS if kernel.startswith("construct_by") else end)
+            arguments[0][0] = first + shift, end + shift
+            launch(shape)
+
+        return far
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "depositors"),
+    [
+        ("sop", {"mapping": "thread", "candidates": 0}, 6),
+        ("tsp", {"mapping": "warp", "candidates": 5, "algorithm": "mmas"}, 1),
+        ("sop", {"algorithm": "acs", "candidates": 5}, 1),
+    ],
+)
+def test_the_last_run_of_a_huge_batch(emulated, equals_cpu, kind, settings, depositors):
+    case = Case(kind, settings | {"runs": 1, "ants": ANTS, "iterations": 2}, NODES)
+    equals_cpu(FarRun(emulated, depositors), case)
+
+
+def test_the_last_rows_of_a_huge_matrix(emulated):
+    n, last = 50_000, 49_999
+    files = ["colony/heuristic.cu", "colony/trails.cu", "colony/originality.cu"]
+    program = Program(emulated, files, "MATRIX_COSTS")
+    emulated.free_bytes = lambda: 2**40
+    try:
+        matrix, heuristic, trails, counts = (
+            emulated.allocate(shape, np.dtype(dtype))  # fresh pages of zeros
+            for shape, dtype in [((n, n), "i8"), ((n, n), "f8"), ((n, n), "f8"), ((n, n + 1), "u8")]
+        )
+    except MemoryError:
+        pytest.skip("needs 600 GB of address space, which this system does not lend")
+    source = next(source for source in all_sources() if source.path == files[0])
+    for field in source.fields("Costs") + source.fields("Arcs"):
+        program.scope[field.name] = None if field.kind.endswith("*") else 0
+    program.scope.update(n=n, columns=n, per_tour=1, interleaved=1, ants=1, matrix=matrix)
+    program.scope.update(heuristic=heuristic, trails=trails, counts=counts, best=None)
+    program.scope["entries"] = program.constant(np.array([last, 7], np.int32))
+
+    costs = np.arange(1, n + 1)
+    program.write(matrix[last], costs)
+    program.kernel("rate_arcs", beta=1, zero_cost=1)(n, last)
+    assert np.array_equal(program.read(heuristic[last])[:last], 1 / costs[:last])
+
+    depositors, amounts = program.zeros((1,), np.int32), program.constant(np.array([2.5]))
+    program.kernel("deposit", depositors=depositors, amounts=amounts, count=1, keep=1)(1)
+    program.kernel("count_arcs", parts=1)(1)
+    assert program.read(trails[last])[7] == 2.5
+    assert program.read(counts[last])[7] == 1

@@ -1,0 +1,84 @@
+"""Whole searches on a card equal those on `cpu` bit for bit: lengths, trails and tours."""
+
+import numpy as np
+import pytest
+
+from gpu_aco import Problem
+from gpu_aco.backends.timed import KernelTimes
+from gpu_aco.doctor.agreement import kernel_names, trace
+from gpu_aco.doctor.cases import CASES, PROBLEMS, Case
+from tests.emulator import EmulatedCard
+
+MAPPINGS = ["thread", "warp"]
+
+
+def test_the_doctors_cases_run_every_kernel(card, equals_cpu):
+    """A new kernel needs a case in gpu_aco/doctor/cases.py."""
+    times = KernelTimes(card)
+    for case in CASES:
+        equals_cpu(card, case)
+    assert kernel_names(on_gpu=True) - set(times.launches) == set()
+
+
+@pytest.mark.parametrize("nodes", [2, 31, 32, 33])
+@pytest.mark.parametrize("candidates", [0, 4])
+@pytest.mark.parametrize("mapping", MAPPINGS)
+@pytest.mark.parametrize("kind", ["tsp", "atsp", "sop"])
+def test_sizes_around_a_warp(card, equals_cpu, kind, mapping, candidates, nodes):
+    # With one ant per thread, runs begin in the middle of a warp and the last warp is partly idle.
+    ants = 19 if mapping == "thread" else 3
+    settings = {"mapping": mapping, "candidates": candidates, "ants": ants, "iterations": 2}
+    found = equals_cpu(card, Case(kind, settings, nodes))
+    assert all(1 in smoothings for smoothings in found.smoothings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mapping", "candidates"),
+    [("tsp", "warp", 3), ("tsp", "thread", 0), ("atsp", "thread", 40), ("sop", "warp", 0)],
+)
+def test_a_few_hundred_nodes(card, equals_cpu, kind, mapping, candidates):
+    settings = {"mapping": mapping, "candidates": candidates, "ants": 3, "iterations": 2}
+    equals_cpu(card, Case(kind, settings, nodes=270))
+
+
+@pytest.mark.parametrize(("kind", "candidates"), [("tsp", 0), ("atsp", 5), ("sop", 5), ("path", 0)])
+@pytest.mark.parametrize("algorithm", ["as", "rank", "mmas", "acs"])
+def test_other_algorithms(card, equals_cpu, algorithm, kind, candidates):
+    settings = {"algorithm": algorithm, "candidates": candidates, "ants": 3, "q0": 0.5}
+    equals_cpu(card, Case(kind, settings | {"iterations": 2}, nodes=35))
+
+
+def test_smoothing_fires_in_some_runs_and_not_in_others(card, equals_cpu):
+    settings = {"mapping": "thread", "runs": 3, "iterations": 30, "stagnation": 0.8, "rho": 0.5}
+    first, *others = equals_cpu(card, Case("tsp", settings, nodes=12)).smoothings
+    assert first
+    assert all(smoothings and smoothings != first for smoothings in others)
+
+
+@pytest.mark.parametrize("algorithm", ["rank", "acs"])
+@pytest.mark.parametrize(
+    "settings", [{"alpha": 0, "beta": 0}, {"alpha": 100, "beta": 100}, {"rho": 1, "alpha": 0.5}]
+)
+def test_weights_at_the_ends_of_the_floats(card, equals_cpu, algorithm, settings):
+    """A card flushes subnormal numbers to zero, and the CPU does not."""
+    equals_cpu(card, Case("tsp", settings | {"algorithm": algorithm, "ants": 3}, nodes=20))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "CEIL_2D", "ATT", "MAN_3D", "MAX_2D", "GEO"])
+def test_metrics_with_twin_points(card, cpu, metric):
+    points = np.random.default_rng(1).integers(9, size=(90, 3 if "3D" in metric else 2))
+    problem = Problem.from_coordinates(points, metric=metric)
+    options = Case("tsp", {"mapping": "thread", "candidates": 2, "iterations": 1}).options()
+    assert trace(card, problem, **options).difference(trace(cpu, problem, **options)) is None
+
+
+@pytest.mark.parametrize("seed", [None, 2, 3])
+def test_the_order_of_lanes_and_blocks_does_not_matter(emulated, equals_cpu, seed):
+    equals_cpu(EmulatedCard(seed=seed), Case("sop", {"mapping": "thread", "candidates": 5}))
+
+
+def test_a_trace_tells_different_searches_apart(cpu):
+    problem, options = PROBLEMS["tsp"](20, 1), Case("tsp", {"iterations": 1}).options()
+    first = trace(cpu, problem, **options)
+    assert "iteration 1" in first.difference(trace(cpu, problem, **options | {"seed": 2}))
+    assert "trails" in first.difference(trace(cpu, problem, **options | {"gamma": 0.1 + 1e-15}))
