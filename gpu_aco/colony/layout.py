@@ -88,9 +88,8 @@ class Layout:
             "limits": ((runs, 2), np.float64),
             "winners": ((runs,), np.int32),
             "due": ((runs,), np.int32),
+            "open": ((rows[0], self.stride), np.uint32),
         }
-        if not self.bits_are_shared:
-            shapes["open"] = (rows[0], self.stride), np.uint32
         if self.instance.precedences is not None:
             shapes["waiting"] = rows, np.int32
         if self.parameters.originality:

@@ -44,7 +44,7 @@ class DeviceColony:
 
         self._buffers = {name: program.zeros(*spec) for name, spec in layout.buffers().items()}
         program.scope.update(
-            dict.fromkeys(["open", "waiting"]) | self._buffers | vars(parameters),
+            {"waiting": None} | self._buffers | vars(parameters),
             lengths=self._buffers["scores"][0],
             originality=self._buffers["scores"][1],
             neighbours=program.constant(listed),
@@ -54,6 +54,7 @@ class DeviceColony:
             listed=layout.listed,
             columns=layout.columns,
             stride=layout.stride,
+            in_shared=False,
             interleaved=WARP_SIZE if layout.team == "Thread" else 1,
             per_tour=instance.arcs_per_tour,
             symmetric=not instance.directed,
@@ -97,7 +98,9 @@ class DeviceColony:
             self._pacer = Pacer(self._device, lambda: None, _FIRST_STEPS)
         else:
             self._weigh = kernel("weigh")
-            self._construct = kernel(f"construct_by_{layout.team.lower()}")
+            self._construct = kernel(
+                f"construct_by_{layout.team.lower()}", in_shared=layout.bits_are_shared
+            )
             self._construct.shared_words = layout.stride * layout.bits_are_shared
         if parameters.originality:
             card = self._device.card

@@ -10,10 +10,11 @@
 struct Nest {
     const u32* open_at_start;  // [words]: no node that waits for another, or lies in a fixed chain
     const int* starts;         // [start_count]: the nodes at which a tour may begin
-    u32* open;                 // [ants][stride], or null to keep the bits in shared memory
+    u32* open;                 // [ants][stride]
     int* waiting;              // [ants][n]: each node's unvisited predecessors; SOP only
     int start_count;
     int stride;  // in words; odd in shared memory, so that neighbouring ants use different banks
+    int in_shared;  // whether a launch works on a copy of the bits in shared memory
 };
 
 // The lanes of a team all hold the same Ant, and lane 0 does the writing.
@@ -23,19 +24,35 @@ struct Ant {
     const Costs& costs;
     const Precedences& precedences;
     Row tour;
+    u32* saved;  // where the bits lie between launches
     u32* open;
     int* waiting;
 
     DEVICE Ant(AntTeam team, const Costs& costs, const Precedences& precedences, const Nest& nest,
                Rows tours, i64 index)
         : team(team), costs(costs), precedences(precedences), tour(tours[index]),
-          open(nest.open ? nest.open + index * nest.stride : team.shared(nest.stride)),
+          saved(nest.open + index * nest.stride),
+          open(ON_GPU && nest.in_shared ? team.shared(nest.stride) : saved),
           waiting(nest.waiting ? nest.waiting + index * costs.n : nullptr) {}
 
+    DEVICE void copy_bits(u32* to, const u32* from) const {
+        for (int w = team.lane(); w < (costs.n + 31) / 32; w += team.size()) to[w] = from[w];
+    }
+
+    // Leaves the tour for another launch to finish.
+    DEVICE void pause() const {
+        if (open != saved) copy_bits(saved, open);
+    }
+
+    // Returns the node at which the ant paused.
+    DEVICE int resume(int step) const {
+        if (open != saved) copy_bits(open, saved);
+        team.sync();
+        return tour[step - 1];
+    }
+
     DEVICE void forget(const Nest& nest) const {
-        for (int w = team.lane(); w < (costs.n + 31) / 32; w += team.size()) {
-            open[w] = nest.open_at_start[w];
-        }
+        copy_bits(open, nest.open_at_start);
         if (waiting) {
             for (int node = team.lane(); node < costs.n; node += team.size()) {
                 waiting[node] = precedences.before(node).size();

@@ -38,10 +38,11 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
 
     int node = nest.starts[random.below(nest.start_count, 0)];
     i64 length = 0;
-    if (busy) {
+    if (busy && first_step > 1) {
+        node = ant.resume(first_step);
+    } else if (busy) {
         ant.forget(nest);
         ant.visit(node, 0);
-        for (int step = 1; step < first_step; ++step) ant.visit(node = ant.tour[step], step);
     }
     for (int step = first_step; step < end_step; ++step) {
         const Random draw = random.branch(step);
@@ -52,6 +53,7 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
         length += costs(node, next);
         node = next;
     }
+    if (busy && end_step < costs.n) ant.pause();
     if (busy && team.lane() == 0) {
         if (end_step == costs.n) length += costs(node, ant.tour[0]);
         lengths[index] = length + (first_step > 1 ? lengths[index] : 0);
@@ -95,7 +97,8 @@ KERNEL void construct_by_thread(Thread thread, Rows tours, i64* lengths, Costs c
 }
 #endif
 
-// The nearest-neighbour tour, whose length sets the first trails. It is the tour of ant 0.
+// The nearest-neighbour tour, whose length sets the first trails. It is the tour of ant 0, and its
+// bits stay in global memory.
 KERNEL void nearest_neighbour_tour(Warp warp, Rows tours, i64* lengths, Costs costs,
                                    Precedences precedences, Arcs arcs, Nest nest, int first_node,
                                    int first_step, int end_step) {
@@ -104,9 +107,12 @@ KERNEL void nearest_neighbour_tour(Warp warp, Rows tours, i64* lengths, Costs co
     arcs.columns = 0;  // so that the search begins with the nearest neighbour
     int node = first_node;
     i64 length = 0;
-    ant.forget(nest);
-    ant.visit(node, 0);
-    for (int step = 1; step < first_step; ++step) ant.visit(node = ant.tour[step], step);
+    if (first_step > 1) {
+        node = ant.resume(first_step);
+    } else {
+        ant.forget(nest);
+        ant.visit(node, 0);
+    }
     for (int step = first_step; step < end_step; ++step) {
         int next = ant.forced_node(step);
         if (next == NO_NODE) next = nearest_open(warp, costs, arcs, ant.open, node);

@@ -35,6 +35,7 @@ def runtime() -> ctypes.CDLL:
     library.set_dynamic_shared_bytes.argtypes = [size]
     library.run_grid.argtypes = [pointer, pointer, pointer, count, count, ctypes.c_uint64]
     library.run_grid.restype = ctypes.c_char_p
+    library.memory_accesses.restype = ctypes.c_uint64
     return library
 
 

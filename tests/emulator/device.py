@@ -55,6 +55,10 @@ class EmulatedCard:
     def kernels_run(self) -> Counter[str]:
         return Counter(kernel for kernel, _ in self.launches)
 
+    def memory_accesses(self) -> int:
+        """To shared and global memory, by all launches so far. A measure of work, not of time."""
+        return build.runtime().memory_accesses()
+
     def free_bytes(self) -> int:
         return self._memory - sum(allocation.size for allocation in self._allocations)
 

@@ -34,6 +34,9 @@ struct Region {
 static std::vector<Region> regions;  // by address
 static char* dynamic_shared;
 static size_t shared_in_use;
+static u64 accesses;
+
+API u64 memory_accesses() { return accesses; }
 
 static Region* region_at(const void* address) {
     auto after = std::upper_bound(regions.begin(), regions.end(), (char*)address,
@@ -143,6 +146,7 @@ static void check_word(const Region& region, size_t word, Use use, const void* c
 static void check_shared_or_global(const char* address, size_t bytes, Use use, const void* caller) {
     const char* verb = use == READ ? "reads" : "writes";
     const Region* region = region_at(address);
+    ++accesses;
     if (!region) {
         if (Dl_info constant; use == READ && dladdr(address, &constant)) return;
         return fail(caller, "thread %u of block %u %s %p, which is not device memory",

@@ -2,10 +2,13 @@
 
 import threading
 
+import numpy as np
 import pytest
 
+from gpu_aco import Problem
 from gpu_aco.backends import launch, pacer
 from gpu_aco.colony import on_device
+from gpu_aco.doctor.agreement import trace
 from gpu_aco.doctor.cases import Case
 
 
@@ -91,3 +94,27 @@ def test_a_stop_lands_between_the_launches_of_one_tour(emulated, solve_on, short
     assert result.stop_reason == "interrupted"
     assert len(shapes(emulated, "construct")) == 1
     result.problem.verify(result.tour)
+
+
+@pytest.mark.parametrize("mapping", ["thread", "warp"])
+def test_a_late_slice_does_not_retrace_the_tour(emulated, short_slices, mapping):
+    """Or launches would grow with the tour, however few steps the pacer gave them."""
+    prepare, work = emulated.prepare, []
+
+    def count(module, kernel, arguments):
+        launch = prepare(module, kernel, arguments)
+
+        def counted(shape):
+            before = emulated.memory_accesses()
+            launch(shape)
+            work.append(emulated.memory_accesses() - before)
+
+        return counted if kernel.startswith("construct") else launch
+
+    emulated.prepare = count
+    # Along fixed edges every step costs the same.
+    chain = [(node, node + 1) for node in range(140)]
+    problem = Problem.from_coordinates(np.arange(282).reshape(-1, 2), fixed_edges=chain)
+    trace(emulated, problem, **Case("tsp", {"mapping": mapping, "iterations": 1}).options())
+    assert len(work) == 20
+    assert 0 < work[-2] < 1.5 * work[1]
