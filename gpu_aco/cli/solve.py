@@ -10,7 +10,7 @@ from gpu_aco.cli import inputs, workers
 from gpu_aco.cli.console import INTERRUPTED, stop_on_signals, warn
 from gpu_aco.cli.figures import Figures
 from gpu_aco.cli.inputs import flag, option
-from gpu_aco.cli.outputs import Outputs, check_paths
+from gpu_aco.cli.outputs import STANDARD, Outputs, check_paths
 from gpu_aco.cli.progress import progress_bar
 
 # These go to the library under the same names. It checks them, and knows their defaults.
@@ -93,7 +93,8 @@ def solve(
     from gpu_aco.problem.numbering import numbered
 
     figures = Figures(options)
-    outputs = Outputs(output or [], figures, json)
+    files = [STANDARD if path == "/dev/stdout" else path for path in output or []]
+    outputs = Outputs(files, figures, json)
     check_paths([file, initial_tour], [*outputs.files, *figures.paths.values(), checkpoint])
     problem = inputs.read_problem(options)
     outputs.check(problem)

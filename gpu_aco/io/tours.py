@@ -2,6 +2,7 @@
 
 import json
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,9 +76,13 @@ def _from_json(text: str) -> Nodes:
     except (ValueError, RecursionError):
         raise InputError("this JSON is nested too deeply, or has a huge number") from None
     tour = content.get("tour") if isinstance(content, dict) else content
-    if not isinstance(tour, list) or any(type(n) is not int or abs(n) >= 2**53 for n in tour):
+    if not isinstance(tour, list) or not all(map(_is_small_number, tour)):
         raise InputError('the JSON needs a "tour" that is a list of node numbers')
-    return np.array(tour, np.int64)
+    return whole_numbers(np.array(tour, np.float64), "the tour")
+
+
+def _is_small_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 2**53
 
 
 def _from_table(text: str) -> Nodes:
@@ -88,7 +93,7 @@ def _from_table(text: str) -> Nodes:
         if "node" in (headings := [cell.casefold() for cell in header.cells]):
             column, numbers = headings.index("node"), []
             for line, cells in islice(table.rows(), index + 1, None):
-                cell = cells[column] if column < len(cells) else ""
+                cell = cells[column].removesuffix(".0") if column < len(cells) else ""
                 if not cell.removeprefix("-").isdecimal() or len(cell) > 16:
                     raise InputError(f"line {line}: {source.quoted(cell)} is not a node's number")
                 numbers.append(int(cell))

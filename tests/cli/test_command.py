@@ -66,6 +66,12 @@ def test_what_solve_writes_passes_check(run, examples, name):
         assert checked.items() <= json.loads(out).items()
 
 
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_a_tour_on_standard_output_is_alone_there(run, name):
+    _, out, err = run("solve", "p.csv", *QUICK, "-o", name)
+    assert out.startswith("NAME: p\n") and out.endswith("EOF\n") and "length" in err
+
+
 def test_the_gap_of_a_known_instance(run, tsplib):
     out = run("check", tsplib / "tsp/gr24.tsp", tsplib / "tsp/gr24.opt.tour")[1]
     assert "1272 (best known 1272, gap 0.00%)" in out

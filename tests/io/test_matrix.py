@@ -1,5 +1,7 @@
 """Cost matrices from tables, workbooks and .npy files."""
 
+import re
+import zipfile
 from math import inf
 
 import numpy as np
@@ -149,6 +151,17 @@ def test_a_formula_without_a_value_does_not_forbid_an_arc(tmp_path):
     path = workbook(tmp_path, costs=[[0, 1, "=1+1", 3], [1, 0, 2, 2], *COSTS[2:]])
     with pytest.raises(InputError, match=r"row 1, column 3: '=1\+1' is not a number"):
         load(path)
+
+
+def test_a_formula_stands_for_its_saved_value(tmp_path):
+    path = workbook(tmp_path, points=[["name", "x", "y"], ["A", 1, 2], ["=B", "=1+2", 4]])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name, re.sub(rb"1\+2</f><v.*?</c>", b"1+2</f><v>3</v></c>", old.read(name))
+            )
+    problem = load(tmp_path / "saved.xlsx")
+    assert (problem.coordinates.tolist(), problem.labels) == ([[1, 2], [3, 4]], ("A", "=B"))
 
 
 @pytest.mark.parametrize("array", [np.array(COSTS), np.asfortranarray(COSTS, ">f4")])

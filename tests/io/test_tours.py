@@ -93,7 +93,8 @@ def test_nothing_wrong_is_written(tmp_path, name, tour, message):
     [
         b"1 3 2 4",
         b"1,3,2,4,1\r\n",
-        b"[1, 3, 2, 4]",
+        b"[1, 3, 2.0, 4]",
+        b"node,leg\n1.0,3\n3.0,4\n2.0,3\n4.0,4",
         b"My tour\n\nNode;Leg\n1;3\n3;4\n2;3\n4;4",
         "type : tour\r\ntour_section\r\n 1\r\n\r\n3 2\r\n4 -1 -1\r\neof".encode("utf-16"),
     ],
