@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Collection, Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,11 +27,6 @@ _PENS = {
     "mmas": (style.GREEN, "-."),
     "acs": (style.BLACK, ":"),
 }
-_SPARE_PENS = [
-    (colour, dashes)
-    for dashes, (colour, _) in product(("-", "--", "-.", ":"), _PENS.values())
-    if (colour, dashes) not in _PENS.values()
-]
 _POINTS = 150  # of a curve, on each of a linear and a logarithmic scale
 _LINES_UP_TO = 40  # smoothings; more would hide the curve, and become ticks
 
@@ -57,8 +52,7 @@ def plot_convergence(results: Mapping[str, Result]) -> Figure:
     title = f"{problem.name}: mean best length of the runs, ± one standard deviation"
     figure, panels = _two_panels(title, "tours built by a run")
     handles, finals = {}, []
-    for index, (label, result) in enumerate(results.items()):
-        colour, dashes = _PENS.get(label, _SPARE_PENS[index % len(_SPARE_PENS)])
+    for (label, result), (colour, dashes) in zip(results.items(), _pens(results), strict=True):
         tours = _moments(result)
         lengths = best_lengths(result.runs, tours)
         mean, spread = lengths.mean(axis=0), lengths.std(axis=0, ddof=int(len(lengths) > 1))
@@ -70,6 +64,24 @@ def plot_convergence(results: Mapping[str, Result]) -> Figure:
         finals += [mean[-1] - spread[-1], mean[-1] + spread[-1], mean[len(mean) * 2 // 3]]
     _finish(figure, panels, handles, finals, problem.best_known)
     return figure
+
+
+def _pens(labels: Collection[str]) -> list[tuple[str, str]]:
+    """Labels that name no algorithm take the colours that are left, and then other dashes."""
+    taken = [_PENS[label] for label in labels if label in _PENS]
+    colours = [
+        style.BLACK,
+        style.BLUE,
+        style.GREEN,
+        style.PURPLE,
+        style.SKY,
+        style.ORANGE,
+        style.RED,
+    ]
+    colours.sort(key=dict(taken).__contains__)
+    every = [(colour, dashes) for dashes in ("-", "--", "-.", ":") for colour in colours]
+    spare = cycle(pen for pen in every if pen not in taken)
+    return [_PENS.get(label) or next(spare) for label in labels]
 
 
 def _moments(result: Result) -> NDArray[np.float64]:

@@ -77,9 +77,11 @@ def to_latex(table: Table) -> str:
     head = f"\\toprule\n{line(table.headings)}\\midrule\n"
     body = "\\midrule\n".join("".join(map(line, group)) for group in table.groups)
     return (
+        "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}\n"
         f"\\begin{{longtable}}{{{columns}}}\n"
         f"\\caption{{{in_latex(table.title)}. {in_latex(table.caption)}}} \\\\\n"
         f"{head}\\endfirsthead\n{head}\\endhead\n{body}\\bottomrule\n\\end{{longtable}}\n"
+        "\\endgroup\n"
     )
 
 

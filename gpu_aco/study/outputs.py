@@ -16,7 +16,7 @@ from gpu_aco.study.tables import result_tables
 from gpu_aco.study.tidy import csv_files
 from gpu_aco.study.verdicts import verdict_tables
 
-_LATEX_HEAD = "% Needs \\usepackage{booktabs,longtable}\n"
+_LATEX_HEAD = "% Needs \\usepackage{booktabs,longtable}. The widest table takes about 15 cm.\n"
 
 
 def write_outputs(

@@ -88,8 +88,12 @@ def read_toml(path: str | os.PathLike[str], overrides: dict[str, Any]) -> Study:
 
 
 def _arguments(path: str | os.PathLike[str]) -> dict[str, Any]:
+    content = source.read_bytes(path)
     try:
-        text = source.decode(source.read_bytes(path))
+        text = source.decode(content)
+    except InputError as error:  # a study has no option for the encoding
+        raise InputError(str(error).partition(":")[0] + ": a study is TOML in UTF-8") from None
+    try:
         # Text pasted from a web page brings no-break spaces, which TOML does not know.
         options = tomllib.loads(text.replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
