@@ -25,7 +25,7 @@ def dtype_of(kind: str, source: Source) -> np.dtype[Any]:
     if kind.endswith("*"):
         return np.dtype(np.uint64)
     if kind in _TEAMS:
-        return np.dtype([("first", "i8"), ("end", "i8")])
+        return np.dtype([("first", "i8"), ("end", "i8")], align=True)
     if kind in _SCALARS:
         return np.dtype(_SCALARS[kind])
     fields = [(field.name, dtype_of(field.kind, source)) for field in source.fields(kind)]
