@@ -25,6 +25,7 @@ from gpu_aco.search.search import Search
 from gpu_aco.search.stopping import Budget
 
 _THREADS = 4
+_TRAILS_UP_TO = 2000  # nodes, since trails come as a full matrix
 _NUMPY_TOLERANCE = 0.1  # on the mean length of all ants, since its random numbers are its own
 
 
@@ -52,7 +53,7 @@ def trace(device: Device | None, problem: Problem, **settings: Any) -> Trace:
 
     def watch(progress: Progress) -> None:
         lengths.append(progress.ant_lengths)
-        if progress.iteration == options.iterations:
+        if progress.iteration == options.iterations and problem.dimension <= _TRAILS_UP_TO:
             trails.append(progress.trails())
 
     runs = Search(problem, options, Budget(options.iterations), device, None, watch).run([]).runs
@@ -98,8 +99,7 @@ class _Comparison:
         )
 
     def check_numpy(self) -> str:
-        options = [case.options() for case in self._cases]
-        classic = [i for i, settings in enumerate(options) if settings["local_search"] == "none"]
+        classic = [i for i, case in enumerate(self._cases) if case.is_classic()]
         traces = self._traces(None, [self._cases[i] for i in classic])
         if not self._reference:
             return f"{len(traces)} searches gave valid tours"

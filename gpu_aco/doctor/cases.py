@@ -39,6 +39,10 @@ class Case(NamedTuple):
     def options(self) -> dict[str, Any]:
         return _COMMON | _CLASSIC | self.settings
 
+    def is_classic(self) -> bool:
+        """Whether the numpy backend can run it."""
+        return _CLASSIC.items() <= self.options().items()
+
     def __str__(self) -> str:
         settings = (f"{name}={value}" for name, value in self.settings.items())
         return " ".join([f"{self.kind}{self.nodes}", *settings])

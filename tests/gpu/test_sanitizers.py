@@ -14,6 +14,8 @@ import pytest
 from tests.toolchain import missing, need_compiler
 
 ROOT = Path(__file__).parents[2]
+# Every kernel, and the cases in which a number is most likely to overflow.
+CHOSEN = "every_kernel or huge_batch or ends_of_the_floats or twin_points or (a_warp and not 31)"
 
 
 @pytest.fixture
@@ -37,7 +39,7 @@ def sanitized_python(emulated):
 def test_every_kernel_is_clean(sanitized_python):
     files = [f"tests/gpu/test_{name}.py" for name in ("whole_runs", "large_indexes")]
     # Without capture, since a sanitizer's report would be lost with the process.
-    options = ["-qsx", "-m", "not gpu", "-k", "not matrix", "-p", "no:cacheprovider"]
+    options = ["-qsx", "-m", "not gpu", "-k", CHOSEN, "-p", "no:cacheprovider"]
     done = sanitized_python("-m", "pytest", *options, *files)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[:3000]
 
