@@ -32,7 +32,7 @@ _NUMPY_TOLERANCE = 0.1  # on the mean length of all ants, since its random numbe
 class Trace(NamedTuple):
     """What a search did, in enough detail that one wrong bit shows."""
 
-    lengths: NDArray[np.int64]  # (iterations, runs, ants)
+    lengths: list[NDArray[np.int64]]  # (runs, ants) for each iteration
     trails: NDArray[np.float64]  # the first run's, at the end
     tours: list[list[int]]
     smoothings: list[list[int]]
@@ -58,7 +58,7 @@ def trace(device: Device | None, problem: Problem, **settings: Any) -> Trace:
 
     runs = Search(problem, options, Budget(options.iterations), device, None, watch).run([]).runs
     tours, smoothings = [run.tour for run in runs], [run.smoothings for run in runs]
-    return Trace(np.array(lengths), np.array(trails), tours, smoothings)
+    return Trace(lengths, np.array(trails), tours, smoothings)
 
 
 def kernel_names(on_gpu: bool) -> set[str]:
@@ -104,7 +104,8 @@ class _Comparison:
         if not self._reference:
             return f"{len(traces)} searches gave valid tours"
         for i, ours in zip(classic, traces, strict=True):
-            if abs(ours.lengths.mean() / self._reference[i].lengths.mean() - 1) > _NUMPY_TOLERANCE:
+            ratio = np.mean(ours.lengths) / np.mean(self._reference[i].lengths)
+            if abs(ratio - 1) > _NUMPY_TOLERANCE:
                 raise BackendError(f"{self._cases[i]}: far from the kernels' lengths: report this")
         return f"{len(traces)} searches are within {_NUMPY_TOLERANCE:.0%} of the kernels' lengths"
 
