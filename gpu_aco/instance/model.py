@@ -56,6 +56,9 @@ class Instance:
             costs = np.rint(costs * self.scale.factor).astype(np.int64)
         return np.where((i == self.hub) | (j == self.hub), 0, costs) if self.hub >= 0 else costs
 
+    def length(self, tour: Tour) -> int:
+        return int(self.costs(tour, np.roll(tour, -1)).sum())
+
     def first_nodes(self) -> NDArray[np.bool_]:
         """The nodes that an ant may choose before any other."""
         if self.precedences is not None:

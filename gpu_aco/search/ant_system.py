@@ -34,6 +34,7 @@ class AntSystem:
         colony.begin(self._initial_trail)
         self.best_lengths = np.full(runs, NO_TOUR)
         self.ant_lengths = np.empty((runs, 0), np.int64)
+        self.tours_built = np.zeros(runs, np.int64)
         self.smoothed = np.zeros(runs, bool)
         self._stalled = np.zeros(runs, np.int64)
 
@@ -46,6 +47,7 @@ class AntSystem:
 
         lengths, originality = colony.build_tours(iteration)
         self.ant_lengths = lengths
+        self.tours_built += parameters.ants
 
         shortest = lengths.min(axis=1)
         improved = shortest < self.best_lengths
@@ -67,7 +69,7 @@ class AntSystem:
         return self._colony.best_tour(run) if has_one else self._nearest_tour
 
     def offer(self, tour: Tour) -> None:
-        length = self._instance.costs(tour, np.roll(tour, -1)).sum()
+        length = self._instance.length(tour)
         for run in np.flatnonzero(length < self.best_lengths):
             self._colony.set_best_tour(int(run), tour)
             self.best_lengths[run], self._stalled[run] = length, 0
@@ -85,6 +87,7 @@ class AntSystem:
     def _own_state(self) -> State:
         return {
             "best_lengths": self.best_lengths,
+            "tours_built": self.tours_built,
             "smoothed": self.smoothed,
             "stalled": self._stalled,
         }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gpu_aco.backends.device import Device
 from gpu_aco.errors import InputError
@@ -11,12 +11,23 @@ from gpu_aco.instance import Instance
 from gpu_aco.problem import Problem
 from gpu_aco.search.options import Options
 from gpu_aco.search.parameters import Parameters
+from gpu_aco.start.candidates import MOST_CANDIDATES
+from gpu_aco.patch.schedule import K
 
 T = TypeVar("T")
 
 RANK_FAMILY = ("rank", "rank-o", "rank-s", "rank-os")
 ENUMERATE_UP_TO = 8  # nodes
 MOST_COLUMNS = 2**16  # see COLUMN_BITS in kernels/colony/weigh.cu
+PATCH_FROM = 8  # nodes: a double bridge needs some room
+DEFAULT_ALGORITHM = "rank-os"
+_ANTS_PER_MULTIPROCESSOR = 256
+_SOURCE_NODES = 2_000_000  # in all the sources of a run
+_MOST_PATCHES = 2**17  # in one iteration of a run, at 1 kB each
+_POPULATION_UP_TO = 100_000  # nodes
+_ASCENT_UP_TO = 300_000  # nodes; beyond them its memory outweighs its use
+_ASCENT_NODES_PER_SECOND = 1_500_000
+_DEFAULT_STEPS = 400_000_000  # of all ants of a run: some seconds' worth
 _RHO = {"as": 0.5, "mmas": 0.02}
 
 
@@ -49,45 +60,99 @@ def choose_construction(options: Options, has_kernels: bool) -> str:
         raise InputError(f"patch construction needs {needs[0]}")
     if options.construction != "auto":
         return options.construction
-    return "full"  # PATCH
+    return "full" if needs or options.preset == "paper" else "patch"
+
+
+def ants_to_fill(device: Device | None) -> int:
+    """How many ants, one per thread, take a device no longer than one."""
+    return device.card.multiprocessors * _ANTS_PER_MULTIPROCESSOR if device and device.card else 1
 
 
 def choose_parameters(
     instance: Instance, options: Options, construction: str, seed: int, device: Device | None
 ) -> Parameters:
-    n, paper = instance.n, options.preset == "paper"
-    algorithm = _or(options.algorithm, "rank-os")
-    local_search = options.local_search
-    if local_search == "auto":
-        local_search = "none"
-    candidates = min(_or(options.candidates, 0 if paper or n <= 200 else 20), n - 1)
-    if (candidates or n) > MOST_COLUMNS:
-        raise InputError(f"ants choose among at most {MOST_COLUMNS:,} nodes: set candidates to 20")
-    if algorithm == "acs":
-        ants = 10
-    elif paper:
-        ants = instance.problem.dimension
-    else:
-        ants = min(n, 1000) if local_search == "none" else 25
+    algorithm = _or(options.algorithm, DEFAULT_ALGORITHM)
+    choose = _for_patch_ants if construction == "patch" else _for_whole_tours
+    settings = {"alpha": 1.0, "rho": _RHO.get(algorithm, 0.1), "ranks": 6, "gamma": 0.1}
+    settings |= {"stagnation": 0.8, "q0": 0.9, "xi": 0.1}
+    settings = {name: _or(getattr(options, name), value) for name, value in settings.items()}
     return Parameters(
         algorithm=algorithm,
         seed=seed,
         construction=construction,
-        local_search=local_search,
-        ants=_or(options.ants, ants),
-        candidates=candidates,
-        alpha=_or(options.alpha, 1.0),
-        beta=_or(options.beta, 2.0),
-        rho=_or(options.rho, _RHO.get(algorithm, 0.1)),
-        ranks=_or(options.ranks, 6),
-        gamma=_or(options.gamma, 0.1),
-        stagnation=_or(options.stagnation, 0.8),
-        q0=_or(options.q0, 0.9),
-        xi=_or(options.xi, 0.1),
         mapping=options.mapping,
+        **settings | choose(instance, options, device),
     )
 
 
+def _local_search(instance: Instance, options: Options, default: str) -> str:
+    if options.local_search == "2opt" and instance.directed:
+        raise InputError("2opt reverses part of a tour, which ATSP and SOP do not allow: use 3opt")
+    chosen = default if options.local_search == "auto" else options.local_search
+    return "3opt" if chosen == "lk" and instance.precedences else chosen
+
+
+def _for_whole_tours(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
+    n, paper = instance.n, options.preset == "paper"
+    local_search = _local_search(instance, options, "3opt" if device and not paper else "none")
+    candidates = min(_or(options.candidates, 0 if paper or n <= 200 else 20), n - 1)
+    if (candidates or n) > MOST_COLUMNS:
+        raise InputError(f"ants choose among at most {MOST_COLUMNS:,} nodes: set candidates to 20")
+    if options.algorithm == "acs":
+        ants = 10
+    elif paper:
+        ants = instance.problem.dimension
+    elif local_search == "none":
+        ants = min(n, 1000 if device else 100)
+    else:
+        ants = max(25, min(ants_to_fill(device) // options.runs, 1024))
+    return {
+        "local_search": local_search,
+        "ants": _or(options.ants, ants),
+        "candidates": candidates,
+        "beta": _or(options.beta, 2.0),
+    }
+
+
+def _for_patch_ants(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
+    n, to_fill = instance.n, ants_to_fill(device) // options.runs
+    if instance.precedences:
+        ants, candidates, beta, ascent_steps = (
+            _or(options.ants, int(K("SANTS", 128))),
+            int(K("SCAND", 32)),
+            K("SBETA", 2.0),
+            0,
+        )
+        sources = max(int(K("SSOURCES", 8)), min(to_fill, 4096, _SOURCE_NODES // n))
+    else:
+        # Denser ants mostly undo each other, but on a card they cost no time.
+        ants = min(max(8, n // (20 if to_fill > 1 else int(K("PER", 60)))), max(to_fill, 4096))
+        ants, candidates, beta = _or(options.ants, ants), int(K("CAND", 7)), K("BETA", 0.0)
+        sources = min(max(128, min(to_fill // ants, 1024)), _SOURCE_NODES // n)
+        sources = max(1, min(sources, _MOST_PATCHES // ants)) if n <= _POPULATION_UP_TO else 1
+        ascent_steps = 0 if instance.directed else _ascent_steps(n, options.time_limit)
+    return {
+        "local_search": _local_search(instance, options, "lk"),
+        "ants": ants,
+        "candidates": min(_or(options.candidates, candidates), MOST_CANDIDATES, n - 1),
+        "beta": _or(options.beta, beta),
+        "sources": sources,
+        "ascent_steps": ascent_steps,
+        "effort": min(150 * n, 200_000 + 3 * n) * (10 if instance.precedences else 1),
+    }
+
+
+def _ascent_steps(n: int, time_limit: float | None) -> int:
+    """As many as take about a tenth of the time, if that is enough to be of use."""
+    steps = int(min(K("ASCENT", 60), _ASCENT_NODES_PER_SECOND * _or(time_limit, 20.0) / 10 / n))
+    return steps if steps >= 15 and n <= _ASCENT_UP_TO else 0
+
+
 def default_iterations(instance: Instance, options: Options, parameters: Parameters) -> int:
-    """For a search that was given neither iterations nor a time limit."""
-    return 800 if instance.problem.dimension < 100 else 1200
+    """For ants that build whole tours, given neither iterations nor a time limit."""
+    n = instance.problem.dimension
+    paper = 800 if n < 100 else 1200
+    if options.preset == "paper":
+        return paper
+    steps = _DEFAULT_STEPS if parameters.local_search == "none" else _DEFAULT_STEPS // 50
+    return max(10, min(paper, steps // (n * parameters.ants)))

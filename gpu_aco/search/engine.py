@@ -18,6 +18,7 @@ class Engine(Protocol):
 
     best_lengths: Lengths  # (runs,); NO_TOUR until a run has one
     ant_lengths: Lengths  # (runs, ants), of the last iteration
+    tours_built: NDArray[np.int64]  # (runs,)
     smoothed: NDArray[np.bool_]  # (runs,): whether the last iteration ended in smoothing
 
     def step(self, iteration: int) -> None:

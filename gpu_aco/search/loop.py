@@ -34,7 +34,6 @@ class Journal:
 class Loop:
     engine: Engine
     instance: Instance
-    ants: int
     backend: str
     budget: Budget
     journal: Journal
@@ -46,7 +45,9 @@ class Loop:
         self._recorded = [NO_TOUR] * len(journal.histories)
         self._record()
         try:
-            while not (reason := budget.reached(journal.iteration, self._worst)):
+            while not (
+                reason := budget.reached(journal.iteration, self._tours_built(), self._worst)
+            ):
                 budget.check()
                 self.engine.step(journal.iteration + 1)
                 journal.iteration += 1
@@ -64,6 +65,9 @@ class Loop:
     def seconds(self) -> float:
         return self.journal.earlier_seconds + self.budget.seconds()
 
+    def _tours_built(self) -> int:
+        return sum(self.engine.tours_built.tolist())
+
     def _record(self) -> None:
         lengths = self.engine.best_lengths.tolist()
         if lengths == self._recorded and self.journal.iteration:
@@ -74,20 +78,21 @@ class Loop:
             for length in lengths
         ]
         iteration = self.journal.iteration
-        for history, length in zip(self.journal.histories, in_users_unit, strict=True):
+        runs = zip(
+            self.journal.histories, self.engine.tours_built.tolist(), in_users_unit, strict=True
+        )
+        for history, tours_built, length in runs:
             if length < (history[-1].length if history else np.inf):
-                history.append(
-                    Improvement(iteration, iteration * self.ants, self.seconds(), length)
-                )
+                history.append(Improvement(iteration, tours_built, self.seconds(), length))
         self._best, self._worst = min(in_users_unit), max(in_users_unit)
 
     def _progress(self) -> Progress:
         iteration = self.journal.iteration
         return Progress(
             iteration=iteration,
-            tours_built=iteration * self.ants * len(self._recorded),
+            tours_built=self._tours_built(),
             seconds=self.seconds(),
-            fraction=self.budget.fraction(iteration),
+            fraction=self.budget.fraction(iteration, self._tours_built()),
             length=self._best,
             backend=self.backend,
             ant_lengths=self.engine.ant_lengths.copy(),

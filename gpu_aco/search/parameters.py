@@ -13,7 +13,7 @@ class Parameters:
     seed: int
     construction: str  # "full" or "patch"
     local_search: str  # "none", "2opt", "3opt" or "lk"
-    ants: int  # of one run, in one iteration
+    ants: int  # in one iteration: of a run, or with patch construction of each of its sources
     candidates: int  # 0: all nodes
     alpha: float
     beta: float
@@ -23,8 +23,18 @@ class Parameters:
     stagnation: float
     q0: float
     xi: float
-    sources: int = 1  # the tours that a run's patch ants work on
     mapping: str = "auto"
+    # For patch ants only:
+    sources: int = 0  # the most tours that a run works on at once
+    ascent_steps: int = 0  # toward alpha-nearness; 0 for plain nearness
+    effort: int = 0  # the ants that a run plans for, where no time limit sets its pace
+
+    @property
+    def depth(self) -> int:
+        """The moves in a chain of local search. 0 allows 2-opt only."""
+        import os
+
+        return {"2opt": 0, "lk": int(os.environ.get("K_DEPTH", 12))}.get(self.local_search, 1)
 
     @property
     def originality(self) -> bool:

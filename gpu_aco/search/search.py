@@ -37,6 +37,8 @@ class Search:
     ) -> None:
         self._problem, self._options, self._budget, self._device = problem, options, budget, device
         self._initial_tour, self._callback = initial_tour, callback
+        if device is not None:
+            budget.excused = lambda: device.compile_seconds
         self._backend = device.name if device else "numpy"
         self._construction = defaults.choose_construction(options, device is not None)
         self._seed = defaults.choose_seed(options)
@@ -88,10 +90,13 @@ class Search:
 
         budget.check()
         instance = encode(self._problem, self._construction == "patch", budget.check)
+        if self._construction == "patch" and instance.n < defaults.PATCH_FROM:
+            instance, self._construction = encode(self._problem, False, budget.check), "full"
         parameters = self._parameters = self._parameters or defaults.choose_parameters(
             instance, options, self._construction, self._seed, self._device
         )
-        if options.iterations is None and options.time_limit is None:
+        unlimited = options.iterations is None and options.time_limit is None
+        if unlimited and parameters.construction == "full":
             budget.iterations = defaults.default_iterations(instance, options, parameters)
         batches = batches_of_runs(instance, parameters, options.runs, self._device)
         if len(batches) > 1 and self._checkpoint:
@@ -101,7 +106,9 @@ class Search:
         for runs in batches:
             # Each batch may use the clock up to its share of the runs.
             limit = budget.time_limit and budget.time_limit * runs.stop / options.runs
-            reason = self._run_batch(instance, parameters, runs, replace(budget, time_limit=limit))
+            tours = parameters.effort * len(runs) if unlimited else None
+            share = replace(budget, time_limit=limit, tours=tours)
+            reason = self._run_batch(instance, parameters, runs, share)
             if reason in ("interrupted", "callback"):
                 break
         return reason
@@ -110,9 +117,7 @@ class Search:
         self, instance: Instance, parameters: Parameters, runs: range, budget: Budget
     ) -> str:
         engine = start_engine(instance, parameters, runs, self._device, budget)
-        loop = Loop(
-            engine, instance, parameters.ants, self._backend, budget, Journal.blank(len(runs))
-        )
+        loop = Loop(engine, instance, self._backend, budget, Journal.blank(len(runs)))
         checkpoint = self._checkpoint
         if checkpoint and checkpoint.saved:
             checkpoint.restore(loop)
@@ -129,7 +134,7 @@ class Search:
 
         journal = loop.journal
         self._iterations = max(self._iterations, journal.iteration)
-        self._tours_built += journal.iteration * parameters.ants * len(runs)
+        self._tours_built += int(engine.tours_built.sum())
         for run, record in enumerate(zip(journal.histories, journal.smoothings, strict=True)):
             self._runs.append(self._finish(instance.decode(engine.best_tour(run)), *record))
         return reason

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 
@@ -18,10 +19,13 @@ class Budget:
     time_limit: float | None = None
     target: float | None = None
     stop: threading.Event | None = None
+    tours: int | None = None  # of all runs together
     started: float = field(default_factory=time.perf_counter)
+    # Compiling happens once on a machine, and a search that it cut short would help nobody.
+    excused: Callable[[], float] = float
 
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return time.perf_counter() - self.started - self.excused()
 
     def check(self) -> None:
         """Long steps call this often."""
@@ -30,13 +34,20 @@ class Budget:
         if self.time_limit is not None and self.seconds() >= self.time_limit:
             raise Halted("time_limit")
 
-    def reached(self, iteration: int, worst_run_length: float) -> str | None:
-        if self.target is not None and worst_run_length <= self.target:
+    def reached(self, iteration: int, tours_built: int, worst_run_length: float) -> str | None:
+        # Costs that are not whole are summed in another order here than in the result.
+        if self.target is not None and worst_run_length <= self.target + 1e-12 * abs(self.target):
             return "target"
         if iteration >= (self.iterations or math.inf):
             return "iterations"
+        if tours_built >= (self.tours or math.inf):
+            return "effort"
         return None
 
-    def fraction(self, iteration: int) -> float:
-        by_time = self.seconds() / self.time_limit if self.time_limit else 0.0
-        return min(1.0, max(by_time, iteration / (self.iterations or math.inf)))
+    def fraction(self, iteration: int, tours_built: int) -> float:
+        spent = (
+            (self.seconds(), self.time_limit),
+            (iteration, self.iterations),
+            (tours_built, self.tours),
+        )
+        return min(1.0, max((used / limit for used, limit in spent if limit), default=0.0))

@@ -54,7 +54,7 @@ DEVICE double logarithm(double x) {
 
 // x^y for 0 < x <= 1 and y >= 0. It stops falling at about 1e-300.
 DEVICE double power(double x, double y) {
-    if (y == 1) return x;
+    if (y == 0 || y == 1 || y == 2) return y == 0 ? 1 : y == 1 ? x : x * x;
     const double target = greater(y * logarithm(x), -690.0);
     const int exponent = (int)(target / LN_2 - 0.5);
     const double rest = target - exponent * LN_2;

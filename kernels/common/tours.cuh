@@ -19,4 +19,14 @@ struct Rows {
         const int lanes = ON_GPU ? interleaved : 1;
         return {entries + ant / lanes * lanes * n + ant % lanes, lanes};
     }
+
+    // Another table, laid out as this one is.
+    DEVICE Rows like(int* others) const { return {others, interleaved, n}; }
+};
+
+// A tour that local search can look nodes up in.
+struct Source {
+    Row order;     // the node at each position
+    Row position;  // the reverse
+    int n;
 };

@@ -99,13 +99,12 @@ struct LaneTree {
     DEVICE float at(int depth, int lane) const { return heap[(1 << depth) + lane]; }
 };
 
-// Ranges are searched 16 at a time, so the unused ones among those must have size 0.
-DEVICE int padded(int count) { return (count + 15) & ~15; }
+constexpr int PIECES_AT_ONCE = 16;
 
 DEVICE int find_range(const int* start, const int* size, int x, int n) {
-    for (int base = 0;; base += 16) {
+    for (int base = 0;; base += PIECES_AT_ONCE) {
         u32 hits = 0;
-        for (int v = 0; v < 16; v += VECTOR) {
+        for (int v = 0; v < PIECES_AT_ONCE; v += VECTOR) {
             const Words offset = (u32)x - load<Words>(start + base + v), around = offset + (u32)n;
             const auto inside = (offset < around ? offset : around) < load<Words>(size + base + v);
 #if defined(__AVX2__)

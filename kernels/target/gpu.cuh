@@ -128,8 +128,8 @@ struct LaneTree {
     }
 };
 
-// How many entries of a table of ranges to process, when `count` of them are in use.
-DEVICE int padded(int count) { return count; }
+// A table of ranges is processed in groups of this many. The unused ones must have size 0.
+constexpr int PIECES_AT_ONCE = 1;
 
 // The index of the one range [start, start + size) that holds x, on a circle of n.
 DEVICE int find_range(const int* start, const int* size, int x, int n) {

@@ -1,0 +1,1 @@
+"""Patch ants: the default search, whose ants each change one region of a tour."""
