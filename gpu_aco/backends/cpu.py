@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,16 @@ from gpu_aco.backends.host import available_cores, available_memory
 from gpu_aco.backends.source import KERNELS, Source
 
 ALIGNMENT = 64
+
+
+@cache
+def _modules(compiler: tuple[str, ...], sources: tuple[Source, ...]) -> list[ctypes.CDLL]:
+    def build(source: Source) -> ctypes.CDLL:
+        exports = "".join(f"EXPORT({name})\n" for name in source.kernels(on_gpu=False))
+        return load_library(list(compiler), source.text("cpu.h") + exports)
+
+    with ThreadPoolExecutor(available_cores()) as compilers:
+        return list(compilers.map(build, sources))
 
 
 class CpuDevice:
@@ -55,14 +66,9 @@ class CpuDevice:
 
     def compile(self, sources: Sequence[Source]) -> list[Any]:
         started = time.perf_counter()
-        with ThreadPoolExecutor(available_cores()) as compilers:
-            modules = list(compilers.map(self._compile, sources))
+        modules = list(_modules(tuple(self._compiler), tuple(sources)))
         self.compile_seconds += time.perf_counter() - started
         return modules
-
-    def _compile(self, source: Source) -> ctypes.CDLL:
-        exports = "".join(f"EXPORT({name})\n" for name in source.kernels(on_gpu=False))
-        return load_library(self._compiler, source.text("cpu.h") + exports)
 
     def prepare(self, module: Any, kernel: str, arguments: Sequence[NDArray[Any]]) -> Launch:
         entry = getattr(module, f"run_{kernel}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ BLOCK_THREADS = {"Thread": 32, "Warp": 128, "Block": 256}
 ITEMS_PER_BLOCK = {"Thread": 32, "Warp": 128 // WARP_SIZE, "Block": 1}
 
 
+@cache
 def dtype_of(kind: str, source: Source) -> np.dtype[Any]:
     """The layout of a C++ parameter type."""
     if kind.endswith("*"):

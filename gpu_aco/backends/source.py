@@ -42,18 +42,11 @@ class Source:
         return define + _expand(KERNELS / "target" / target, set()) + self.body
 
     def kernels(self, on_gpu: bool = True) -> dict[str, list[Declaration]]:
-        code = _code(self.body) if on_gpu else _GPU_ONLY.sub("", _code(self.body))
-        return {
-            name: [_declaration(parameter) for parameter in parameters.split(",")]
-            for name, parameters in _KERNEL.findall(code)
-        }
+        return _kernels(self.body, on_gpu)
 
     def fields(self, struct: str) -> list[Declaration]:
         """The fields of a struct that a kernel takes. They stand first, one to a line."""
-        code = _code(self.body)
-        start = code.index("{", code.index(f"struct {struct} ")) + 1
-        head = re.split(r"\b(?:DEVICE|static)\b|\}", code[start:], maxsplit=1)[0]
-        return [_declaration(line) for line in head.split(";")[:-1]]
+        return _fields(self.body, struct)
 
 
 @cache
@@ -85,8 +78,20 @@ def _expand(path: Path, seen: set[Path]) -> str:
 
 
 @cache
-def _code(body: str) -> str:
-    return _COMMENT.sub("", body)
+def _kernels(body: str, on_gpu: bool) -> dict[str, list[Declaration]]:
+    code = _COMMENT.sub("", body if on_gpu else _GPU_ONLY.sub("", body))
+    return {
+        name: [_declaration(parameter) for parameter in parameters.split(",")]
+        for name, parameters in _KERNEL.findall(code)
+    }
+
+
+@cache
+def _fields(body: str, struct: str) -> list[Declaration]:
+    code = _COMMENT.sub("", body)
+    start = code.index("{", code.index(f"struct {struct} ")) + 1
+    head = re.split(r"\b(?:DEVICE|static)\b|\}", code[start:], maxsplit=1)[0]
+    return [_declaration(line) for line in head.split(";")[:-1]]
 
 
 def _declaration(text: str) -> Declaration:

@@ -108,6 +108,7 @@ def solve(
             if time_limit is not None and time_limit > 0:
                 settings["time_limit"] = max(0.0, time_limit - (time.monotonic() - began))
             result = search(problem, callback=figures.watching(callback), stop=stop, **settings)
+        result.parameters["time_limit"] = time_limit  # as given, not what reading left of it
         for note in result.notes:
             warn(note)
         if not outputs.deliver(result):

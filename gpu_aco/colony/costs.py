@@ -24,7 +24,7 @@ def program_for(device: Device, paths: Iterable[str], instance: Instance) -> Pro
     """A program whose scope holds the fields of `Costs` and `Precedences`."""
     program = Program(device, paths, cost_build(instance))
     geometry = instance.geometry
-    boxes = geometry and tree_boxes(geometry.points, instance.hub)
+    boxes = tree_boxes(geometry.points, instance.hub) if geometry else None
     offsets, nodes = instance.precedences.lists() if instance.precedences else (None, None)
     program.scope.update(
         n=instance.n,
@@ -32,7 +32,7 @@ def program_for(device: Device, paths: Iterable[str], instance: Instance) -> Pro
         directed=instance.directed,
         matrix=program.constant(instance.matrix),
         fixed=program.constant(instance.fixed),
-        points=program.constant(geometry and geometry.points),
+        points=program.constant(geometry.points if geometry else None),
         boxes=program.constant(boxes),
         leaves=0 if boxes is None else len(boxes) // 2,
         axes=geometry.points.shape[1] if geometry else 0,

@@ -16,7 +16,6 @@ Shapes = dict[str, tuple[tuple[int, ...], type[np.generic]]]
 
 HEAD_BYTES = 48  # sizeof(Head) in kernels/colony/choice.cuh
 SPARE_NEIGHBOURS = 64  # listed beyond the candidates, to spare scans when those are used up
-SEARCH_NEIGHBOURS = 10  # that local search tries
 # Below this, one ant per thread leaves a multiprocessor too few warps to hide its latencies.
 THREAD_MAPPING_FROM = 256  # ants for each multiprocessor
 

@@ -93,9 +93,9 @@ class DeviceColony:
         parameters, layout, kernel = self._parameters, self._layout, self._program.kernel
         self._program.scope["initial"] = initial_trail
         if parameters.algorithm == "acs":
+            # Its trails stay below 1 / L*, which is n C / L* times the initial one.
+            self._program.scope["per_ceiling"] = 1 / (1024 * self._instance.n * initial_trail)
             self._weigh, self._construct = kernel("weigh_for_acs"), kernel("construct_acs")
-            # Its trails change as it walks, so an iteration that has begun must end.
-            self._pacer = Pacer(self._device, lambda: None, _FIRST_STEPS)
         else:
             self._weigh = kernel("weigh")
             self._construct = kernel(

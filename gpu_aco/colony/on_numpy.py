@@ -102,7 +102,9 @@ class NumpyColony:
         lengths = self._instance.costs(*self._arcs(self._tours)).sum(axis=-1)
         if not self._parameters.originality:
             return lengths, np.zeros_like(lengths)
-        return lengths, np.array([*map(self._originality, self._counts, self._tours)])
+        return lengths, np.array(
+            [self._originality(self._counts[run], tours) for run, tours in enumerate(self._tours)]
+        )
 
     def _walk(self, trails: Floats, random: np.random.Generator) -> Nodes:
         parameters, n = self._parameters, self._instance.n
@@ -111,8 +113,7 @@ class NumpyColony:
         weights = self._weights(trails, slice(None))
         draws = random.random((n, 2, parameters.ants))
         for step in range(1, n):
-            if not is_acs or step == 1:  # ACS has changed its trails by now, and must finish
-                self._check()
+            self._check()
             here = walk.tours[:, step - 1]
             is_open = walk.open
             if self.neighbours is not None:

@@ -26,6 +26,7 @@ PROBLEMS: dict[str, Callable[[int, int], Problem]] = {
 # With this stagnation any colony counts as stagnant, so smoothing fires.
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
 _CLASSIC = {"construction": "full", "local_search": "none"}
+_PATCH = {"construction": "patch", "local_search": "lk"}
 
 
 class Case(NamedTuple):
@@ -55,4 +56,9 @@ CASES = [
     Case("sop", {"mapping": "thread", "candidates": 0}),
     Case("path", {"mapping": "warp", "candidates": 5, "alpha": 1.5}),
     Case("tsp", {"algorithm": "acs", "candidates": 5}),
+    Case("tsp", {"mapping": "thread", "local_search": "3opt", "ants": 3, "iterations": 1}),
+    Case("sop", {"mapping": "warp", "local_search": "3opt", "ants": 3, "iterations": 1}),
+    Case("tsp", _PATCH | {"iterations": 12, "runs": 1}, 24),  # long enough for followers
+    Case("path", _PATCH | {"iterations": 5}, 24),
+    Case("sop", _PATCH, 24),
 ]

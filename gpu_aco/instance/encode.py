@@ -83,7 +83,7 @@ def _first_twins(problem: Problem) -> NDArray[np.int32]:
     """For each node, the first one at the same spot. Nodes that a rule names stay apart."""
     assert problem.coordinates is not None
     columns = problem.coordinates.T
-    order = columns[0].argsort(kind="stable")
+    order = columns[0].argsort()
     leader = np.arange(problem.dimension, dtype=np.int32)
     tied = np.diff(columns[0][order]) == 0
     suspects = order[np.append(tied, False) | np.append(False, tied)]
@@ -91,7 +91,7 @@ def _first_twins(problem: Problem) -> NDArray[np.int32]:
         *problem.fixed_edges.ravel(),
         *(x for x in (problem.start, problem.end) if x is not None),
     ]
-    suspects = suspects[~np.isin(suspects, named)]
+    suspects = np.sort(suspects[~np.isin(suspects, named)])
     suspects = suspects[np.lexsort(columns[:, suspects])]
     is_first = np.ones(len(suspects), bool)
     is_first[1:] = np.diff(columns[:, suspects]).any(axis=0)

@@ -80,14 +80,19 @@ def tree_order(points: Floats, check: Callable[[], None]) -> NDArray[np.int32]:
     """
     n = len(points)
     # One list of the points for each axis, each sorted by its axis within every cell.
-    lists = [axis.argsort(kind="stable").astype(np.int32) for axis in points.T]
-    columns = np.ascontiguousarray(points.T)
+    columns, lists = np.ascontiguousarray(points.T), []
+    for axis in columns:
+        check()
+        lists.append(axis.argsort(kind="stable").astype(np.int32))
     size = 1 << (n - 1).bit_length()
     while size > LEAF_SIZE:
         check()
         firsts = np.arange(0, n, size)
         lasts = np.minimum(firsts + size, n) - 1
-        spreads = [axis[nodes[lasts]] - axis[nodes[firsts]] for axis, nodes in zip(columns, lists)]
+        spreads = [
+            axis[nodes[lasts]] - axis[nodes[firsts]]
+            for axis, nodes in zip(columns, lists, strict=True)
+        ]
         widest = np.repeat(np.argmax(spreads, axis=0).astype(np.int8), size)[:n]
         size //= 2
         upper_slots = np.arange(n) & size > 0
@@ -96,7 +101,7 @@ def tree_order(points: Floats, check: Callable[[], None]) -> NDArray[np.int32]:
         for nodes in lists:
             up = goes_up[nodes]
             nodes[upper_slots], nodes[~upper_slots] = nodes[up], nodes[~up]
-    return lists[0]
+    return np.asarray(lists[0])
 
 
 def tree_boxes(points: Floats, hub: int) -> Floats:

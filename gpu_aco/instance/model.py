@@ -62,7 +62,7 @@ class Instance:
     def first_nodes(self) -> NDArray[np.bool_]:
         """The nodes that an ant may choose before any other."""
         if self.precedences is not None:
-            return self.precedences.waiting() == 0
+            return np.asarray(self.precedences.waiting() == 0)
         if self.fixed is None:
             return np.ones(self.n, bool)
         if self.directed:
@@ -85,11 +85,13 @@ class Instance:
         return np.insert(nodes, 0, self.hub) if self.hub >= 0 else nodes
 
     def decode(self, tour: Tour) -> NDArray[Any]:
-        position = np.empty(self.n, np.int64)
-        position[tour] = np.arange(self.n)
         if self.hub >= 0:
-            position = (position - position[self.hub]) % self.n
-        nodes = position[self.number_of].argsort(kind="stable")
+            tour = np.roll(tour, -int(tour.argmax()))[1:]
+        nodes: NDArray[Any] = self.originals[tour]
+        if len(nodes) < len(self.number_of):
+            position = np.empty_like(tour)
+            position[tour] = np.arange(len(tour))
+            nodes = position[self.number_of].argsort(kind="stable")
         start, end = self.problem.start, self.problem.end
         backward = start not in (None, nodes[0]) or end not in (None, nodes[-1])
         return nodes[::-1] if backward else nodes

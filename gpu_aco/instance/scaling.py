@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -87,7 +88,7 @@ def _narrow_gaps(costs: NDArray[np.float64], n: int) -> list[tuple[float, float]
     positive = costs > 0
     used = np.unique(exponents[positive]).tolist()
     gaps, lowered = [], 0
-    for below, above in zip(used, used[1:], strict=False):
+    for below, above in pairwise(used):
         if (excess := above - below - widest) > 0 and lowered + excess < 1000:
             costs[positive & (exponents >= above)] *= 2.0**-excess
             lowered += excess

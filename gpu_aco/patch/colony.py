@@ -25,7 +25,8 @@ _DUTY = np.dtype([("temperature", "f8")] + [(name, "i4") for name in Duty._field
 class SourceColony(ABC):
     FILES: ClassVar[list[str]] = ["patch/sources.cu", "patch/trails.cu"]
     SAVED: ClassVar[list[str]] = [
-        "orders", "positions", "all_lengths", "best", "trails", "laid", "tallies", "crowds", "odds", "appeals",
+        "orders", "positions", "all_lengths", "best",
+        "trails", "laid", "tallies", "crowds", "odds", "appeals",
     ]  # fmt: skip
 
     @classmethod
@@ -58,6 +59,7 @@ class SourceColony(ABC):
         self._runs = len(runs)
         self._program = program = program_for(device, self.FILES, instance)
         candidates = self._find_candidates()
+        check()
         self._targets = candidates.nodes
         shapes = self.buffers(instance.n, parameters, len(runs))
         self._buffers = buffers = {name: program.zeros(*spec) for name, spec in shapes.items()}
@@ -76,7 +78,9 @@ class SourceColony(ABC):
         self._keep_shortest = program.kernel("keep_shortest", count=0)
         self._refresh = program.kernel("refresh_trails")
         self._pacer = Pacer(device, check, 64)
+        check()
         self._bind(candidates)
+        check()
         program.write(buffers["all_lengths"], np.full(buffers["all_lengths"].shape, NO_TOUR))
         program.write(buffers["trails"], np.ones(buffers["trails"].shape, np.float32))
         self._refresh(len(runs) * instance.n, rho=0)
@@ -107,7 +111,7 @@ class SourceColony(ABC):
         return self.lengths(active)
 
     def lengths(self, active: int) -> Lengths:
-        """(1 + sources, runs): each run's best, now including its first sources, and each source."""
+        """Brings each run's best up to date. Returns its length, and then each source's."""
         self._keep_shortest(self._runs, count=active)
         return self._program.read(self._buffers["all_lengths"])
 

@@ -9,28 +9,26 @@ as the rest of the budget can bring to agree. Where that is too few, the one sou
 from __future__ import annotations
 
 import math
-import os
 from enum import IntEnum
 from typing import NamedTuple
 
 from gpu_aco.colony.interface import Lengths
 from gpu_aco.search.parameters import Parameters
 
-K = lambda name, default: float(os.environ.get("K_" + name, default))
 _DESCENT_NODES = 8  # for each ant; as in kernels/patch/ants.cu
 _DESCENT_SWEEPS = 2
-_FIRST_KICKS = K("FIRST", 2)  # for each node, in the first epoch
-_KICKS_BEFORE_FOLLOWING = K("KICKS", 0.15)  # for each node of each source
-_FEWEST_SOURCES = K("FEWEST", 8)
-_SECOND_SOURCES = K("SECOND", 16)
+_FIRST_KICKS = 1  # for each node, in the first epoch
+_KICKS_BEFORE_FOLLOWING = 0.15  # for each node of each source
+_EARLY_DEPTH = 5  # deeper chains pay only on a tour that is already good
+_HOT = 0.3
+_FEWEST_SOURCES, _SECOND_SOURCES = 6, 16
 _GROWTH = 4  # of the sources, from one epoch to the next
-_HOT = K("HOT", 0.3)
-_PATIENCE = K("PATIENCE", 12)  # iterations of following without a gain
-_THINNING = K(
-    "THIN", 0.35
-)  # the last share of the budget, in which an epoch that is late sheds its sources
+_PATIENCE = 12  # iterations of following without a gain
+_THINNING = 0.4  # the last share of the budget, in which a late epoch sheds its sources
 _FOLLOWER_WORK = 0.4  # of a kick's
-_COST = K("COST", 1)
+
+_SOP_HOT, _SOP_COLD = 1.0, 0.05
+_SOP_FIRST_KICKS = 5  # for each node of each source, in the first epoch
 
 
 class Task(IntEnum):
@@ -84,9 +82,8 @@ def work_clock(work: int, effort: int) -> Clock:
 
 
 class Schedule:
-    def __init__(self, n: int, parameters: Parameters, side_by_side: float) -> None:
-        """`side_by_side` sources take the device no longer than one."""
-        self._n, self._parameters, self._side_by_side = n, parameters, side_by_side
+    def __init__(self, n: int, parameters: Parameters) -> None:
+        self._n, self._parameters, self._side_by_side = n, parameters, parameters.side_by_side
         self._sweep = n / parameters.ants  # iterations for one ant at each node
 
     def first_stage(self) -> Stage:
@@ -98,14 +95,13 @@ class Schedule:
             return Duty(0, Task.DESCEND, stage.sources, stage.age, min(depth, 1))
         if stage.task == Task.KICK:
             anneals = stage.epoch > 0 and stage.sources == 1
+            depth = depth if anneals else min(depth, _EARLY_DEPTH)
             return Duty(_HOT * max(0, left - 0.05) * anneals, Task.KICK, stage.sources, 0, depth)
         active = max(2, min(stage.sources, math.ceil(stage.sources * left / _THINNING)))
         # A stride that has little in common with any count pairs the sources in ever new ways.
         return Duty(0, Task.FOLLOW, active, 1 + stage.age * 7919 % (active - 1), depth)
 
-    def after(
-        self, stage: Stage, duty: Duty, clock: Clock, lengths: Lengths, gained: bool
-    ) -> Stage:
+    def after(self, stage: Stage, clock: Clock, lengths: Lengths, gained: bool) -> Stage:
         """The stage that follows an iteration. `lengths` are those of the active sources."""
         stage = stage._replace(age=stage.age + 1, calm=0 if gained else stage.calm + 1)
         if stage.task == Task.DESCEND:
@@ -123,7 +119,7 @@ class Schedule:
             return stage
         if clock.in_seconds:
             kicks = stage.age * self._parameters.ants * max(stage.sources, self._side_by_side)
-            stage = stage._replace(rate=kicks / max(clock.now - stage.began, 1e-6))
+            stage = stage._replace(rate=max(stage.rate, kicks / max(clock.now - stage.began, 1e-6)))
         if stage.epoch == 0:
             return self._next_epoch(stage, clock)
         return stage._replace(task=Task.FOLLOW, age=0, calm=0)
@@ -134,7 +130,7 @@ class Schedule:
 
     def _next_epoch(self, stage: Stage, clock: Clock) -> Stage:
         # What it takes, in kicks, to bring one more source to agree with the rest.
-        price = _COST * self._n * (0.5 + self._n / 4000)
+        price = self._n * (0.25 + self._n / 8000)
         affordable = int(clock.left * (stage.rate if clock.in_seconds else 1) / price)
         wanted = int(max(_SECOND_SOURCES, _GROWTH * stage.sources, self._side_by_side))
         sources = min(
@@ -144,11 +140,6 @@ class Schedule:
         return fresh._replace(sources=sources) if sources >= _FEWEST_SOURCES else fresh
 
 
-_SOP_HOT, _SOP_COLD = K("SHOT", 1.0), K("SCOLD", 0.1)
-_SOP_FIRST = K("SFIRST", 5)
-_SOP_GROWTH = K("SGROWTH", 2)
-
-
 class OrderingSchedule(Schedule):
     """For SOP, whose sources cannot follow each other: each epoch anneals them for longer."""
 
@@ -156,7 +147,7 @@ class OrderingSchedule(Schedule):
         return Stage(sources=self._parameters.sources)
 
     def _iterations(self, stage: Stage) -> float:
-        return self._sweep * _SOP_FIRST * _SOP_GROWTH ** min(stage.epoch, 40)
+        return self._sweep * _SOP_FIRST_KICKS * 2.0**stage.epoch
 
     def duty(self, stage: Stage, clock: Clock) -> Duty:
         left = 1 - stage.age / self._iterations(stage)
@@ -165,9 +156,7 @@ class OrderingSchedule(Schedule):
         temperature = _SOP_COLD + (_SOP_HOT - _SOP_COLD) * left * left
         return Duty(temperature, Task(stage.task), stage.sources, 0, 1)
 
-    def after(
-        self, stage: Stage, duty: Duty, clock: Clock, lengths: Lengths, gained: bool
-    ) -> Stage:
+    def after(self, stage: Stage, clock: Clock, lengths: Lengths, gained: bool) -> Stage:
         if stage.task == Task.DESCEND:
             return stage._replace(task=Task.KICK)
         if stage.age + 1 < self._iterations(stage):

@@ -13,6 +13,7 @@ from gpu_aco.patch.colony import SourceColony
 from gpu_aco.patch.schedule import Duty, Task
 from gpu_aco.search.parameters import Parameters
 from gpu_aco.start.alpha import alpha_candidates
+from gpu_aco.start.assignment import assignment_candidates
 from gpu_aco.start.candidates import Candidates, nearest_candidates
 from gpu_aco.start.greedy import Greedy
 
@@ -37,6 +38,8 @@ class TourColony(SourceColony):
 
     def _find_candidates(self) -> Candidates:
         count, steps = self._parameters.candidates, self._parameters.ascent_steps
+        if steps and self._instance.directed:
+            return assignment_candidates(self._instance, count, steps, self._check)
         if steps:
             return alpha_candidates(self._program, self._instance, count, steps, self._check)
         return nearest_candidates(self._program, self._instance, count, self._check)

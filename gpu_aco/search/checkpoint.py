@@ -110,6 +110,8 @@ class Checkpoint:
 
     def save(self, loop: Loop, parameters: Parameters) -> None:
         """A failure to write is noted, and does not cost the user the search."""
+        if loop.was_cut_short and parameters.algorithm == "acs":
+            return  # its ants have worn the trails of an iteration that never ended
         journal, engine = loop.journal, loop.engine
         header = {
             "format": FORMAT,

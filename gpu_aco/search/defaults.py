@@ -12,7 +12,6 @@ from gpu_aco.problem import Problem
 from gpu_aco.search.options import Options
 from gpu_aco.search.parameters import Parameters
 from gpu_aco.start.candidates import MOST_CANDIDATES
-from gpu_aco.patch.schedule import K
 
 T = TypeVar("T")
 
@@ -26,6 +25,7 @@ _SOURCE_NODES = 2_000_000  # in all the sources of a run
 _MOST_PATCHES = 2**17  # in one iteration of a run, at 1 kB each
 _POPULATION_UP_TO = 100_000  # nodes
 _ASCENT_UP_TO = 300_000  # nodes; beyond them its memory outweighs its use
+_MOST_ASCENT_STEPS = 60
 _ASCENT_NODES_PER_SECOND = 1_500_000
 _DEFAULT_STEPS = 400_000_000  # of all ants of a run: some seconds' worth
 _RHO = {"as": 0.5, "mmas": 0.02}
@@ -40,7 +40,7 @@ def choose_seed(options: Options) -> int:
 
 
 def enumerates(problem: Problem, options: Options) -> bool:
-    """Whether the problem is so small that, with no search asked for by name, all tours are tried."""
+    """Whether to try all tours: the problem is tiny, and no search was asked for by name."""
     named = (options.algorithm, options.preset, options.ants, options.iterations)
     plain = named == (None,) * 4 and options.construction == options.local_search == "auto"
     return problem.dimension <= (ENUMERATE_UP_TO if plain else 1)
@@ -63,9 +63,14 @@ def choose_construction(options: Options, has_kernels: bool) -> str:
     return "full" if needs or options.preset == "paper" else "patch"
 
 
-def ants_to_fill(device: Device | None) -> int:
-    """How many ants, one per thread, take a device no longer than one."""
-    return device.card.multiprocessors * _ANTS_PER_MULTIPROCESSOR if device and device.card else 1
+def _ants_to_fill(options: Options, device: Device | None) -> int:
+    """How many ants of each run, one per thread, take a device no longer than one.
+
+    A count of iterations means the same search on every device, so it is not sized to the card.
+    """
+    if device is None or device.card is None or options.iterations is not None:
+        return 1
+    return max(1, device.card.multiprocessors * _ANTS_PER_MULTIPROCESSOR // options.runs)
 
 
 def choose_parameters(
@@ -73,7 +78,12 @@ def choose_parameters(
 ) -> Parameters:
     algorithm = _or(options.algorithm, DEFAULT_ALGORITHM)
     choose = _for_patch_ants if construction == "patch" else _for_whole_tours
-    settings = {"alpha": 1.0, "rho": _RHO.get(algorithm, 0.1), "ranks": 6, "gamma": 0.1}
+    settings: dict[str, Any] = {
+        "alpha": 1.0,
+        "rho": _RHO.get(algorithm, 0.1),
+        "ranks": 6,
+        "gamma": 0.1,
+    }
     settings |= {"stagnation": 0.8, "q0": 0.9, "xi": 0.1}
     settings = {name: _or(getattr(options, name), value) for name, value in settings.items()}
     return Parameters(
@@ -105,7 +115,7 @@ def _for_whole_tours(instance: Instance, options: Options, device: Device | None
     elif local_search == "none":
         ants = min(n, 1000 if device else 100)
     else:
-        ants = max(25, min(ants_to_fill(device) // options.runs, 1024))
+        ants = max(25, min(_ants_to_fill(options, device), 1024))
     return {
         "local_search": local_search,
         "ants": _or(options.ants, ants),
@@ -115,36 +125,39 @@ def _for_whole_tours(instance: Instance, options: Options, device: Device | None
 
 
 def _for_patch_ants(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
-    n, to_fill = instance.n, ants_to_fill(device) // options.runs
+    n, to_fill = instance.n, _ants_to_fill(options, device)
+    effort = min(150 * n, 200_000 + 3 * n)
     if instance.precedences:
-        ants, candidates, beta, ascent_steps = (
-            _or(options.ants, int(K("SANTS", 128))),
-            int(K("SCAND", 32)),
-            K("SBETA", 2.0),
-            0,
-        )
-        sources = max(int(K("SSOURCES", 8)), min(to_fill, 4096, _SOURCE_NODES // n))
+        ants, candidates, beta, effort = _or(options.ants, 128), 32, 2.0, 10 * effort
+        sources = max(8, min(to_fill, 4096, _SOURCE_NODES // n))
     else:
         # Denser ants mostly undo each other, but on a card they cost no time.
-        ants = min(max(8, n // (20 if to_fill > 1 else int(K("PER", 60)))), max(to_fill, 4096))
-        ants, candidates, beta = _or(options.ants, ants), int(K("CAND", 7)), K("BETA", 0.0)
-        sources = min(max(128, min(to_fill // ants, 1024)), _SOURCE_NODES // n)
-        sources = max(1, min(sources, _MOST_PATCHES // ants)) if n <= _POPULATION_UP_TO else 1
-        ascent_steps = 0 if instance.directed else _ascent_steps(n, options.time_limit)
+        ants = min(max(8, n // (20 if to_fill > 1 else 60)), max(to_fill, 4096))
+        ants, candidates, beta = _or(options.ants, ants), 7, 0.0
+        useful = max(16, min(n // 4, 128), to_fill // ants)
+        sources = min(useful, 1024, _SOURCE_NODES // n, _MOST_PATCHES // ants)
+        sources = max(1, sources) if n <= _POPULATION_UP_TO else 1
+    # A search that fills a card gets through its sources side by side, so it plans for more.
+    crowding = max(1, min(to_fill // ants, sources) // 16)
     return {
         "local_search": _local_search(instance, options, "lk"),
         "ants": ants,
         "candidates": min(_or(options.candidates, candidates), MOST_CANDIDATES, n - 1),
         "beta": _or(options.beta, beta),
         "sources": sources,
-        "ascent_steps": ascent_steps,
-        "effort": min(150 * n, 200_000 + 3 * n) * (10 if instance.precedences else 1),
+        "side_by_side": max(1, to_fill // ants),
+        "ascent_steps": 0 if instance.precedences else _ascent_steps(instance, options),
+        "effort": effort * (sources // 8 if instance.precedences else crowding),
     }
 
 
-def _ascent_steps(n: int, time_limit: float | None) -> int:
+def _ascent_steps(instance: Instance, options: Options) -> int:
     """As many as take about a tenth of the time, if that is enough to be of use."""
-    steps = int(min(K("ASCENT", 60), _ASCENT_NODES_PER_SECOND * _or(time_limit, 20.0) / 10 / n))
+    n, seconds = instance.n, _or(None if options.iterations else options.time_limit, 20.0)
+    if instance.directed:
+        # Importing SciPy takes longer than a small search, and its solver cannot be interrupted.
+        return _MOST_ASCENT_STEPS if 100 <= n <= 2000 and seconds >= 2 else 0
+    steps = int(min(_MOST_ASCENT_STEPS, _ASCENT_NODES_PER_SECOND * seconds / 10 / n))
     return steps if steps >= 15 and n <= _ASCENT_UP_TO else 0
 
 

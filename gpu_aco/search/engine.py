@@ -22,7 +22,7 @@ class Engine(Protocol):
     smoothed: NDArray[np.bool_]  # (runs,): whether the last iteration ended in smoothing
 
     def step(self, iteration: int) -> None:
-        """One iteration. If it raises Halted, the state is as it was before."""
+        """One iteration. If it raises Halted, the state is as it was, but for the trails of ACS."""
 
     def best_tour(self, run: int) -> Tour:
         """Always a tour, even before the first iteration."""

@@ -37,6 +37,7 @@ class Loop:
     backend: str
     budget: Budget
     journal: Journal
+    was_cut_short: bool = False  # whether the last iteration did not end
     _recorded: list[int] = field(init=False)
 
     def run(self, callback: Callback | None, after_iteration: Callable[[], None] | None) -> str:
@@ -49,7 +50,9 @@ class Loop:
                 reason := budget.reached(journal.iteration, self._tours_built(), self._worst)
             ):
                 budget.check()
+                self.was_cut_short = True
                 self.engine.step(journal.iteration + 1)
+                self.was_cut_short = False
                 journal.iteration += 1
                 self._record()
                 for run in self.engine.smoothed.nonzero()[0]:

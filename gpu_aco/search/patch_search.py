@@ -60,7 +60,7 @@ class PatchSearch:
             stage = stages[run]._replace(work=stages[run].work + schedule.work(duty))
             lengths = self._lengths[1 : 1 + duty.active, run]
             gained = duty.task == Task.FOLLOW and (lengths < before[1 : 1 + duty.active, run]).any()
-            stages[run] = schedule.after(stage, duty, self._clock(stage), lengths, bool(gained))
+            stages[run] = schedule.after(stage, self._clock(stage), lengths, bool(gained))
         self.smoothed[:] = iteration % _REFRESH_EVERY == 0 and self._colony.refresh_trails() > 0
 
     def _set_up_sources(self, run: int, stage: Stage) -> None:
@@ -90,12 +90,9 @@ class PatchSearch:
 
     def restore(self, state: State) -> None:
         self._colony.restore(state)
-        kinds = [type(value) for value in Stage()]
         self._stages = [
-            Stage(
-                *(float(x) if kind is float else int(x) for kind, x in zip(kinds, row, strict=True))
-            )
-            for row in state["stages"]
+            Stage._make(int(x) if x.is_integer() else x for x in row)
+            for row in state["stages"].tolist()
         ]
         self.tours_built[:] = state["tours_built"]
         self._note(state["all_lengths"], 1)

@@ -17,8 +17,7 @@ from gpu_aco.patch.colony import SourceColony
 from gpu_aco.patch.paths import PathColony
 from gpu_aco.patch.schedule import OrderingSchedule, Schedule
 from gpu_aco.patch.tours import TourColony
-from gpu_aco.search.ant_system import AntSystem
-from gpu_aco.search.defaults import ants_to_fill
+from gpu_aco.search.colony_search import ColonySearch
 from gpu_aco.search.engine import Engine
 from gpu_aco.search.parameters import Parameters
 from gpu_aco.search.patch_search import PatchSearch
@@ -58,13 +57,13 @@ def batches_of_runs(
     if size == 0:
         need = bytes_needed(instance, parameters, 1, device)
         raise BackendError(
-            f"this search needs {need / 1e9:,.2f} GB of memory and can have {usable / 1e9:,.2f} GB: "
-            + advice(instance, parameters)
+            f"this search needs {need / 1e9:,.2f} GB of memory and can have "
+            f"{usable / 1e9:,.2f} GB: {_advice(instance, parameters)}"
         )
     return [range(first, min(first + size, runs)) for first in range(0, runs, size)]
 
 
-def advice(instance: Instance, parameters: Parameters) -> str:
+def _advice(instance: Instance, parameters: Parameters) -> str:
     """The option that saves the most memory."""
     if parameters.construction == "patch":
         return "use fewer --ants or --candidates"
@@ -79,13 +78,11 @@ def start_engine(
     if device is not None and parameters.construction == "patch":
         sources = _source_colony(instance)(device, instance, parameters, runs, budget.check)
         kind = OrderingSchedule if instance.precedences else Schedule
-        schedule = kind(
-            instance.n, parameters, max(1, ants_to_fill(device) / parameters.ants / len(runs))
-        )
+        schedule = kind(instance.n, parameters)
         return PatchSearch(sources, schedule, instance, parameters, runs, budget)
     colony: Colony
     if device is None:
         colony = NumpyColony(instance, parameters, runs, budget.check)
     else:
         colony = DeviceColony(device, instance, parameters, runs, budget.check)
-    return AntSystem(colony, instance, parameters, len(runs))
+    return ColonySearch(colony, instance, parameters, len(runs))

@@ -97,7 +97,7 @@ class ColonySystem(Rule):
         colony.deposit(self.best_so_far, rho / iteration.best, keep=1 - rho)
 
 
-# Smoothing is no rule of its own: the loop adds it to the names that end in "s" after the dash.
+# Smoothing is no rule of its own: see Parameters.smoothing.
 RULES: dict[str, type[Rule]] = {
     "as": AntSystem,
     "rank": RankBased,

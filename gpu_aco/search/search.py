@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -32,8 +33,8 @@ class Search:
         options: Options,
         budget: Budget,
         device: Device | None,
-        initial_tour: Sequence[int] | None,
-        callback: Callback | None,
+        initial_tour: Sequence[int] | None = None,
+        callback: Callback | None = None,
     ) -> None:
         self._problem, self._options, self._budget, self._device = problem, options, budget, device
         self._initial_tour, self._callback = initial_tour, callback
@@ -66,9 +67,7 @@ class Search:
         return Result(
             problem=self._problem,
             runs=self._runs,
-            algorithm=self._parameters.algorithm
-            if self._parameters
-            else self._options.algorithm or "rank-os",
+            algorithm=(self._parameters or self._options).algorithm or defaults.DEFAULT_ALGORITHM,
             backend=self._backend,
             seed=self._seed,
             parameters=self._reported_parameters(),
@@ -125,9 +124,8 @@ class Search:
             engine.offer(instance.encode(self._initial_tour))
 
         started = budget.seconds()
-        reason = loop.run(
-            self._callback, checkpoint and (lambda: checkpoint.save_if_due(loop, parameters))
-        )
+        save = partial(checkpoint.save_if_due, loop, parameters) if checkpoint else None
+        reason = loop.run(self._callback, save)
         self._search_seconds += budget.seconds() - started
         if checkpoint:
             checkpoint.save(loop, parameters)
@@ -171,7 +169,7 @@ class Search:
 
     def _reported_parameters(self) -> dict[str, Any]:
         settings = asdict(self._parameters) if self._parameters else {}
-        for name in "algorithm", "seed", "mapping":
+        for name in "algorithm", "seed", "mapping", "side_by_side":
             settings.pop(name, None)
         budget = self._budget
         return settings | {

@@ -34,6 +34,8 @@ def alpha_candidates(
     edges = np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], n)).astype(np.int32)
     costs = instance.costs(*edges.T)
 
+    check()
+
     # A step in between the local and the global scale suits both even and clustered points.
     ordinary = np.minimum(
         legs := instance.costs(tour, np.roll(tour, 1)), 100 * np.quantile(legs, 0.9) + 1
@@ -44,6 +46,7 @@ def alpha_candidates(
     far = int(_FAR_SHARE * count)
     by_cost = ascending(costs)
     nodes = _best_at_each_node(edges[by_cost[ascending(alphas[by_cost])]], n, count - far)
+    check()
     # Farthest first: beyond the nearest, the pool holds those of sparse quadrants.
     spare = pool.nodes[:, ::-1]
     is_taken = (spare[:, :, None] == nodes[:, None, :]).any(axis=2)
@@ -94,4 +97,4 @@ def _best_at_each_node(edges: NDArray[np.int32], n: int, count: int) -> NDArray[
     """The far ends of each node's first `count` edges."""
     keys = np.sort(edges.ravel().astype(np.int64) << 32 | np.arange(edges.size))
     firsts = np.searchsorted(keys, np.arange(n) << 32)
-    return edges.ravel()[(keys[firsts[:, None] + np.arange(count)] & 0xFFFFFFFF) ^ 1]
+    return edges.take((keys[firsts[:, None] + np.arange(count)] & 0xFFFFFFFF) ^ 1)

@@ -25,13 +25,17 @@ class Greedy:
         candidates: Candidates,
         check: Callable[[], None],
     ) -> None:
-        self._program, self._instance = program, instance
+        self._program, self._instance, self._check = program, instance, check
         n = instance.n
         self._finder = NeighbourFinder(program, instance, _END_NEIGHBOURS, check)
         nodes = candidates.nodes[:, :_END_NEIGHBOURS]
+        # The fractions break ties in favour of each node's earlier candidates.
         self._edges, self._costs = self._pairs(
-            np.arange(n), nodes, candidates.weights[:, :_END_NEIGHBOURS]
+            np.arange(n),
+            nodes,
+            candidates.weights[:, :_END_NEIGHBOURS] + np.arange(nodes.shape[1]) / 16,
         )
+        check()
         self._links, self._far_ends = program.zeros((n, 2), np.int32), program.zeros((n,), np.int32)
         self._order = program.zeros((n,), np.int32)
         self._listed = program.zeros((n * _END_NEIGHBOURS, 2), np.int32)
@@ -59,7 +63,10 @@ class Greedy:
         while True:
             if random is not None:
                 costs = (costs + 0.5) * (1 + _NOISE * random.random(len(costs)))
-            self._take(edges[ascending(costs)])
+            self._check()
+            order = ascending(costs)
+            self._check()
+            self._take(edges.take(order, axis=0))
             links = program.read(self._links)
             leaving, entering = links[:, 0] < 0, links[:, 1] < 0
             if np.count_nonzero(leaving) + np.count_nonzero(entering) == 2:
@@ -82,7 +89,8 @@ class Greedy:
         )
         costs = costs[found].astype(np.float64)
         # The hub is next to everything, so it takes whichever ends are left.
-        costs[(edges == self._instance.hub).any(axis=1)] = costs.max()
+        if self._instance.hub >= 0:
+            costs[(edges == self._instance.hub).any(axis=1)] = costs.max()
         return edges, costs - costs.min()
 
     def _take(self, edges: NDArray[Any]) -> None:

@@ -8,15 +8,15 @@ struct Pheromone {
     float* weights;            // [runs][n][32 * arcs.words()]
     const double* heuristic;   // [n][columns]
     double initial;
+    double per_ceiling;  // 1 over a trail that none exceeds
     double alpha;
     double xi;
 
-    // ACS keeps trails between the initial one and about n times it, far below this ceiling.
-    DEVICE float weight(double trail, double closeness) const {
-        const double share = power(lesser(trail / (initial * 0x1p40), 1.0), alpha);
-        const double lift = 1 / power(0x1p-40, lesser(alpha, 20.0));
-        return (float)lesser(greater(share * lift * closeness * 0x1p40, 0x1p-120), 0x1p110);
+    DEVICE float weight(double share, double closeness) const {
+        return (float)greater(share * closeness * 0x1p110, 0x1p-120);
     }
+
+    DEVICE double share(double trail) const { return lesser(trail * per_ceiling, 1.0); }
 
     DEVICE void wear(const Arcs& arcs, i64 run, int from, int to) const {
         const int column = arcs.column(from, to);
@@ -25,7 +25,7 @@ struct Pheromone {
         double& trail = trails[row * arcs.columns + column];
         trail = (1 - xi) * trail + xi * initial;
         weights[row * (32 * arcs.words()) + column] =
-            weight(trail, heuristic[(i64)from * arcs.columns + column]);
+            weight(power(share(trail), alpha), heuristic[(i64)from * arcs.columns + column]);
     }
 };
 
@@ -35,9 +35,12 @@ KERNEL void weigh_for_acs(Warp warp, Pheromone pheromone, Arcs arcs) {
     const double* trails = pheromone.trails + row * arcs.columns;
     const double* closeness = pheromone.heuristic + row % arcs.n * arcs.columns;
     float* weights = pheromone.weights + row * (32 * arcs.words());
-    for (int c = warp.lane(); c < arcs.columns; c += warp.size()) {
-        weights[c] = pheromone.weight(trails[c], closeness[c]);
-    }
+    const auto fill = [&](double alpha) {
+        for (int c = warp.lane(); c < arcs.columns; c += warp.size()) {
+            weights[c] = pheromone.weight(power(pheromone.share(trails[c]), alpha), closeness[c]);
+        }
+    };
+    pheromone.alpha == 1 ? fill(1) : fill(pheromone.alpha);  // the constant lets it vectorise
 }
 
 // NO_NODE where every candidate is closed.

@@ -74,6 +74,16 @@ struct Ant {
         team.sync();
     }
 
+    // In a loop of its own, where no cost waits behind a mispredicted choice.
+    DEVICE void measure(i64& length) const {
+        i64 sum = team.lane() == 0 ? costs(tour[costs.n - 1], tour[0]) : 0;
+        for (int step = 1 + team.lane(); step < costs.n; step += team.size()) {
+            sum += costs(tour[step - 1], tour[step]);
+        }
+        sum = team.reduce(sum, Sum());
+        if (team.lane() == 0) length = sum;
+    }
+
     // Where a fixed edge leads on from the node of the previous step, else NO_NODE.
     DEVICE int forced_node(int step) const {
         if (!costs.any_fixed()) return NO_NODE;
@@ -85,9 +95,9 @@ struct Ant {
 // With candidate lists all other arcs have equal trails, so the nearest open node is the best.
 DEVICE int nearest_open(Warp warp, const Costs& costs, const Arcs& arcs, const u32* open,
                         int from) {
-    for (int c = arcs.columns; c < arcs.listed; c += warp.size()) {
-        const u32 hits = warp.vote(lesser(arcs.listed - c, warp.size()),
-                                   [&](int b) { return is_open(open, arcs.target(from, c + b)); });
+    for (int c = arcs.columns; c < arcs.listed; c += 32) {
+        const int* listed = arcs.neighbours + (i64)from * arcs.listed + c;
+        const u32 hits = bits_at(warp, open, listed, lesser(arcs.listed - c, 32));
         if (hits) return arcs.target(from, c + lowest_bit(hits));
     }
     // The 32 nodes of a word share a cell of the k-d tree, and most cells are too far to matter.

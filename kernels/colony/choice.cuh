@@ -18,8 +18,8 @@ constexpr int NO_NODE = -1;
 struct alignas(16) Head {
     int node[HEAD_ARCS];
     u32 weight[HEAD_ARCS];
-    u64 tail;     // at least the tail's total
-    double unit;  // what 1 in the fields above is worth among the tail's weights
+    u64 tail;           // at least the tail's total
+    int unit_exponent;  // 1 in the fields above is 2 to this power among the tail's weights
 };
 
 DEVICE u32 is_open(const u32* open, int node) { return open[node >> 5] >> (node & 31) & 1; }
@@ -64,29 +64,35 @@ struct OpenRow {
           tree(warp, weights, arcs.words(), [&](int w) {
               if (!arcs.neighbours) return open[w];
               const int* listed = arcs.neighbours + (i64)from * arcs.listed + 32 * w;
-              return warp.vote(lesser(arcs.columns - 32 * w, 32),
-                               [&](int b) { return is_open(open, listed[b]); });
+              return bits_at(warp, open, listed, lesser(arcs.columns - 32 * w, 32));
           }) {}
 
     DEVICE float open_weight(int column) const {
         return is_open(open, arcs.target(from, column)) ? weights[column] : 0;
     }
 
-    // For Sum: the column on which x falls. Rounding never leads to a closed one.
-    DEVICE int column_at(double x) const {
-        int lane = 0;
-        for (int depth = 1; depth <= 5; ++depth) {
-            const int other = lane + (1 << (depth - 1));
-            const float left = tree.at(depth, lane), right = tree.at(depth, other);
-            const bool passed = (x >= left) & (right > 0);
-            x -= passed * (double)left;
-            lane += passed << (depth - 1);
-        }
+    // Of the entries `first`, `first + stride`, ... at one depth, the one on which x falls. It is
+    // never an empty one, even where rounding has put x past the end.
+    template <int COUNT>
+    DEVICE int entry_at(float& x, int depth, int first, int stride) const {
+        float before[COUNT + 1] = {};
+        for (int i = 0; i < COUNT; ++i) before[i + 1] = before[i] + tree.at(depth, first + i * stride);
+        int index = 0;
+        for (int i = 1; i < COUNT; ++i) index += (x >= before[i]) & (before[i] < before[COUNT]);
+        x -= before[index];
+        return first + index * stride;
+    }
+
+    // For Sum: the open column on which x falls.
+    DEVICE int column_at(float x) const {
+        const int eighth = entry_at<8>(x, 3, 0, 1), lane = entry_at<4>(x, 5, eighth, 8);
+        if (arcs.columns <= 32) return lane;
         int chosen = lane;
+        float before = 0;
         for (int c = lane; c < arcs.columns; c += 32) {
             const float weight = weights[c] * is_open(open, arcs.target(from, c));
-            chosen = (x >= 0) & (weight > 0) ? c : chosen;
-            x -= weight;
+            chosen = (x >= before) & (weight > 0) ? c : chosen;
+            before += weight;
         }
         return chosen;
     }
@@ -106,15 +112,15 @@ struct OpenRow {
 DEVICE int draw_from_tail(Warp warp, const Arcs& arcs, const Head& head, const float* tail,
                           const u32* open, int from, Random random) {
     const OpenRow<Sum> row(warp, arcs, tail, open, from);
-    const double in_tail = row.tree.total();
-    double x = random.fraction(0) * ((i64)head.tail * head.unit);
+    const double in_tail = row.tree.total(), unit = two_to(head.unit_exponent);
+    double x = random.fraction(0) * ((i64)head.tail * unit);
     if (x >= in_tail) {
         const OpenHead sums(head, open);
-        const double in_head = sums.total() * head.unit;
+        const double in_head = sums.total() * unit;
         if (in_head + in_tail == 0) return NO_NODE;
         x = random.fraction(1) * (in_head + in_tail);
-        if (x < in_head) return head.node[sums.index_at((u32)(x / head.unit))];
+        if (x < in_head) return head.node[sums.index_at((u32)(x * two_to(-head.unit_exponent)))];
         x -= in_head;
     }
-    return arcs.target(from, row.column_at(x));
+    return arcs.target(from, row.column_at((float)x));
 }

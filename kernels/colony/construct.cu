@@ -37,7 +37,6 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
     const Head* heads = guide.heads + first_row;
 
     int node = nest.starts[random.below(nest.start_count, 0)];
-    i64 length = 0;
     if (busy && first_step > 1) {
         node = ant.resume(first_step);
     } else if (busy) {
@@ -50,14 +49,10 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
         if (next == NO_NODE) next = draw_from_head(heads[node], ant.open, draw.key);
         next = finish(next, first_row + node, ant.open, node, draw);
         if (busy) ant.visit(next, step);
-        length += costs(node, next);
         node = next;
     }
     if (busy && end_step < costs.n) ant.pause();
-    if (busy && team.lane() == 0) {
-        if (end_step == costs.n) length += costs(node, ant.tour[0]);
-        lengths[index] = length + (first_step > 1 ? lengths[index] : 0);
-    }
+    if (busy && end_step == costs.n) ant.measure(lengths[index]);
 }
 
 KERNEL void construct_by_warp(Warp warp, Rows tours, i64* lengths /* [runs][ants] */, Costs costs,
@@ -106,7 +101,6 @@ KERNEL void nearest_neighbour_tour(Warp warp, Rows tours, i64* lengths, Costs co
     const Ant<Warp> ant(warp, costs, precedences, nest, tours, 0);
     arcs.columns = 0;  // so that the search begins with the nearest neighbour
     int node = first_node;
-    i64 length = 0;
     if (first_step > 1) {
         node = ant.resume(first_step);
     } else {
@@ -117,9 +111,7 @@ KERNEL void nearest_neighbour_tour(Warp warp, Rows tours, i64* lengths, Costs co
         int next = ant.forced_node(step);
         if (next == NO_NODE) next = nearest_open(warp, costs, arcs, ant.open, node);
         ant.visit(next, step);
-        length += costs(node, next);
         node = next;
     }
-    if (end_step == costs.n) length += costs(node, first_node);
-    if (warp.lane() == 0) lengths[0] = length + (first_step > 1 ? lengths[0] : 0);
+    if (end_step == costs.n) ant.measure(lengths[0]);
 }

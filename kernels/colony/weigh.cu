@@ -76,6 +76,6 @@ KERNEL void weigh(Warp warp, Head* heads /* [runs][n] */, float* weights /* [run
     const float tail = LaneTree<Sum>(warp, weights, words, [](int) { return ~0u; }).total();
     if (warp.lane() == 0) {
         head.tail = (i64)(tail * per_unit) + 1;
-        head.unit = unit;
+        head.unit_exponent = unit_exponent;
     }
 }

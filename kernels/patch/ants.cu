@@ -5,9 +5,6 @@
 #include "kick.cuh"
 #include "sources.cuh"
 
-#ifndef NEW
-#define NEW 1
-#endif
 constexpr int DESCENT_NODES = 8;  // for each ant; as in gpu_aco/patch/schedule.py
 
 KERNEL void run_patch_ants(Thread thread, Patches patches, Sources all, Costs costs,
@@ -36,7 +33,7 @@ KERNEL void run_patch_ants(Thread thread, Patches patches, Sources all, Costs co
         report.gain = kicker.kick(tour, search.agenda, report.start, dice);
     }
     while (!search.agenda.empty()) {
-        const i64 gain = search.improve_at(search.agenda.take(), NEW && duty.task == KICK);
+        const i64 gain = search.improve_at(search.agenda.take(), duty.task == KICK);
         report.gain += gain;
         if (gain && report.gain == 0) break;  // nearly always the source again
     }

@@ -65,7 +65,7 @@ DEVICE void divide(Block block, Segments& segments, const Patches& patches, i64 
     for (int i = block.lane(); i < offers; i += block.size()) {
         const Patch patch = patches[first_ant + segments.queue[i]];
         for (int e = 0; e < patch.count; ++e) {
-            if (patch.ends[e] % 2 == 0) marks[patch.ends[e] / 2] = 1;
+            if (patch.ends[e] % 2 == 0) block.mark(marks + patch.ends[e] / 2);
         }
     }
     block.sync();

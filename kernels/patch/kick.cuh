@@ -4,20 +4,8 @@
 #include "patch.cuh"
 #include "trails.cuh"
 
-#ifndef SAMPLES
-#define SAMPLES 3
-#endif
-#ifndef W0
-#define W0 20
-#endif
-#ifndef W1
-#define W1 30
-#endif
-#ifndef LONG
-#define LONG 1
-#endif
-constexpr int START_SAMPLES = SAMPLES;
-constexpr int SHORTEST_LEG = W0, LEG_SPREAD = W1;  // steps from one cut to the next
+constexpr int START_SAMPLES = 3;
+constexpr int SHORTEST_LEG = 20, LEG_SPREAD = 30;  // steps from one cut to the next
 constexpr int MOST_LEGS = 16;
 
 struct Kicker {
@@ -33,7 +21,7 @@ struct Kicker {
         double greatest = -1;
         for (int i = 0; i < START_SAMPLES; ++i) {
             const int node = dice.below(source.n);
-            const double length = LONG ? (double)costs(node, beyond(source, node, 1)) + 0.5 : 1;
+            const double length = (double)costs(node, beyond(source, node, 1)) + 0.5;
             const double appeal = guide.appeals[first_row + node] * length * dice.fraction();
             if (appeal > greatest) greatest = appeal, start = node;
         }

@@ -6,18 +6,9 @@
 #include "sources.cuh"
 #include "trails.cuh"
 
-#ifndef KICKS
-#define KICKS 3
-#endif
-#ifndef GUIDED
-#define GUIDED 1
-#endif
-#ifndef STRETCH
-#define STRETCH 8
-#endif
-constexpr int MOST_SWAPS = KICKS;  // in one kick
+constexpr int MOST_SWAPS = 3;  // in one kick
 constexpr int GUIDED_TRIES = 3;
-constexpr int LONGEST_STRETCH = STRETCH;
+constexpr int LONGEST_STRETCH = 8;
 
 struct Reorderer {
     ExchangeSearch& search;
@@ -66,7 +57,7 @@ struct Reorderer {
     // A few swaps, each at a cut of the one before.
     DEVICE i64 kick(int node) const {
         i64 gain = 0;
-        const bool guided = GUIDED == 2 || (GUIDED && dice.below(2));
+        const bool guided = dice.below(2);
         for (int left = 2 + dice.below(MOST_SWAPS - 1); left > 0; --left) {
             Swap swap;
             if (!(guided && swap_by_trails(swap, node)) && !swap_blindly(swap, node)) continue;

@@ -38,19 +38,13 @@ struct Team {
     DEVICE void sync() const {}
     DEVICE u32* shared(int) const { return nullptr; }
     DEVICE void add(u64* sum, u64 x) const { *sum += x; }
+    DEVICE void mark(int* flag) const { *flag = 1; }
     DEVICE void lower(u64* least, u64 x) const { *least = x < *least ? x : *least; }
     DEVICE int sum_before(int) const { return 0; }
 
     template <class T, class Combine>
     DEVICE T reduce(T x, Combine) const {
         return x;
-    }
-
-    template <class Test>
-    DEVICE u32 vote(int count, Test test) const {
-        u32 word = 0;
-        for (int b = count - 1; b >= 0; --b) word = 2 * word + test(b);
-        return word;
     }
 };
 typedef Team Thread, Warp, Block;
@@ -70,6 +64,29 @@ DEVICE Vector load(const void* from) {
     Vector vector;
     __builtin_memcpy(&vector, from, sizeof vector);
     return vector;
+}
+
+// The lanes of a vector of comparisons, as the bits of a number.
+template <class Vector>
+DEVICE u32 lane_bits(Vector truths) {
+#if defined(__AVX2__)
+    return __builtin_ia32_movmskps256((Floats)truths);
+#elif defined(__SSE2__)
+    return __builtin_ia32_movmskps((Floats)truths);
+#else
+    const Words bit = Words LANE_BITS & (Words)truths;
+    return bit[0] | bit[1] | bit[2] | bit[3];
+#endif
+}
+
+DEVICE u32 bits_at(Warp, const u32* set, const int* indices, int count) {
+    u32 bits = 0;
+#pragma GCC unroll 4
+    for (int b = count - 1; b >= 0; --b) {
+        const u32 index = indices[b];
+        bits = 2 * bits + (set[index / 32] >> index % 32 & 1);
+    }
+    return bits;
 }
 
 template <class Combine>
@@ -106,15 +123,8 @@ DEVICE int find_range(const int* start, const int* size, int x, int n) {
         u32 hits = 0;
         for (int v = 0; v < PIECES_AT_ONCE; v += VECTOR) {
             const Words offset = (u32)x - load<Words>(start + base + v), around = offset + (u32)n;
-            const auto inside = (offset < around ? offset : around) < load<Words>(size + base + v);
-#if defined(__AVX2__)
-            hits |= (u32)__builtin_ia32_movmskps256((Floats)inside) << v;
-#elif defined(__SSE2__)
-            hits |= (u32)__builtin_ia32_movmskps((Floats)inside) << v;
-#else
-            const Words bit = Words LANE_BITS & (Words)inside;
-            hits |= (bit[0] | bit[1] | bit[2] | bit[3]) << v;
-#endif
+            const Words nearer = offset < around ? offset : around;
+            hits |= lane_bits(nearer < load<Words>(size + base + v)) << v;
         }
         if (hits) return base + lowest_bit(hits);
     }

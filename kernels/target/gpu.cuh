@@ -2,7 +2,7 @@
 //
 // A kernel's first parameter is the team that works on one item: a Thread, a Warp or a Block.
 // The host reads it to shape the launch. Every lane of a team must reach each of its collective
-// operations (sync, sum, min, max, vote), and each of them gives all lanes the same result.
+// operations (sync, reduce and the like), and each of them gives all lanes the same result.
 
 #define ON_GPU 1
 #define KERNEL extern "C" __global__
@@ -36,6 +36,8 @@ struct Thread {
     DEVICE int lane() const { return 0; }
     DEVICE int size() const { return 1; }
     DEVICE void sync() const {}
+    template <class T, class Combine>
+    DEVICE T reduce(T x, Combine) const { return x; }
     // This item's share of the launch's shared memory.
     DEVICE u32* shared(int words) const { return shared_words + threadIdx.x * words; }
 };
@@ -55,12 +57,6 @@ struct Warp {
         for (int gap = 16; gap > 0; gap /= 2) x = combine(x, __shfl_xor_sync(ALL_LANES, x, gap));
         return x;
     }
-
-    // Bit b of the result is test(b), for b below count, which is at most 32.
-    template <class Test>
-    DEVICE u32 vote(int count, Test test) const {
-        return __ballot_sync(ALL_LANES, lane() < count && test(lane()));
-    }
 };
 
 struct Block {
@@ -70,8 +66,9 @@ struct Block {
     DEVICE int lane() const { return threadIdx.x; }
     DEVICE int size() const { return blockDim.x; }
     DEVICE void sync() const { __syncthreads(); }
-    // These two are safe among the lanes of one block. On the CPU they are plain operations.
+    // These three are safe among the lanes of one block. On the CPU they are plain operations.
     DEVICE void add(u64* sum, u64 x) const { atomicAdd(sum, x); }
+    DEVICE void mark(int* flag) const { atomicMax(flag, 1); }
     DEVICE void lower(u64* least, u64 x) const { atomicMin(least, x); }
 
     // Also a barrier: what any lane wrote before the call, every lane sees after it.
@@ -102,6 +99,12 @@ struct Block {
         return through - x;
     }
 };
+
+// Bit b of the result is bit indices[b] of a set, for b below count, which is at most 32.
+DEVICE u32 bits_at(Warp warp, const u32* set, const int* indices, int count) {
+    const int index = indices[warp.lane() < count ? warp.lane() : 0];
+    return __ballot_sync(ALL_LANES, warp.lane() < count && set[index >> 5] >> (index & 31) & 1);
+}
 
 // Folds the weights whose bits are set, in the one order that every target uses: column c goes
 // to lane c % 32, and the 32 lanes are then halved five times.

@@ -36,7 +36,7 @@ def plans(monkeypatch):
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_the_plan_covers_what_is_allocated(emulated, solve_on, plans, no_collector, case):
     solve_on(emulated, case.problem(), **case.options() | {"iterations": 1})
-    assert 0 < emulated.peak_bytes <= plans[2]
+    assert 0 < emulated.peak_bytes <= plans[case.options()["runs"]]
     assert emulated.free_bytes() == EmulatedCard().free_bytes()
 
 

@@ -48,6 +48,29 @@ def test_other_algorithms(card, equals_cpu, algorithm, kind, candidates):
     equals_cpu(card, Case(kind, settings | {"iterations": 2}, nodes=35))
 
 
+@pytest.mark.parametrize(
+    ("kind", "nodes", "settings"),
+    [
+        ("tsp", 300, {"iterations": 4, "ants": 40, "runs": 1, "local_search": "3opt"}),
+        ("atsp", 20, {"iterations": 17, "ants": 7}),
+        ("path", 14, {"iterations": 12, "ants": 5, "runs": 1}),
+        ("sop", 33, {"iterations": 17, "ants": 5}),
+    ],
+)
+def test_patch_ants(card, equals_cpu, kind, nodes, settings):
+    equals_cpu(card, Case(kind, {"construction": "patch", "local_search": "lk"} | settings, nodes))
+
+
+@pytest.mark.parametrize(("kind", "nodes"), [("tsp", 270), ("atsp", 33), ("path", 33)])
+def test_local_search_of_whole_tours(card, equals_cpu, kind, nodes):
+    settings = {
+        "local_search": "lk" if nodes < 99 else "2opt",
+        "mapping": "thread",
+        "candidates": 5,
+    }
+    equals_cpu(card, Case(kind, settings | {"iterations": 1, "ants": 2}, nodes))
+
+
 def test_smoothing_fires_in_some_runs_and_not_in_others(card, equals_cpu):
     settings = {"mapping": "thread", "runs": 3, "iterations": 30, "stagnation": 0.8, "rho": 0.5}
     first, *others = equals_cpu(card, Case("tsp", settings, nodes=12)).smoothings

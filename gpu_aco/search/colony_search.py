@@ -23,7 +23,7 @@ def stagnant(lengths: Lengths, share: float) -> NDArray[np.bool_]:
     return np.asarray((ordered[:, tied - 1 :] == ordered[:, : ants - tied + 1]).any(axis=1))
 
 
-class AntSystem:
+class ColonySearch:
     def __init__(
         self, colony: Colony, instance: Instance, parameters: Parameters, runs: int
     ) -> None:

@@ -1,0 +1,1 @@
+"""Measures gpu-aco beside its peers, and writes docs/benchmarks.md."""

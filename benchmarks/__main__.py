@@ -1,0 +1,91 @@
+"""Runs sections of the benchmark, and rewrites their tables in docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import re
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks import classic, default, sweeps
+from benchmarks.bench import DOCS, Bench, solve
+from gpu_aco.backends.compiler import compiler_command
+from gpu_aco.backends.host import available_cores
+from gpu_aco.io.atomic import write_atomically
+from gpu_aco.problem import generate
+
+PAGE = DOCS / "benchmarks.md"
+
+
+def machine(bench: Bench) -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", info.read_text() if info.exists() else "")
+    version = subprocess.run([compiler_command()[0], "--version"], capture_output=True, text=True)
+    return (
+        f"{model[1] if model else platform.machine()}, {available_cores()} cores, "
+        f"{platform.system()}, Python {platform.python_version()}, "
+        f"{version.stdout.splitlines()[0]}. Each figure takes {len(bench.seeds)} seeds."
+    )
+
+
+SECTIONS: dict[str, Callable[[Bench], str]] = {
+    section.__name__: section
+    for section in (
+        machine,
+        default.race,
+        default.equal_time,
+        default.large,
+        default.growth,
+        default.ablation,
+        default.startup,
+        classic.throughput,
+        classic.card,
+        classic.agreement,
+        classic.acotsp_agreement,
+        sweeps.sweeps,
+    )
+}
+
+
+def _compile_kernels() -> None:
+    """So that no figure includes the one-time compile."""
+    solve(generate.uniform(20, 1), 1, iterations=1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", help=f"{', '.join(SECTIONS)}; by default all but sweeps"
+    )
+    parser.add_argument("--seeds", type=int, default=3)
+    for name in "tsplib", "acotsp", "focused-aco", "eacs":
+        variable = "GPU_ACO_TSPLIB" if name == "tsplib" else name.upper().replace("-", "_")
+        parser.add_argument(
+            f"--{name}", type=lambda path: Path(path).resolve(),
+            default=os.environ.get(variable) or None, help=f"its path; by default ${variable}",
+        )  # fmt: skip
+    given = parser.parse_args()
+    tsplib = given.tsplib or DOCS.parents[1] / "shared" / "tsplib"
+    if not tsplib.is_dir():
+        parser.error("the TSPLIB instances are needed: give their folder with --tsplib")
+    if unknown := set(given.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()}")
+
+    _compile_kernels()
+    with tempfile.TemporaryDirectory() as scratch:
+        seeds = range(1, given.seeds + 1)
+        bench = Bench(tsplib, Path(scratch), seeds, given.acotsp, given.focused_aco, given.eacs)
+        for name in given.sections or [name for name in SECTIONS if name != "sweeps"]:
+            text = SECTIONS[name](bench)
+            print(f"{name}\n\n{text}\n", flush=True)
+            before, rest = PAGE.read_text().split(f"<!-- {name} -->\n")
+            after = rest.split("<!-- end -->", 1)[1]
+            write_atomically(PAGE, f"{before}<!-- {name} -->\n{text}\n<!-- end -->{after}")
+
+
+if __name__ == "__main__":
+    main()

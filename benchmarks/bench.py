@@ -1,0 +1,85 @@
+"""What all benchmarks share: instances, seeds, whole processes, and tables."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import gpu_aco
+from gpu_aco import Problem
+from gpu_aco.io.tsplib import format_problem
+from gpu_aco.problem.generate import shuffled
+
+THREADS = 2
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+NOT_RUN = "not run"
+
+_load = cache(gpu_aco.load)
+
+
+@dataclass(frozen=True)
+class Bench:
+    tsplib: Path
+    scratch: Path
+    seeds: range
+    acotsp: Path | None
+    focused_aco: Path | None
+    eacs: Path | None
+
+    def original(self, name: str) -> Problem:
+        (path,) = (path for path in self.tsplib.glob(f"*/{name}.*") if path.stem == name)
+        return _load(path)
+
+    def problem(self, name: str, seed: int) -> Problem:
+        """With its nodes shuffled, since some files list them in a good order."""
+        return shuffled(self.original(name), seed)
+
+    def best_known(self, name: str) -> int:
+        known = self.original(name).best_known
+        assert known is not None
+        return known
+
+    def gap(self, name: str, length: float) -> float:
+        return 100 * (length / self.best_known(name) - 1)
+
+    def file(self, problem: Problem) -> Path:
+        path = self.scratch / f"{problem.name}.{problem.kind}"
+        path.write_text(format_problem(problem, "shuffled"))
+        return path
+
+
+def solve(problem: Problem, seed: int, **options: Any) -> gpu_aco.Result:
+    return gpu_aco.solve(problem, seed=seed, **{"backend": "cpu", "threads": THREADS} | options)
+
+
+def command(*arguments: object) -> tuple[str, float, float]:
+    """The output, wall seconds and peak megabytes of `gpu-aco` as a process of its own."""
+    started = time.perf_counter()
+    words = [sys.executable, "-m", "gpu_aco", *map(str, arguments)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(words)}")
+    return output, time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+
+
+def solve_command(path: Path, seed: int, *options: object) -> dict[str, Any]:
+    """The command's JSON object, with `wall` and `megabytes` added."""
+    fixed = "--backend", "cpu", "--threads", THREADS, "--seed", seed, "--json"
+    output, wall, megabytes = command("solve", path, *fixed, *options)
+    return {**json.loads(output), "wall": wall, "megabytes": megabytes}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

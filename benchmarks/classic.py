@@ -1,0 +1,173 @@
+"""Ants that build whole tours: their speed, and their agreement with other implementations."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from contextlib import closing
+from importlib.util import find_spec
+from statistics import mean, median, stdev
+from typing import Any
+
+from benchmarks import peers
+from benchmarks.bench import NOT_RUN, Bench, solve, table
+from gpu_aco import BackendError, Problem
+from gpu_aco.backends.cuda import CudaDevice
+from gpu_aco.backends.timed import KernelTimes
+from gpu_aco.search.options import Options
+from gpu_aco.search.search import Search
+from gpu_aco.search.stopping import Budget
+
+# The instance, its candidates (0: all nodes), and the iterations.
+_WORKLOADS = [("ch130", 0, 20), ("ch130", 0, 600), ("pr1002", 20, 10), ("pr1002", 20, 60)]
+
+# Mean and standard deviation of 30 runs of an independent implementation, at the paper's settings.
+_INDEPENDENT = {
+    "gr48": [(5137, 42), (5101, 42), (5120, 37)],
+    "brazil58": [(25643, 193), (25438, 92), (25629, 39)],
+    "ch130": [(6241, 40), (6174, 36), (6193, 31)],
+    "ftv35": [(1494, 10), (1487, 9), (1495, 7)],
+    "ftv64": [(1866, 14), (1860, 13), (1858, 7)],
+    "p43.4": [(83727, 95), (83550, 134), (83597, 109)],
+    "ESC25": [(1934, 161), (1744, 67), (1743, 16)],
+    "ft70.1": [(41596, 550), (41043, 450), (40859, 405)],
+}
+_RUNS = 30
+
+
+def _rate(problem: Problem, seed: int, **options: Any) -> float:
+    result = solve(problem, seed, preset="paper", algorithm="rank", **options)
+    return result.tours_built / result.search_seconds
+
+
+def throughput(bench: Bench) -> str:
+    rows = []
+    for name, candidates, iterations in _WORKLOADS:
+        rates = defaultdict(list)
+        for seed in bench.seeds:
+            problem = bench.problem(name, seed)
+            n, settings = problem.dimension, {"candidates": candidates, "iterations": iterations}
+            for threads in 1, 2:
+                rates[threads].append(_rate(problem, seed, threads=threads, **settings))
+            if bench.acotsp:
+                options = (
+                    "--ras",
+                    "--rasranks",
+                    6,
+                    "--rho",
+                    0.1,
+                    "--ants",
+                    n,
+                    "--nnants",
+                    candidates or n - 1,
+                )
+                tours = n * iterations
+                rates[0].append(
+                    tours / peers.acotsp(bench.acotsp, bench.file(problem), seed, tours, options)[1]
+                )
+        one, two = median(rates[1]), median(rates[2])
+        peer = (
+            [f"{median(rates[0]):,.0f}", f"**{one / median(rates[0]):.1f}**"]
+            if bench.acotsp
+            else [NOT_RUN, ""]
+        )
+        label = f"{name}, {f'{candidates} candidates' if candidates else 'all nodes'}"
+        rows.append([label, iterations, f"{one:,.0f}", *peer, f"{two:,.0f}", f"{two / one:.2f}"])
+    header = ["workload", "iterations", "one thread", "ACOTSP", "ratio", "two threads", "two ÷ one"]
+    return f"{table(header, rows)}\n\n{_in_python(bench)}"
+
+
+def _in_python(bench: Bench) -> str:
+    problems = {seed: bench.problem("ch130", seed) for seed in bench.seeds}
+    ours = median(
+        _rate(problem, seed, backend="numpy", iterations=30) for seed, problem in problems.items()
+    )
+    peer = [NOT_RUN, ""]
+    if find_spec("sko"):
+        theirs = median(peers.scikit_opt(problem, 3) for problem in problems.values())
+        peer = [f"{theirs:,.0f}", f"**{ours / theirs:.0f}**"]
+    return table(
+        ["workload", "`numpy`", "scikit-opt", "ratio"],
+        [["ch130, all nodes", f"{ours:,.0f}", *peer]],
+    )
+
+
+def card(bench: Bench) -> str:
+    workloads: list[tuple[str, dict[str, Any]]] = [
+        ("ch130", {"preset": "paper", "runs": 30}),
+        ("pr1002", {"preset": "paper", "candidates": 20, "iterations": 100, "mapping": "warp"}),
+        ("pr1002", {"preset": "paper", "candidates": 20, "iterations": 100, "mapping": "thread"}),
+        ("d15112", {"time_limit": 5}),
+    ]
+    try:
+        device = CudaDevice()
+    except BackendError:
+        return "Not run: the machine has no usable card."
+    rows = []
+    with closing(device):
+        times = KernelTimes(device)
+        for name, settings in workloads:
+            problem, options = bench.problem(name, 1), Options(seed=1, **settings)
+            result = solve(problem, 1, backend="cuda", **settings)
+            # Timing each kernel slows a search, so that takes a second one.
+            times.seconds.clear()
+            Search(problem, options, Budget(options.iterations, options.time_limit), device).run([])
+            longest = sorted(times.seconds.items(), key=lambda item: -item[1])[:4]
+            rows.append([
+                f"{name}, {', '.join(f'{key} {value}' for key, value in settings.items())}",
+                f"{result.tours_built / result.search_seconds:,.0f}",
+                f"{bench.gap(name, result.length):.2f}",
+                ", ".join(f"`{kernel}` {seconds:.2f}" for kernel, seconds in longest),
+            ])  # fmt: skip
+        return f"On {device.card}:\n\n" + table(
+            ["workload", "tours/s", "gap, %", "seconds by kernel"], rows
+        )
+
+
+def _compare(ours: list[float], their_mean: float, their_deviation: float, count: int) -> str:
+    error = math.sqrt(stdev(ours) ** 2 / len(ours) + their_deviation**2 / count)
+    return f"{mean(ours):.0f} / {their_mean:.0f} ({(mean(ours) - their_mean) / error:+.1f})"
+
+
+def agreement(bench: Bench) -> str:
+    algorithms = ["rank", "rank-os", "mmas"]
+    rows = []
+    for name, references in _INDEPENDENT.items():
+        rows.append([name])
+        for algorithm, reference in zip(algorithms, references, strict=True):
+            result = solve(bench.original(name), 1, preset="paper", algorithm=algorithm, runs=_RUNS)
+            rows[-1].append(_compare(result.run_lengths, *reference, _RUNS))
+    return table(["instance", *(f"`{name}`" for name in algorithms)], rows)
+
+
+def acotsp_agreement(bench: Bench) -> str:
+    if not bench.acotsp:
+        return "Not run: it needs ACOTSP."
+    rows, tours = [], 10_000
+    for name in "eil51", "kroA100":
+        problem = bench.problem(name, 1)
+        rows.append([name])
+        n = problem.dimension
+        for algorithm, ants, rho, q0 in ("as", n, 0.5, 0), ("acs", 10, 0.1, 0.9):
+            options = (
+                f"--{algorithm}",
+                "--ants",
+                ants,
+                "--rho",
+                rho,
+                "--q0",
+                q0,
+                "--xi",
+                0.1,
+                "--nnants",
+                n - 1,
+            )
+            iterations = tours // ants
+            theirs = peers.acotsp(
+                bench.acotsp, bench.file(problem), 1, iterations * ants, options, _RUNS
+            )[0]
+            ours = solve(
+                problem, 1, preset="paper", algorithm=algorithm, runs=_RUNS, iterations=iterations
+            )
+            rows[-1].append(_compare(ours.run_lengths, mean(theirs), stdev(theirs), len(theirs)))
+    return table(["instance", "`as`", "`acs`"], rows)

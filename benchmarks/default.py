@@ -1,0 +1,138 @@
+"""The default search: beside its peers, at scale, and with its parts switched off."""
+
+from __future__ import annotations
+
+import math
+from importlib.util import find_spec
+from statistics import mean, median
+from typing import Any
+
+from benchmarks import peers
+from benchmarks.bench import NOT_RUN, Bench, command, solve, solve_command, table
+from benchmarks.plot import plot_gap_against_time
+from gpu_aco.problem import generate
+
+_SECONDS = 5
+_SIDE = 1_000_000  # of the square that generate.uniform fills
+
+
+def race(bench: Bench) -> str:
+    name = "d15112"
+    target = int(1.01 * bench.best_known(name))
+    ours, theirs, curves = [], [], {}
+    for seed in bench.seeds:
+        problem = bench.problem(name, seed)
+        path = bench.file(problem)
+        ours.append(solve_command(path, seed, "--target", target)["wall"])
+        if bench.focused_aco:
+            reports = peers.focused_aco(bench.focused_aco, path, seed, target)
+            # It reached the target after its last report above it, so that time flatters it.
+            theirs.append(max(seconds for seconds, length in reports if length > target))
+            curves.setdefault("Focused ACO", reports)
+    problem = bench.problem(name, bench.seeds[0])
+    history = solve(problem, bench.seeds[0], time_limit=20).history
+    curves["gpu-aco"] = [(step.seconds, step.length) for step in history]
+    if find_spec("fast_tsp"):
+        curves["fast-tsp"] = [(limit, peers.fast_tsp(problem, limit)) for limit in (1, 2, 5, 20)]
+    plot_gap_against_time(name, bench.best_known(name), curves)
+    peer = (
+        [f"{mean(theirs):.1f}", f"**{mean(theirs) / mean(ours):.0f}**"] if theirs else [NOT_RUN, ""]
+    )
+    return table(
+        ["", "gpu-aco", "Focused ACO", "ratio"],
+        [["seconds to a 1% gap", f"{mean(ours):.2f}", *peer]],
+    )
+
+
+def equal_time(bench: Bench) -> str:
+    rows = []
+    for name in "pr1002", "pr2392", "fl3795", "fnl4461", "brd14051", "d15112", "d18512":
+        ours, theirs = [], []
+        for seed in bench.seeds:
+            problem = bench.problem(name, seed)
+            ours.append(bench.gap(name, solve(problem, seed, time_limit=_SECONDS).length))
+            if find_spec("fast_tsp"):
+                theirs.append(bench.gap(name, peers.fast_tsp(problem, _SECONDS)))
+        peer = [_gaps(theirs), f"**{mean(ours) - mean(theirs):+.3f}**"] if theirs else [NOT_RUN, ""]
+        rows.append([name, _gaps(ours), *peer])
+    return table(["instance", "gpu-aco", "fast-tsp", "difference"], rows)
+
+
+def _gaps(gaps: list[float]) -> str:
+    return f"{mean(gaps):.3f} ({min(gaps):.3f} to {max(gaps):.3f})"
+
+
+def _above_estimate(result: dict[str, Any]) -> float:
+    return float(100 * (result["length"] / (0.7124 * _SIDE * math.sqrt(result["dimension"])) - 1))
+
+
+def _row(label: str, gaps: list[float], results: list[dict[str, Any]]) -> list[str]:
+    wall, memory = mean(r["wall"] for r in results), max(r["megabytes"] for r in results)
+    return [label, f"{mean(gaps):.2f}", f"{wall:.1f}", f"{memory:,.0f}"]
+
+
+def large(bench: Bench) -> str:
+    name = "pla85900"
+    results = [
+        solve_command(bench.file(bench.problem(name, seed)), seed, "--time-limit", 30)
+        for seed in bench.seeds
+    ]
+    rows = [_row(f"{name} in 30 s", [bench.gap(name, r["length"]) for r in results], results)]
+    results = [
+        solve_command(bench.file(generate.uniform(10**6, seed)), seed, "--time-limit", 120)
+        for seed in bench.seeds
+    ]
+    rows.append(
+        _row("1,000,000 uniform points in 120 s", [*map(_above_estimate, results)], results)
+    )
+    return table(["instance", "gap, %", "seconds", "peak MB"], rows)
+
+
+def growth(bench: Bench) -> str:
+    rows = []
+    for n in 10**4, 10**5, 10**6:
+        options = "--ants", n // 250, "--iterations", 125
+        results = [
+            solve_command(bench.file(generate.uniform(n, seed)), seed, *options)
+            for seed in bench.seeds
+        ]
+        rows.append(_row(f"{n:,}", [*map(_above_estimate, results)], results))
+    return table(["nodes", "gap, %", "seconds", "peak MB"], rows)
+
+
+def ablation(bench: Bench) -> str:
+    variants: dict[str, dict[str, Any]] = {
+        "none": {"algorithm": "rank", "alpha": 0},
+        "trails": {"algorithm": "rank"},
+        "trails, originality": {"algorithm": "rank-o"},
+        "trails, smoothing": {"algorithm": "rank-s"},
+        "all three (the default)": {"algorithm": "rank-os"},
+    }
+    names = "pr2392", "d15112"
+    rows = [
+        [label]
+        + [
+            _gaps(
+                [
+                    bench.gap(name, solve(bench.problem(name, seed), seed, **options).length)
+                    for seed in bench.seeds
+                ]
+            )
+            for name in names
+        ]
+        for label, options in variants.items()
+    ]
+    return table(["switched on", *names], rows)
+
+
+def startup(bench: Bench) -> str:
+    path = bench.file(generate.uniform(50, 1))
+    commands: dict[str, list[object]] = {
+        "`gpu-aco --help`": ["--help"],
+        "`gpu-aco solve` on 50 nodes": ["solve", path],
+    }
+    rows = [
+        [label, f"{median(command(*words)[1] for _ in range(7)):.2f}"]
+        for label, words in commands.items()
+    ]
+    return table(["command", "seconds"], rows)

@@ -1,0 +1,134 @@
+"""Patch ants keep true books, find good tours, and follow their schedule."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_aco import Problem, load, solve
+from gpu_aco.patch.schedule import Clock, Schedule, Stage, Task, work_clock
+from gpu_aco.problem import generate
+from gpu_aco.search.parameters import Parameters
+from gpu_aco.search.patch_search import PatchSearch
+from tests.problems import is_feasible, problems
+from tests.toolchain import need_compiler
+
+pytestmark = pytest.mark.usefixtures("compiler")
+
+
+@pytest.fixture
+def compiler():
+    need_compiler()
+
+
+@pytest.fixture
+def audited(monkeypatch):
+    """After each iteration, checks every active source. Returns the tasks that were done."""
+    step, tasks = PatchSearch.step, set()
+
+    def audit(self, iteration):
+        tasks.add(self._stages[0].task)
+        step(self, iteration)
+        instance, orders = self._instance, self._colony.state()["orders"]
+        for tour, length in zip(orders, self.ant_lengths[0], strict=False):
+            assert sorted(tour) == list(range(instance.n))
+            assert abs(instance.length(tour) - length) <= instance.n * (
+                not instance.problem.integral
+            )
+        if instance.scale.user_length(length) < np.inf:
+            assert is_feasible(instance.problem, instance.decode(tour))
+
+    monkeypatch.setattr(PatchSearch, "step", audit)
+    return tasks
+
+
+@given(problems(st.integers(8, 70)))
+def test_sources_stay_tours_of_the_length_on_record(audited, problem):
+    solve(problem, seed=1, iterations=35, construction="patch")
+
+
+@pytest.mark.parametrize("make", [generate.clustered, generate.atsp])
+def test_many_patches_at_once(audited, make):
+    """With this many ants most patches collide, and many would split the tour."""
+    solve(make(300, 1), seed=1, iterations=12, ants=300)
+    assert audited == set(Task)
+
+
+@pytest.mark.parametrize(
+    ("file", "most"),
+    [("tsp/pcb442.tsp", 0.1), ("tsp/si175.tsp", 0), ("atsp/rbg323.atsp", 0), ("sop/ft53.2.sop", 0)],
+)
+def test_default_quality(tsplib, file, most):
+    problem = load(tsplib / file)
+    assert solve(problem, seed=1, target=problem.best_known).gap_percent <= most
+
+
+def test_twins_do_not_trap_the_search():
+    points = generate.uniform(60, 1).coordinates
+    plain, twinned = (
+        solve(Problem.from_coordinates(np.tile(points, (copies, 1))), seed=1) for copies in (1, 50)
+    )
+    assert twinned.length == pytest.approx(plain.length)
+
+
+def test_tight_clusters_are_visited_once_each():
+    random = np.random.default_rng(1)
+    centres = random.random((25, 2))
+    points = np.repeat(centres, 24, axis=0) + random.random((600, 2)) * 1e-6
+    around = solve(Problem.from_coordinates(centres), seed=1).length
+    assert solve(Problem.from_coordinates(points), seed=1, iterations=150).length < around * 1.001
+
+
+@pytest.mark.parametrize("algorithm", ["rank", "rank-s"])
+def test_trails_mark_candidates_and_smoothing_lifts_the_faint_ones(algorithm):
+    seen = []
+    result = solve(
+        generate.uniform(100, 1),
+        seed=1,
+        algorithm=algorithm,
+        iterations=16,
+        ants=200,
+        rho=1,
+        callback=lambda progress: seen.append(progress.trails()),
+    )
+    first, last = seen[0], seen[-1]
+    assert set(first.ravel()) == {0, 1}
+    assert ((first > 0).sum(axis=1) == result.parameters["candidates"]).all()
+    assert result.runs[0].smoothings == ([16] if algorithm == "rank-s" else [])
+    assert (np.quantile(last[first > 0], 0.25) > 0.09) == (algorithm == "rank-s")
+
+
+def schedule(n):
+    numbers = dict.fromkeys(["seed", "alpha", "beta", "rho", "ranks", "gamma", "q0", "xi"], 1)
+    parameters = Parameters(
+        algorithm="rank",
+        construction="patch",
+        local_search="lk",
+        ants=n // 50,
+        candidates=7,
+        stagnation=0.8,
+        sources=128,
+        side_by_side=1,
+        **numbers,
+    )
+    return Schedule(n, parameters)
+
+
+@pytest.mark.parametrize(("kicks_left", "sources"), [(1000, 1), (10**9, 16)])
+def test_the_budget_decides_between_one_source_and_several(kicks_left, sources):
+    stage = Stage(task=Task.KICK, age=10**6)
+    after = schedule(1000).after(stage, Clock(0, kicks_left, False), np.array([5]), False)
+    assert (after.epoch, after.sources, after.is_fresh) == (1, sources, True)
+
+
+def test_the_end_of_the_budget_cools_one_source_and_thins_several():
+    alone = Stage(epoch=1, task=Task.KICK, span=100)
+    several = Stage(epoch=1, task=Task.FOLLOW, sources=40, span=100)
+    early, late = Clock(0, 100, True), Clock(99, 1, True)
+    plan = schedule(1000)
+    assert plan.duty(alone, early).temperature > plan.duty(alone, late).temperature == 0
+    assert (plan.duty(several, early).active, plan.duty(several, late).active) == (40, 2)
+
+
+def test_a_plan_by_work_doubles():
+    assert [work_clock(work, 10).left for work in (0, 9, 10, 19, 20, 40)] == [10, 1, 10, 1, 20, 40]

@@ -1,0 +1,96 @@
+"""What users' programs rely on. Entries may be added here, but never removed or renamed."""
+
+import inspect
+import json
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+from typer.main import get_command
+
+import gpu_aco
+from gpu_aco.cli import app
+from gpu_aco.problem import generate
+
+NAMES = {
+    "gpu_aco": "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
+    "read_tour solve write_tour",
+    "gpu_aco.cluster": "solve_on_cluster",
+    "gpu_aco.plots": "TrailRecorder plot_convergence plot_history plot_tour plot_trails save_plot",
+    "gpu_aco.study": "Study StudyResult run_study",
+}
+SEARCH_OPTIONS = (
+    "algorithm preset backend device threads mapping seed runs iterations time_limit target ants "
+    "candidates alpha beta rho ranks gamma stagnation q0 xi local_search construction open start "
+    "end initial_tour checkpoint checkpoint_interval resume"
+)
+READING_OPTIONS = "table columns label metric decimal encoding sheet"
+JSON_KEYS = (
+    "format_version name kind dimension metric open length tour labels best_known gap_percent "
+    "algorithm backend seed parameters iterations tours_built run_lengths seconds search_seconds "
+    "stop_reason"
+)
+PARAMETERS = (
+    "construction local_search ants candidates alpha beta rho ranks gamma stagnation q0 xi sources "
+    "ascent_steps effort runs iterations time_limit target"
+)
+
+
+def words(text):
+    return set(text.split())
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+@pytest.mark.parametrize("module", NAMES)
+def test_public_names(module):
+    loaded = import_module(module)
+    assert set(loaded.__all__) == words(NAMES[module])
+    assert all(callable(getattr(loaded, name)) for name in loaded.__all__)
+
+
+def test_options():
+    def keywords(function):
+        return set(list(inspect.signature(function).parameters)[1:])
+
+    assert keywords(gpu_aco.solve) == words(f"{SEARCH_OPTIONS} callback stop")
+    assert keywords(gpu_aco.load) == words(READING_OPTIONS)
+    commands = get_command(app).commands
+    assert set(commands) == words("solve check generate study doctor")
+    flags = {
+        flag[2:].replace("-", "_") for option in commands["solve"].params for flag in option.opts
+    }
+    assert flags >= words(f"{SEARCH_OPTIONS} {READING_OPTIONS} output plot json devices scheduler")
+
+
+def test_attributes():
+    seen = []
+    result = gpu_aco.solve(
+        generate.uniform(9, 1), iterations=1, backend="numpy", callback=seen.append
+    )
+    assert public(result) == words(
+        "tour length history stop_reason problem runs best_run run_lengths best_known gap_percent "
+        "algorithm backend seed parameters iterations tours_built seconds search_seconds notes"
+    )
+    assert public(result.best_run) == words("tour length history smoothings")
+    assert result.history[0]._fields == ("iteration", "tours_built", "seconds", "length")
+    assert public(seen[0]) == words(
+        "iteration tours_built seconds fraction length backend ant_lengths smoothed tour "
+        "trails offer"
+    )
+    assert public(result.problem) == words(
+        "from_coordinates from_matrix as_path costs length verify canonical best_known fingerprint "
+        "integral name kind dimension metric coordinates matrix precedences fixed_edges labels "
+        "numbers open start end"
+    )
+
+
+def test_json_keys(examples):
+    command = [sys.executable, "-m", "gpu_aco", "solve", examples / "roads20.atsp", "--json"]
+    done = subprocess.run([*command, "--iterations=1", "--backend=numpy"], capture_output=True)
+    result = json.loads(done.stdout)
+    assert set(result) == words(JSON_KEYS)
+    assert set(result["parameters"]) == words(PARAMETERS)
