@@ -97,4 +97,4 @@ def _best_at_each_node(edges: NDArray[np.int32], n: int, count: int) -> NDArray[
     """The far ends of each node's first `count` edges."""
     keys = np.sort(edges.ravel().astype(np.int64) << 32 | np.arange(edges.size))
     firsts = np.searchsorted(keys, np.arange(n) << 32)
-    return edges.take((keys[firsts[:, None] + np.arange(count)] & 0xFFFFFFFF) ^ 1)
+    return np.asarray(edges.take((keys[firsts[:, None] + np.arange(count)] & 0xFFFFFFFF) ^ 1))

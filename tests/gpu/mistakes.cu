@@ -42,7 +42,7 @@ KERNEL void barrier_in_branch(Block block, int* data, int wrong) {
 
 KERNEL void vote_in_branch(Warp warp, int* data, int wrong) {
     if (warp.lane() == 5 && wrong) warp.sync();
-    warp.vote(32, [](int) { return true; });
+    __ballot_sync(ALL_LANES, true);
 }
 
 KERNEL void read_fresh_shared(Warp warp, int* data, int wrong) {
@@ -68,7 +68,7 @@ struct Sum {
 
 KERNEL void cooperate(Block block, int* data, int wrong) {
     const int x = data[block.lane()];
-    const u32 odd = Warp{}.vote(20, [](int b) { return b % 2; });
+    const u32 odd = __ballot_sync(ALL_LANES, block.lane() % 32 < 20 && block.lane() % 2);
     data[block.lane()] = block.sum_before(x) + (int)block.reduce(x, Sum()) + odd;
 }
 

@@ -1,15 +1,25 @@
 """Index arithmetic past 2^31, without the memory that such problems would fill."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gpu_aco.backends.launch import Program
 from gpu_aco.backends.source import all_sources
 from gpu_aco.doctor.cases import Case
+from gpu_aco.search import defaults
 
 FAR_RUN = 2**30
 NODES, ANTS = 33, 32
-SHARED_BY_RUNS = {"rate_arcs", "nearest_neighbour_tour"}
+SHARED_BY_RUNS = {
+    "rate_arcs",
+    "nearest_neighbour_tour",
+    "find_neighbours",
+    "ascend",
+    "measure_alphas",
+}
+SHARED_BY_RUNS |= {"link_greedily", "trace_path"}
 
 
 def fields(value, name):
@@ -25,14 +35,10 @@ class FarRun:
     Items move up, and pointers move down by as much. An index that wraps misses its buffer.
     """
 
-    def __init__(self, device, depositors):
-        self._device, self._sizes = device, {}
+    def __init__(self, device, whole, **strides):
+        """A run has all of each `whole` buffer, and so many bytes of the others."""
+        self._device, self._sizes, self._whole, self._strides = device, {}, whole.split(), strides
         self._parameters = {k: v for source in all_sources() for k, v in source.kernels().items()}
-        # Bytes for each run, where that is not the whole buffer.
-        self._strides = {"lengths": 8 * ANTS, "originality": 8 * ANTS}
-        self._strides |= {"depositors": 4 * depositors, "amounts": 8 * depositors}
-        self._whole = {"trails", "weights", "heads", "entries", "best", "counts", "open"}
-        self._whole |= {"waiting", "limits", "winners", "due"}
 
     def __getattr__(self, name):
         return getattr(self._device, name)
@@ -50,9 +56,11 @@ class FarRun:
             for name, value in fields(argument, declared.name):
                 if name == "first_run":
                     value -= FAR_RUN
+                elif name == "runs":
+                    value += FAR_RUN
                 elif name in self._strides:
                     value -= FAR_RUN * self._strides[name]
-                elif name in self._whole and value.item():
+                elif name in self._whole and value.item() in self._sizes:
                     value -= FAR_RUN * self._sizes[value.item()]
 
         def far(shape):
@@ -74,7 +82,24 @@ class FarRun:
 )
 def test_the_last_run_of_a_huge_batch(emulated, equals_cpu, kind, settings, depositors):
     case = Case(kind, settings | {"runs": 1, "ants": ANTS, "iterations": 2}, NODES)
-    equals_cpu(FarRun(emulated, depositors), case)
+    whole = "trails weights heads entries best counts open waiting limits winners due"
+    strides = {"lengths": 8 * ANTS, "originality": 8 * ANTS}
+    strides |= {"depositors": 4 * depositors, "amounts": 8 * depositors}
+    equals_cpu(FarRun(emulated, whole, **strides), case)
+
+
+@pytest.mark.parametrize("kind", ["tsp", "sop"])
+def test_patch_ants_as_the_last_run_of_a_huge_batch(emulated, equals_cpu, monkeypatch, kind):
+    """With one source, since the slots of others would lie a whole batch further on."""
+    choose = defaults.choose_parameters
+    monkeypatch.setattr(
+        defaults, "choose_parameters", lambda *given: replace(choose(*given), sources=1)
+    )
+    settings = {"construction": "patch", "local_search": "lk", "runs": 1, "ants": 5}
+    whole = "orders positions best duties trails odds laid tallies crowds appeals smoothed "
+    whole += "reports patch_ends scratch copies copy_lengths"
+    device = FarRun(emulated, whole, lengths=8, best_lengths=8)
+    equals_cpu(device, Case(kind, settings | {"iterations": 4}, NODES))
 
 
 def test_the_last_rows_of_a_huge_matrix(emulated):

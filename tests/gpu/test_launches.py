@@ -50,7 +50,7 @@ def test_bits_in_shared_and_in_global_memory(
 @pytest.mark.parametrize(("nodes", "shared_bytes"), [(12256, 49024), (12257, 0)])
 def test_the_largest_bits_that_fit_shared_memory(emulated, solve_on, nodes, shared_bytes):
     """The launch is only recorded, since running so many steps would take minutes here."""
-    stop, prepare, seen = threading.Event(), emulated.prepare, {}
+    prepare, seen = emulated.prepare, {}
 
     def record(module, kernel, arguments):
         prepare(module, kernel, arguments)
@@ -58,13 +58,14 @@ def test_the_largest_bits_that_fit_shared_memory(emulated, solve_on, nodes, shar
         def note(shape):
             seen[kernel] = shape
             if kernel == "construct_by_thread":
-                stop.set()
+                raise KeyboardInterrupt
 
         return note
 
     emulated.prepare = record
     case = Case("tsp", {"mapping": "thread", "candidates": 2, "runs": 1, "iterations": 1}, nodes)
-    solve_on(emulated, case.problem(), stop=stop, **case.options())
+    with pytest.raises(KeyboardInterrupt):
+        solve_on(emulated, case.problem(), **case.options())
     assert seen["construct_by_thread"].shared_bytes == shared_bytes
 
 
