@@ -30,6 +30,8 @@ def problems(draw, sizes):
         metric = draw(st.sampled_from(POINT_METRICS))
         # Few distinct values make twins and zero costs.
         points = random.integers(draw(st.sampled_from([1, 3, 80])), size=(n, 2 + ("3D" in metric)))
+        if draw(st.booleans()):
+            points = points + random.normal(size=points.shape)
         if metric == "euclidean":
             points = points * draw(st.sampled_from([1e-9, 1.0, 1e12]))
         problem = Problem.from_coordinates(points, metric=metric, **rules)

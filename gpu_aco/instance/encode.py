@@ -15,7 +15,7 @@ from gpu_aco.instance.precedences import reduce_precedences
 from gpu_aco.instance.scaling import ZERO_COST_SHARE, Scale, scale_matrix
 from gpu_aco.problem import Problem
 
-LARGEST_SOP = 10_000  # points with precedences need a matrix
+LARGEST_SOP = 5000  # points with precedences need a matrix
 _TABULATE_UP_TO = 2048  # nodes, where a look-up beats the metric
 _MERGE_FROM = 64  # nodes: fewer cannot trap the search, and rounding can make twins worth parting
 
@@ -23,27 +23,31 @@ _MERGE_FROM = 64  # nodes: fewer cannot trap the search, and rounding can make t
 def encode(problem: Problem, merge_twins: bool, check: Callable[[], None]) -> Instance:
     """`check` is called between long steps, and may raise to end them."""
     if problem.matrix is not None or problem.kind == "sop":
-        instance = _from_matrix(problem)
+        instance = _from_matrix(problem, check)
     else:
         instance = _from_points(problem, merge_twins, check)
     return replace(instance, fixed=_fixed_edges(instance))
 
 
-def _from_matrix(problem: Problem) -> Instance:
+def _from_matrix(problem: Problem, check: Callable[[], None]) -> Instance:
     n = problem.dimension
     nodes = np.arange(n, dtype=np.int32)
     costs = problem.matrix
     if costs is None:
         if n > LARGEST_SOP:
             raise InputError(f"precedences allow at most {LARGEST_SOP:,} points, not {n:,}")
-        costs = problem.costs(nodes[:, None], nodes)
-    matrix, scale = scale_matrix(costs, problem.integral, n - problem.open)
+        costs = np.empty((n, n), np.int64 if problem.integral else np.float64)
+        for rows in np.array_split(nodes, n // 256 + 1):
+            check()
+            costs[rows] = problem.costs(rows[:, None], nodes)
+    matrix, scale = scale_matrix(costs, problem.integral, n - problem.open, check)
     ordered = problem.kind == "sop"
     hub = n if problem.open and not (ordered and problem.start is not None) else -1
     if hub >= 0:
         matrix = np.pad(matrix, (0, 1))
     precedences = None
     if ordered:
+        check()
         start = hub if problem.start is None else problem.start
         precedences = reduce_precedences(problem.precedences, len(matrix), start, problem.end)
         matrix = np.where(np.arange(len(matrix)) == start, 0, matrix)
@@ -75,7 +79,8 @@ def _from_points(problem: Problem, merge_twins: bool, check: Callable[[], None])
         smallest = float(steps[steps > 0].min()) if steps.any() else 1.0
         instance = replace(instance, scale=Scale(factor, offset, ZERO_COST_SHARE * smallest))
     if not geometry.is_plane and instance.n <= _TABULATE_UP_TO:
-        instance = replace(instance, matrix=instance.costs(nodes[:, None], nodes))
+        matrix = instance.costs(nodes[:, None], nodes)
+        instance = replace(instance, matrix=np.minimum(matrix, matrix.T))  # to the last unit
     return instance
 
 

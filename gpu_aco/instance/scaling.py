@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -42,7 +43,7 @@ def factor_for(largest: float, limit: float, integral: bool) -> float:
 
 
 def scale_matrix(
-    matrix: NDArray[Any], integral: bool, arcs: int
+    matrix: NDArray[Any], integral: bool, arcs: int, check: Callable[[], None]
 ) -> tuple[NDArray[np.int64], Scale]:
     """`arcs` is how many of the matrix's arcs every tour has."""
     n = len(matrix) + 1
@@ -52,6 +53,7 @@ def scale_matrix(
     forbidden = np.isinf(matrix)
     limit = LONGEST_TOUR // n // (n if forbidden.any() else 1)
     costs = np.where(forbidden, 0.0, matrix)
+    check()
     # Raising every arc by one amount changes no tour's rank.
     shift = float(costs.min())
     costs -= shift
@@ -59,11 +61,15 @@ def scale_matrix(
     np.fill_diagonal(costs, 0)
 
     factor = factor_for(float(costs.max()), limit, integral)
+    check()
     gaps: list[tuple[float, float]] = []
     if factor < 1 if integral else _typical_short_arc(costs) * factor < _FINE_ENOUGH:
         gaps = _narrow_gaps(costs, n)
         factor = factor_for(float(costs.max()), limit, integral)
-    scaled = np.rint(costs * factor).astype(np.int64)
+    check()
+    costs *= factor
+    scaled = np.rint(costs, out=costs).astype(np.int64)
+    check()
     tiers = [(max(1, int(floor * factor)), worth / factor) for floor, worth in gaps]
     smallest = 1 if integral else scaled.min(initial=limit, where=scaled > 0)
     if forbidden.any():

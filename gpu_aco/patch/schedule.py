@@ -59,8 +59,8 @@ class Stage(NamedTuple):
     calm: int = 0  # iterations in which no source got shorter
     work: int = 0  # in kicks, since the run began
     span: float = 1.0  # the budget that was left when the epoch began
-    began: float = 0.0  # the clock when this task began
-    rate: float = 1.0  # kicks for each unit of the clock
+    seconds: float = 0.0  # spent on this task
+    rate: float = 1.0  # kicks in a second
 
     @property
     def is_fresh(self) -> bool:
@@ -71,14 +71,13 @@ class Stage(NamedTuple):
 class Clock(NamedTuple):
     """Seconds where there is a time limit. Else it counts work, so that results repeat."""
 
-    now: float
     left: float
     in_seconds: bool
 
 
 def work_clock(work: int, effort: int) -> Clock:
     """A plan for `effort` kicks, then for as many again, and so on, doubling."""
-    return Clock(work, (effort << (work // effort).bit_length()) - work, False)
+    return Clock((effort << (work // effort).bit_length()) - work, False)
 
 
 class Schedule:
@@ -107,7 +106,7 @@ class Schedule:
         if stage.task == Task.DESCEND:
             if stage.age < _DESCENT_SWEEPS * math.ceil(self._sweep / _DESCENT_NODES):
                 return stage
-            return stage._replace(task=Task.KICK, age=0, began=clock.now)
+            return stage._replace(task=Task.KICK, age=0, seconds=0.0)
         if stage.task == Task.FOLLOW:
             agreed = (lengths == lengths.min()).mean() >= self._parameters.stagnation
             return self._next_epoch(stage, clock) if agreed or stage.calm >= _PATIENCE else stage
@@ -117,9 +116,8 @@ class Schedule:
             return self._next_epoch(stage, clock) if clock.left > stage.span else stage
         if stage.age < self._sweep * (_KICKS_BEFORE_FOLLOWING if stage.epoch else _FIRST_KICKS):
             return stage
-        if clock.in_seconds:
-            kicks = stage.age * self._parameters.ants * max(stage.sources, self._side_by_side)
-            stage = stage._replace(rate=max(stage.rate, kicks / max(clock.now - stage.began, 1e-6)))
+        kicks = stage.age * self._parameters.ants * max(stage.sources, self._side_by_side)
+        stage = stage._replace(rate=max(stage.rate, kicks / max(stage.seconds, 1e-6)))
         if stage.epoch == 0:
             return self._next_epoch(stage, clock)
         return stage._replace(task=Task.FOLLOW, age=0, calm=0)

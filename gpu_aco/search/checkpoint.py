@@ -28,6 +28,7 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Saved:
+    options: dict[str, Any]  # as the first start gave them
     parameters: Parameters
     journal: Journal
     tours: NDArray[Any]  # each run's best, in the problem's own numbers
@@ -74,7 +75,8 @@ class Checkpoint:
             journal = Journal(
                 histories, header["smoothings"], header["iteration"], header["seconds"]
             )
-            saved = Saved(Parameters(**header["parameters"]), journal, state.pop("tours"), state)
+            parameters = Parameters(**header["parameters"])
+            saved = Saved(header["options"], parameters, journal, state.pop("tours"), state)
             self._check_fit(header, saved)
         except (GpuAcoError, MemoryError):
             raise
@@ -87,7 +89,7 @@ class Checkpoint:
             raise self._refusal(f"this checkpoint is for another problem, {header['name']!r}")
         if header["family"] != self._family:
             raise self._refusal("the numpy backend and the others cannot share a checkpoint")
-        asked = header["options"]
+        asked = saved.options
         for name, value in (header["parameters"] | {"runs": len(saved.tours)}).items():
             given = getattr(self._options, name, None)
             if name != "mapping" and given not in (None, "auto", value, asked.get(name)):
@@ -119,7 +121,7 @@ class Checkpoint:
             "name": self._problem.name,
             "fingerprint": self._problem.fingerprint,
             "family": self._family,
-            "options": asdict(self._options),
+            "options": self.saved.options if self.saved else asdict(self._options),
             "parameters": asdict(parameters),
             "iteration": journal.iteration,
             "seconds": loop.seconds(),

@@ -38,6 +38,10 @@ class ColonySearch:
         self.smoothed = np.zeros(runs, bool)
         self._stalled = np.zeros(runs, np.int64)
 
+    @property
+    def work(self) -> int:
+        return int(self.tours_built[0])
+
     def step(self, iteration: int) -> None:
         colony, parameters = self._colony, self._parameters
         # Smoothing waits until now, so that a callback can see the trails before and after it.

@@ -21,6 +21,7 @@ MOST_COLUMNS = 2**16  # see COLUMN_BITS in kernels/colony/weigh.cu
 PATCH_FROM = 8  # nodes: a double bridge needs some room
 DEFAULT_ALGORITHM = "rank-os"
 _ANTS_PER_MULTIPROCESSOR = 256
+_MOST_PATCH_ANTS, _MOST_SOP_ANTS = 32_768, 4096  # of a source, whose launch cannot be cut
 _SOURCE_NODES = 2_000_000  # in all the sources of a run
 _MOST_PATCHES = 2**17  # in one iteration of a run, at 1 kB each
 _POPULATION_UP_TO = 100_000  # nodes
@@ -126,13 +127,18 @@ def _for_whole_tours(instance: Instance, options: Options, device: Device | None
 
 def _for_patch_ants(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
     n, to_fill = instance.n, _ants_to_fill(options, device)
+    most = _MOST_SOP_ANTS if instance.precedences else _MOST_PATCH_ANTS
+    if _or(options.ants, 0) > most:
+        raise InputError(
+            f"ants must be at most {most:,} with patch construction, not {options.ants}"
+        )
     effort = min(150 * n, 200_000 + 3 * n)
     if instance.precedences:
         ants, candidates, beta, effort = _or(options.ants, 128), 32, 2.0, 10 * effort
         sources = max(8, min(to_fill, 4096, _SOURCE_NODES // n))
     else:
         # Denser ants mostly undo each other, but on a card they cost no time.
-        ants = min(max(8, n // (20 if to_fill > 1 else 60)), max(to_fill, 4096))
+        ants = min(max(8, n // (20 if to_fill > 1 else 60)), max(to_fill, 4096), most)
         ants, candidates, beta = _or(options.ants, ants), 7, 0.0
         useful = max(16, min(n // 4, 128), to_fill // ants)
         sources = min(useful, 1024, _SOURCE_NODES // n, _MOST_PATCHES // ants)

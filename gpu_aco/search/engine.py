@@ -21,6 +21,10 @@ class Engine(Protocol):
     tours_built: NDArray[np.int64]  # (runs,)
     smoothed: NDArray[np.bool_]  # (runs,): whether the last iteration ended in smoothing
 
+    @property
+    def work(self) -> int:
+        """The least that any run has done, in ants. A cheap ant may count as less than one."""
+
     def step(self, iteration: int) -> None:
         """One iteration. If it raises Halted, the state is as it was, but for the trails of ACS."""
 

@@ -46,9 +46,7 @@ class Loop:
         self._recorded = [NO_TOUR] * len(journal.histories)
         self._record()
         try:
-            while not (
-                reason := budget.reached(journal.iteration, self._tours_built(), self._worst)
-            ):
+            while not (reason := budget.reached(journal.iteration, self.engine.work, self._worst)):
                 budget.check()
                 self.was_cut_short = True
                 self.engine.step(journal.iteration + 1)
@@ -67,9 +65,6 @@ class Loop:
 
     def seconds(self) -> float:
         return self.journal.earlier_seconds + self.budget.seconds()
-
-    def _tours_built(self) -> int:
-        return sum(self.engine.tours_built.tolist())
 
     def _record(self) -> None:
         lengths = self.engine.best_lengths.tolist()
@@ -93,9 +88,9 @@ class Loop:
         iteration = self.journal.iteration
         return Progress(
             iteration=iteration,
-            tours_built=self._tours_built(),
+            tours_built=sum(self.engine.tours_built.tolist()),
             seconds=self.seconds(),
-            fraction=self.budget.fraction(iteration, self._tours_built()),
+            fraction=self.budget.fraction(iteration, self.engine.work),
             length=self._best,
             backend=self.backend,
             ant_lengths=self.engine.ant_lengths.copy(),

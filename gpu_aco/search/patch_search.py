@@ -39,12 +39,15 @@ class PatchSearch:
         self._lengths = lengths
         self.best_lengths, self.ant_lengths = lengths[0], lengths[1 : 1 + active].T
 
+    @property
+    def work(self) -> int:
+        return min(stage.work for stage in self._stages)
+
     def _clock(self, stage: Stage) -> Clock:
         limit = self._budget.time_limit
         if limit is None or self._budget.iterations is not None:
             return work_clock(stage.work, self._parameters.effort)
-        now = self._budget.seconds()
-        return Clock(now, max(0.0, limit - now), True)
+        return Clock(max(0.0, limit - self._budget.seconds()), True)
 
     def step(self, iteration: int) -> None:
         schedule, stages = self._schedule, self._stages
@@ -52,12 +55,16 @@ class PatchSearch:
             if stage.is_fresh:
                 self._set_up_sources(run, stage)
         duties = [schedule.duty(stage, self._clock(stage)) for stage in stages]
-        before = self._lengths
+        before, started = self._lengths, self._budget.seconds()
         self._note(self._colony.work(duties, iteration), max(duty.active for duty in duties))
 
+        seconds = self._budget.seconds() - started
         for run, duty in enumerate(duties):
             self.tours_built[run] += duty.active * self._parameters.ants
-            stage = stages[run]._replace(work=stages[run].work + schedule.work(duty))
+            stage = stages[run]
+            stage = stage._replace(
+                work=stage.work + schedule.work(duty), seconds=stage.seconds + seconds
+            )
             lengths = self._lengths[1 : 1 + duty.active, run]
             gained = duty.task == Task.FOLLOW and (lengths < before[1 : 1 + duty.active, run]).any()
             stages[run] = schedule.after(stage, self._clock(stage), lengths, bool(gained))
@@ -65,7 +72,8 @@ class PatchSearch:
 
     def _set_up_sources(self, run: int, stage: Stage) -> None:
         colony = self._colony
-        colony.set_source(run, 0, colony.best_tour(run))
+        if stage.epoch > 0:
+            colony.set_source(run, 0, colony.best_tour(run))
         random = np.random.default_rng([self._parameters.seed, self._runs[run], stage.epoch])
         for first in range(1, min(stage.sources, _DISTINCT_STARTS + 1)):
             tour = colony.start_tour(random)
@@ -76,7 +84,9 @@ class PatchSearch:
         return self._colony.best_tour(run)
 
     def offer(self, tour: Tour) -> None:
-        for run in np.flatnonzero(self._instance.length(tour) < self.best_lengths).tolist():
+        # An initial tour is where the search begins, even if the greedy tour is shorter.
+        adopts = (self._instance.length(tour) < self.best_lengths) | (self.tours_built == 0)
+        for run in np.flatnonzero(adopts).tolist():
             self._colony.set_source(run, 0, tour)
         self._note(self._colony.lengths(1), self.ant_lengths.shape[1])
 
@@ -85,7 +95,8 @@ class PatchSearch:
         return self._colony.trails()
 
     def state(self) -> State:
-        own = {"stages": np.array(self._stages, float), "tours_built": self.tours_built}
+        own: State = {"stages": np.array(self._stages, float), "tours_built": self.tours_built}
+        own["in_seconds"] = np.array(self._clock(self._stages[0]).in_seconds)
         return self._colony.state() | own
 
     def restore(self, state: State) -> None:
@@ -94,5 +105,9 @@ class PatchSearch:
             Stage._make(int(x) if x.is_integer() else x for x in row)
             for row in state["stages"].tolist()
         ]
+        for run, stage in enumerate(self._stages):
+            # A time limit counts from the resume, so the epoch has a new budget.
+            if (clock := self._clock(stage)).in_seconds or state["in_seconds"]:
+                self._stages[run] = stage._replace(span=max(clock.left, 1e-9))
         self.tours_built[:] = state["tours_built"]
         self._note(state["all_lengths"], 1)

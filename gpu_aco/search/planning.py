@@ -47,7 +47,7 @@ def bytes_needed(
 def batches_of_runs(
     instance: Instance, parameters: Parameters, runs: int, device: Device | None
 ) -> list[range]:
-    """As few batches as fit the memory. A run's result does not depend on its batch."""
+    """As few batches as fit the memory. A run's iterations do not depend on its batch."""
     usable = USABLE_SHARE * (device.free_bytes() if device else available_memory())
     size = bisect_right(
         range(1, runs + 1),

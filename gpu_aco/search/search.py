@@ -53,6 +53,7 @@ class Search:
         self._checkpoint = Checkpoint(path, self._problem, self._options, self._backend, resume)
         if saved := self._checkpoint.saved:
             self._parameters = saved.parameters
+            self._options = replace(self._options, preset=saved.options["preset"])
             self._construction, self._seed = saved.parameters.construction, saved.parameters.seed
 
     def run(self, notes: list[str]) -> Result:
@@ -82,15 +83,12 @@ class Search:
     def _search(self) -> str:
         options, budget = self._options, self._budget
         if defaults.enumerates(self._problem, options):
-            instance = encode(self._problem, False, lambda: None)
-            tour, self._tours_built = best_of_all_tours(instance)
-            self._runs = [self._finish(instance.decode(tour), [], [])] * options.runs
-            return "optimal"
+            return self._try_all_tours(encode(self._problem, False, lambda: None))
 
         budget.check()
         instance = encode(self._problem, self._construction == "patch", budget.check)
         if self._construction == "patch" and instance.n < defaults.PATCH_FROM:
-            instance, self._construction = encode(self._problem, False, budget.check), "full"
+            return self._try_all_tours(instance)
         parameters = self._parameters = self._parameters or defaults.choose_parameters(
             instance, options, self._construction, self._seed, self._device
         )
@@ -105,12 +103,16 @@ class Search:
         for runs in batches:
             # Each batch may use the clock up to its share of the runs.
             limit = budget.time_limit and budget.time_limit * runs.stop / options.runs
-            tours = parameters.effort * len(runs) if unlimited else None
-            share = replace(budget, time_limit=limit, tours=tours)
+            share = replace(budget, time_limit=limit, effort=parameters.effort * unlimited)
             reason = self._run_batch(instance, parameters, runs, share)
             if reason in ("interrupted", "callback"):
                 break
         return reason
+
+    def _try_all_tours(self, instance: Instance) -> str:
+        tour, self._tours_built = best_of_all_tours(instance)
+        self._runs = [self._finish(instance.decode(tour), [], [])] * self._options.runs
+        return "optimal"
 
     def _run_batch(
         self, instance: Instance, parameters: Parameters, runs: range, budget: Budget

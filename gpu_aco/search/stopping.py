@@ -19,7 +19,7 @@ class Budget:
     time_limit: float | None = None
     target: float | None = None
     stop: threading.Event | None = None
-    tours: int | None = None  # of all runs together
+    effort: int = 0  # the work for each run, where nothing else limits it
     started: float = field(default_factory=time.perf_counter)
     # Compiling happens once on a machine, and a search that it cut short would help nobody.
     excused: Callable[[], float] = float
@@ -34,20 +34,20 @@ class Budget:
         if self.time_limit is not None and self.seconds() >= self.time_limit:
             raise Halted("time_limit")
 
-    def reached(self, iteration: int, tours_built: int, worst_run_length: float) -> str | None:
+    def reached(self, iteration: int, work: int, worst_run_length: float) -> str | None:
         # Costs that are not whole are summed in another order here than in the result.
         if self.target is not None and worst_run_length <= self.target + 1e-12 * abs(self.target):
             return "target"
         if iteration >= (self.iterations or math.inf):
             return "iterations"
-        if tours_built >= (self.tours or math.inf):
+        if work >= (self.effort or math.inf):
             return "effort"
         return None
 
-    def fraction(self, iteration: int, tours_built: int) -> float:
+    def fraction(self, iteration: int, work: int) -> float:
         spent = (
             (self.seconds(), self.time_limit),
             (iteration, self.iterations),
-            (tours_built, self.tours),
+            (work, self.effort),
         )
         return min(1.0, max((used / limit for used, limit in spent if limit), default=0.0))

@@ -52,7 +52,11 @@ def alpha_candidates(
     is_taken = (spare[:, :, None] == nodes[:, None, :]).any(axis=2)
     nodes = np.hstack([nodes, spare[rows, is_taken.argsort(axis=1, kind="stable")[:, :far]]])
 
-    weights = instance.costs(rows, nodes) + potentials[rows] + potentials[nodes]
+    measured = program.zeros(nodes.shape, np.int64)
+    program.kernel(
+        "measure_neighbours", found_costs=measured, found=program.constant(nodes), count=count
+    )(n)
+    weights = program.read(measured) + potentials[rows] + potentials[nodes]
     order = weights.argsort(axis=1, kind="stable")
     return Candidates(nodes[rows, order], weights[rows, order], np.column_stack([potentials] * 2))
 
@@ -74,7 +78,7 @@ def _ascend(
         "keys": zeros((count,), np.uint64),
         "crossing": zeros((count,), np.int32),
         "cheapest": zeros((n,), np.uint64),
-        "components": zeros((2, n), np.int32),
+        "components": zeros((3, n), np.int32),
         "degrees": zeros((n,), np.uint64),
         "count": count,
         "momenta": zeros((n,), np.float32),

@@ -50,7 +50,7 @@ class NeighbourFinder:
         program = self._program
         program.write(self._queries, nodes)
         program.write(self._eligible, eligible)
-        for first, end in Pacer(program.device, self._check, 4096).slices(0, len(nodes)):
+        for first, end in Pacer(program.device, self._check, 512).slices(0, len(nodes)):
             self._kernel(end, first, each_quadrant=each_quadrant)
         found = np.empty((len(nodes), self._count), np.int32)
         costs = np.empty(found.shape, np.int64)

@@ -59,7 +59,7 @@ class Greedy:
                     [(instance.fixed >= 0).nonzero()[0], instance.fixed[instance.fixed >= 0]]
                 )
             )
-        edges, costs = self._edges, self._costs
+        edges, costs, loose = self._edges, self._costs, 2 * instance.n
         while True:
             if random is not None:
                 costs = (costs + 0.5) * (1 + _NOISE * random.random(len(costs)))
@@ -69,16 +69,32 @@ class Greedy:
             self._take(edges.take(order, axis=0))
             links = program.read(self._links)
             leaving, entering = links[:, 0] < 0, links[:, 1] < 0
-            if np.count_nonzero(leaving) + np.count_nonzero(entering) == 2:
+            before, loose = loose, int(np.count_nonzero(links < 0))
+            if loose == 2:
                 break
             if not instance.directed:
                 leaving = entering = leaving | entering
-            ends = np.flatnonzero(leaving)
-            edges, costs = self._pairs(ends, *self._finder.find(ends, entering))
+            if instance.matrix is not None and loose > 0.9 * before:
+                edges = self._chain(instance.matrix, entering)
+                costs = np.zeros(len(edges))
+            else:
+                ends = np.flatnonzero(leaving)
+                edges, costs = self._pairs(ends, *self._finder.find(ends, entering))
         program.write(self._order, np.flatnonzero(entering if entering.any() else leaving)[:1])
         for first, end in self._pacer.slices(1, instance.n):
             self._trace(1, first_step=first, end_step=end)
         return program.read(self._order)
+
+    def _chain(self, matrix: NDArray[np.int64], is_open: NDArray[np.bool_]) -> NDArray[Any]:
+        """Where all ends want the same few, rounds gain little: join each path to the nearest."""
+        far_ends, head = self._program.read(self._far_ends), is_open.argmax()
+        edges = []
+        while True:
+            self._check()
+            is_open[[head, tail := far_ends[head]]] = False
+            if not len(heads := np.flatnonzero(is_open)):
+                return np.array(edges)
+            edges.append((tail, head := heads[matrix[tail, heads].argmin()]))
 
     def _pairs(
         self, nodes: NDArray[Any], neighbours: NDArray[Any], costs: NDArray[Any]

@@ -4,9 +4,9 @@
 #include "ant.cuh"
 
 struct Pheromone {
-    double* trails;            // [runs][n][columns]
-    float* weights;            // [runs][n][32 * arcs.words()]
-    const double* heuristic;   // [n][columns]
+    double* trails;           // [runs][n][columns]
+    float* weights;           // [runs][n][32 * arcs.words()]
+    const double* heuristic;  // [n][columns]
     double initial;
     double per_ceiling;  // 1 over a trail that none exceeds
     double alpha;

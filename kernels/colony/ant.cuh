@@ -13,7 +13,7 @@ struct Nest {
     u32* open;                 // [ants][stride]
     int* waiting;              // [ants][n]: each node's unvisited predecessors; SOP only
     int start_count;
-    int stride;  // in words; odd in shared memory, so that neighbouring ants use different banks
+    int stride;     // in words; odd in shared memory, so that neighbouring ants use different banks
     int in_shared;  // whether a launch works on a copy of the bits in shared memory
 };
 
@@ -30,7 +30,10 @@ struct Ant {
 
     DEVICE Ant(AntTeam team, const Costs& costs, const Precedences& precedences, const Nest& nest,
                Rows tours, i64 index)
-        : team(team), costs(costs), precedences(precedences), tour(tours[index]),
+        : team(team),
+          costs(costs),
+          precedences(precedences),
+          tour(tours[index]),
           saved(nest.open + index * nest.stride),
           open(ON_GPU && nest.in_shared ? team.shared(nest.stride) : saved),
           waiting(nest.waiting ? nest.waiting + index * costs.n : nullptr) {}

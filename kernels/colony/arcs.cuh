@@ -6,7 +6,7 @@ struct Arcs {
     // the rest spare most scans when those are used up.
     const int* neighbours;
     int listed;
-    int columns;  // of a row of trails
+    int columns;   // of a row of trails
     int per_tour;  // n, or n - 1 where the closing arc is no part of the problem
     int symmetric;
     int n;

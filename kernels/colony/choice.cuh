@@ -60,7 +60,10 @@ struct OpenRow {
     LaneTree<Combine> tree;
 
     DEVICE OpenRow(Warp warp, const Arcs& arcs, const float* weights, const u32* open, int from)
-        : arcs(arcs), weights(weights), open(open), from(from),
+        : arcs(arcs),
+          weights(weights),
+          open(open),
+          from(from),
           tree(warp, weights, arcs.words(), [&](int w) {
               if (!arcs.neighbours) return open[w];
               const int* listed = arcs.neighbours + (i64)from * arcs.listed + 32 * w;
@@ -76,7 +79,8 @@ struct OpenRow {
     template <int COUNT>
     DEVICE int entry_at(float& x, int depth, int first, int stride) const {
         float before[COUNT + 1] = {};
-        for (int i = 0; i < COUNT; ++i) before[i + 1] = before[i] + tree.at(depth, first + i * stride);
+        for (int i = 0; i < COUNT; ++i)
+            before[i + 1] = before[i] + tree.at(depth, first + i * stride);
         int index = 0;
         for (int i = 1; i < COUNT; ++i) index += (x >= before[i]) & (before[i] < before[COUNT]);
         x -= before[index];

@@ -28,7 +28,8 @@ DEVICE bool is_elite(Warp warp, const i64* lengths, int ants, int ant, int elite
     int ahead = 0;
     for (int base = 0; base < ants && ahead < elite; base += 32) {
         int here = 0;
-        for (int other = base + warp.lane(); other < lesser(base + 32, ants); other += warp.size()) {
+        for (int other = base + warp.lane(); other < lesser(base + 32, ants);
+             other += warp.size()) {
             here += lengths[other] < lengths[ant] + (other < ant);
         }
         ahead += warp.reduce(here, Sum());

@@ -25,8 +25,8 @@ DEVICE void fill(Warp warp, float* RESTRICT weights, const double* RESTRICT trai
 
 // One warp for each row: its lanes read neighbouring columns.
 KERNEL void weigh(Warp warp, Head* heads /* [runs][n] */, float* weights /* [runs][n][padded] */,
-                  const double* trails /* [runs][n][columns] */, const double* heuristic,
-                  Arcs arcs, double alpha) {
+                  const double* trails /* [runs][n][columns] */, const double* heuristic, Arcs arcs,
+                  double alpha) {
     if (warp.idle()) return;
     const int from = (int)(warp.item() % arcs.n), columns = arcs.columns, words = arcs.words();
     const double* closeness = heuristic + (i64)from * columns;

@@ -24,17 +24,23 @@ DEVICE void exchange(T& a, T& b) {
 
 struct Sum {
     template <class T>
-    DEVICE T operator()(T a, T b) const { return a + b; }
+    DEVICE T operator()(T a, T b) const {
+        return a + b;
+    }
 };
 
 struct Min {
     template <class T>
-    DEVICE T operator()(T a, T b) const { return lesser(a, b); }
+    DEVICE T operator()(T a, T b) const {
+        return lesser(a, b);
+    }
 };
 
 struct Max {
     template <class T>
-    DEVICE T operator()(T a, T b) const { return greater(a, b); }
+    DEVICE T operator()(T a, T b) const {
+        return greater(a, b);
+    }
 };
 
 DEVICE double magnitude(double x) { return x < 0 ? -x : x; }

@@ -86,8 +86,9 @@ struct ChainSearch {
                         const int t6 = tour.beside(place5, side6 * way);
                         if (costs.is_fixed(t6, t5)) continue;
                         const i64 gain4 = gain3 + cost(t6, t5), closed = gain4 - cost(t6, t1);
-                        const int shape =
-                            side4 < 0 ? Move::TWO_FLIPS : side6 > 0 ? Move::SWAP : Move::FLIP_EACH;
+                        const int shape = side4 < 0   ? Move::TWO_FLIPS
+                                          : side6 > 0 ? Move::SWAP
+                                                      : Move::FLIP_EACH;
                         if (closed > 0) return {closed, shape, o3, o5, t3, t4, t5, t6, true};
                         if (may_go_on && gain4 > best.gain && gain4 > neighbours.cost(t6, 0) &&
                             !was_added(t3, t4) && !was_added(t5, t6)) {

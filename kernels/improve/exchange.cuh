@@ -22,9 +22,16 @@ struct ExchangeSearch {
 
     DEVICE ExchangeSearch(Source path, const Costs& costs, const Precedences& precedences,
                           const Neighbours& neighbours)
-        : path(path), costs(costs), precedences(precedences), neighbours(neighbours), low(path.n), high(0) {}
+        : path(path),
+          costs(costs),
+          precedences(precedences),
+          neighbours(neighbours),
+          low(path.n),
+          high(0) {}
 
-    DEVICE int next(int position) const { return path.order[position + 1 < path.n ? position + 1 : 0]; }
+    DEVICE int next(int position) const {
+        return path.order[position + 1 < path.n ? position + 1 : 0];
+    }
 
     DEVICE int position_before(int node) const {
         return (path.position[node] ? path.position[node] : path.n) - 1;
@@ -42,14 +49,16 @@ struct ExchangeSearch {
         if (swap.i - swap.h <= swap.j - swap.i) {
             for (int p = swap.i; p > swap.h; --p) {
                 for (const int later : precedences.after(path.order[p])) {
-                    if ((u32)(path.position[later] - swap.i - 1) < (u32)(swap.j - swap.i)) return false;
+                    if ((u32)(path.position[later] - swap.i - 1) < (u32)(swap.j - swap.i))
+                        return false;
                 }
             }
             return true;
         }
         for (int p = swap.i + 1; p <= swap.j; ++p) {
             for (const int earlier : precedences.before(path.order[p])) {
-                if ((u32)(path.position[earlier] - swap.h - 1) < (u32)(swap.i - swap.h)) return false;
+                if ((u32)(path.position[earlier] - swap.h - 1) < (u32)(swap.i - swap.h))
+                    return false;
             }
         }
         return true;
@@ -81,11 +90,14 @@ struct ExchangeSearch {
         const int p = path.position[a], after_a = next(p);
         const i64 gain0 = costs(a, after_a);
         for (int x = 0; x < neighbours.count && neighbours.cost(a, x) < gain0; ++x) {
-            const int after_b = neighbours.node(a, x), q = position_before(after_b), b = path.order[q];
+            const int after_b = neighbours.node(a, x), q = position_before(after_b),
+                      b = path.order[q];
             const i64 gain1 = gain0 - neighbours.cost(a, x) + costs(b, after_b);
             for (int y = 0; y < neighbours.count && neighbours.cost(b, y) < gain1; ++y) {
-                const int after_c = neighbours.node(b, y), r = position_before(after_c), c = path.order[r];
-                const i64 gain = gain1 - neighbours.cost(b, y) + costs(c, after_c) - costs(c, after_a);
+                const int after_c = neighbours.node(b, y), r = position_before(after_c),
+                          c = path.order[r];
+                const i64 gain =
+                    gain1 - neighbours.cost(b, y) + costs(c, after_c) - costs(c, after_a);
                 Swap swap;
                 if (gain > 0 && arrange(swap, p, q, r) && is_feasible(swap)) {
                     make(swap);

@@ -6,8 +6,8 @@
 // A node's potential is added to each of its edges. That changes all tours alike, but it lets the
 // gain so far say better which chains are worth following.
 struct Neighbours {
-    const int* nodes;  // [n][count]
-    const i64* weights;  // [n][count], ascending: the costs to those nodes, potentials included
+    const int* nodes;       // [n][count]
+    const i64* weights;     // [n][count], ascending: the costs to those nodes, potentials included
     const i64* potentials;  // [n][2]: for leaving and for entering a node
     int count;
 

@@ -3,7 +3,8 @@
 #include "exchange.cuh"
 
 KERNEL void improve_paths(Thread thread, Rows tours, i64* lengths, int* positions, Costs costs,
-                          Precedences precedences, Neighbours neighbours, int first_node, int end_node) {
+                          Precedences precedences, Neighbours neighbours, int first_node,
+                          int end_node) {
     if (thread.idle()) return;
     const i64 ant = thread.item();
     const Source path{tours[ant], tours.like(positions)[ant], costs.n};

@@ -33,7 +33,8 @@ struct alignas(32) PieceTable {
 
     DEVICE int append() {
         if (count % PIECES_AT_ONCE == 0) {
-            for (int i = count; i < count + PIECES_AT_ONCE; ++i) first[i] = rank[i] = size[i] = step[i] = 0;
+            for (int i = count; i < count + PIECES_AT_ONCE; ++i)
+                first[i] = rank[i] = size[i] = step[i] = 0;
         }
         return count++;
     }

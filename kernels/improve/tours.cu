@@ -19,7 +19,8 @@ OUTLINE void rewrite(PieceTour& tour, Row spare) {
 }
 
 KERNEL void improve_tours(Thread thread, Rows tours, i64* lengths, int* positions, int* spares,
-                          Costs costs, Neighbours neighbours, int depth, int first_node, int end_node) {
+                          Costs costs, Neighbours neighbours, int depth, int first_node,
+                          int end_node) {
     if (thread.idle()) return;
     const i64 ant = thread.item();
     const Source source{tours[ant], tours.like(positions)[ant], costs.n};

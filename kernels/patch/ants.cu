@@ -44,16 +44,18 @@ KERNEL void run_patch_ants(Thread thread, Patches patches, Sources all, Costs co
     // A worse patch is accepted with probability exp(gain / T), and is a near miss within one
     // spread of the source.
     const double unit = spread(neighbours, report.start);
-    const bool accepted = (double)report.gain >= duty.temperature * unit * logarithm(dice.fraction());
-    report.count = patch.count < MAX_ENDS && (accepted || (double)report.gain > -unit) ? patch.count : 0;
+    const bool accepted =
+        (double)report.gain >= duty.temperature * unit * logarithm(dice.fraction());
+    report.count =
+        patch.count < MAX_ENDS && (accepted || (double)report.gain > -unit) ? patch.count : 0;
     report.accepted = accepted && report.count > 0;
     report.worth = (double)report.gain;
     patches.reports[ant] = report;
 }
 
 // Apart from the ants' own kernel, so that an iteration can be dropped until this one runs.
-KERNEL void lay_trails(Thread thread, Trails guide, Patches patches, Sources all, Neighbours neighbours,
-                       int directed) {
+KERNEL void lay_trails(Thread thread, Trails guide, Patches patches, Sources all,
+                       Neighbours neighbours, int directed) {
     if (thread.idle()) return;
     const i64 slot = thread.item() / patches.ants, first_row = (i64)all.run_of(slot) * all.n;
     if (all.rests(slot) || all.duty(slot).task != KICK) return;

@@ -12,8 +12,8 @@
 struct Segments {
     int* of_position;  // [n]
     int* first;        // [n + 1]: the position at which each segment began
-    int* in_place;      // [n]
-    int* place_of;      // [n]
+    int* in_place;     // [n]
+    int* place_of;     // [n]
     int* is_cut;       // [n]: whether the source's edge into the segment is gone
     int* spare;        // [n]
     int* queue;        // [2 * ants]
@@ -104,7 +104,8 @@ DEVICE bool reorder(Block block, const Segments& segments, Patch patch) {
         }
         block.sync();
     };
-    each_moved_place([&](int from, int to, int flip) { segments.spare[to] = segments.in_place[from] ^ flip; });
+    each_moved_place(
+        [&](int from, int to, int flip) { segments.spare[to] = segments.in_place[from] ^ flip; });
     for (int e = block.lane(); e < patch.count; e += block.size()) {
         if (patch.ends[e] % 2 == 0) segments.is_cut[segments.of_position[patch.ends[e] / 2]] = 1;
     }
@@ -126,7 +127,8 @@ DEVICE void move_nodes(Block block, const Segments& segments, const Source& sour
         goes_to[segment / 2] = segment % 2 ? before + size(place) - 1 : before;
     });
     for (int p = block.lane(); p < source.n; p += block.size()) {
-        const int s = segments.of_position[p], along = p - segments.first[s], node = source.order[p];
+        const int s = segments.of_position[p], along = p - segments.first[s],
+                  node = source.order[p];
         const int position = goes_to[s] + (segments.place_of[s] % 2 ? -along : along);
         segments.spare[position] = node;
         source.position[node] = position;

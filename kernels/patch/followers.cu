@@ -56,7 +56,8 @@ struct Follower {
                 if (walk[i] == next) closing = i;
             }
         }
-        // Each of the other's edges links the far end of one removed edge to the near end of the next.
+        // Each of the other's edges links the far end of one removed edge to the near end of the
+        // next.
         const auto end_toward = [&](int node, int partner) {
             return 2 * own.position[node] + (beyond(own, node, 1) == partner);
         };
@@ -71,7 +72,8 @@ struct Follower {
     }
 
     // Joins a subtour to the rest by the cheapest exchange of two edges. False if there is none.
-    DEVICE bool join(Patch& patch, const PieceTour& tour, Cycle cycle, i64& gain, Dice& dice) const {
+    DEVICE bool join(Patch& patch, const PieceTour& tour, Cycle cycle, i64& gain,
+                     Dice& dice) const {
         const int n = own.n, stride = (cycle.size + SUBTOUR_SAMPLE - 1) / SUBTOUR_SAMPLE;
         i64 best = -ENDLESS;
         int ends[4] = {};
@@ -91,7 +93,8 @@ struct Follower {
                 }
                 const i64 bridge = costs(a, c);
                 for (int c_side = 0; c_side <= !costs.directed; ++c_side) {
-                    const int c_end = 2 * place.position + c_side, d_end = patch.linked_to(c_end, n);
+                    const int c_end = 2 * place.position + c_side,
+                              d_end = patch.linked_to(c_end, n);
                     const int d = node_at_end(own, d_end);
                     if (costs.is_fixed(d, c)) continue;
                     const i64 opened = costs(d, c) - bridge;
@@ -150,7 +153,8 @@ KERNEL void run_followers(Thread thread, Patches patches, Sources all, Costs cos
     if (all.rests(slot) || duty.task != FOLLOW) return;
     const int n = all.n, index = (int)(ant % patches.ants), span = (n - 1) / patches.ants + 1;
     const Source own = all[slot];
-    const Source other = all[all.slot_of((all.source_of(slot) + duty.argument) % duty.active, all.run_of(slot))];
+    const Source other =
+        all[all.slot_of((all.source_of(slot) + duty.argument) % duty.active, all.run_of(slot))];
     const Follower follower{own, other, costs, neighbours};
     Dice dice{all.random(slot).branch(index)};
     Report& report = patches.reports[ant] = {};
@@ -168,6 +172,7 @@ KERNEL void run_followers(Thread thread, Patches patches, Sources all, Costs cos
     if (gain < 0) return;
     tour.join(costs.directed);
     patch.describe(tour);
-    const double lost = by_originality && gain > 0 ? -originality(patch, all, slot, costs.directed) : 0;
+    const double lost =
+        by_originality && gain > 0 ? -originality(patch, all, slot, costs.directed) : 0;
     report = {gain, (double)gain / (greater(lost, 0.0) + 0.1), patch.count, patch.count > 0};
 }

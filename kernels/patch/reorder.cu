@@ -23,7 +23,8 @@ struct Reorderer {
         };
         for (int attempt = 0; attempt < GUIDED_TRIES; ++attempt) {
             const int q = cut(node), r = cut(search.path.order[q]);
-            if (search.arrange(swap, search.path.position[node], q, r) && search.is_feasible(swap)) return true;
+            if (search.arrange(swap, search.path.position[node], q, r) && search.is_feasible(swap))
+                return true;
         }
         return false;
     }
@@ -108,7 +109,8 @@ KERNEL void reorder_paths(Thread thread, Sources all, int* copies, i64* copy_len
         for (int p = search.low; gain > 0 && p < search.high; ++p) {
             const int was_next = before[p + 1];
             if (position[was_next] != position[before[p]] + 1) {
-                guide.lay(neighbours, first_row, before[p], search.next(position[before[p]]), FOR_A_GAIN);
+                guide.lay(neighbours, first_row, before[p], search.next(position[before[p]]),
+                          FOR_A_GAIN);
             }
         }
         for (int p = search.low; p <= search.high; ++p) before[p] = order[p];

@@ -23,7 +23,8 @@ struct Trails {
         return neighbours.node(from, column);
     }
 
-    DEVICE void lay(const Neighbours& neighbours, i64 first_row, int from, int to, u32 amount) const {
+    DEVICE void lay(const Neighbours& neighbours, i64 first_row, int from, int to,
+                    u32 amount) const {
         for (int c = 0; c < neighbours.count; ++c) {
             if (neighbours.node(from, c) == to) {
                 atomic_add(laid + (first_row + from) * neighbours.count + c, amount);

@@ -9,14 +9,14 @@
 constexpr u64 NO_EDGE = ~0ULL;
 
 struct Graph {
-    const int* edges;          // [count][2]; they connect all nodes
-    const float* edge_costs;   // [count]
-    float* potentials;         // [n]
-    u64* keys;                 // [count]: the edges' weights, made distinct by their indices
-    int* crossing;             // [count]: the edges between components, first
-    u64* cheapest;             // [n]: the key of the edge that each component leaves by
-    int* components;           // [2][n]: each node's component, and each component's next
-    u64* degrees;              // [n]
+    const int* edges;         // [count][2]; they connect all nodes
+    const float* edge_costs;  // [count]
+    float* potentials;        // [n]
+    u64* keys;                // [count]: the edges' weights, made distinct by their indices
+    int* crossing;            // [count]: the edges between components, first
+    u64* cheapest;            // [n]: the key of the edge that each component leaves by
+    int* components;          // [3][n]: each node's component, and twice each component's next
+    u64* degrees;             // [n]
     int count;
     int n;
 
@@ -35,9 +35,11 @@ struct Graph {
 template <class Crossed>
 DEVICE void span(Block block, const Graph& graph, Crossed crossed) {
     const int lane = block.lane(), lanes = block.size(), n = graph.n;
-    int *component = graph.components, *next = graph.components + n;
-    for (int v = lane; v < n; v += lanes) component[v] = v, graph.degrees[v] = 0, graph.cheapest[v] = NO_EDGE;
-    for (int e = lane; e < graph.count; e += lanes) graph.keys[e] = graph.key(e), graph.crossing[e] = e;
+    int *component = graph.components, *next = component + n, *further = next + n;
+    for (int v = lane; v < n; v += lanes)
+        component[v] = v, graph.degrees[v] = 0, graph.cheapest[v] = NO_EDGE;
+    for (int e = lane; e < graph.count; e += lanes)
+        graph.keys[e] = graph.key(e), graph.crossing[e] = e;
     block.sync();
     // Each lane keeps its own entries of `crossing` packed, up to `end`.
     for (int end = graph.count;;) {
@@ -70,18 +72,26 @@ DEVICE void span(Block block, const Graph& graph, Crossed crossed) {
             block.add(graph.degrees + edge[1], 1);
         }
         block.sync();
+        // Points on a line make one long chain, so the way to the roots is cut short in rounds.
+        for (i64 unrooted = 1; unrooted; exchange(next, further)) {
+            unrooted = 0;
+            for (int c = lane; c < n; c += lanes) {
+                if (graph.cheapest[c] == NO_EDGE) continue;
+                const int reached = further[c] = next[next[next[next[c]]]];
+                unrooted |= next[reached] != reached;
+            }
+            unrooted = block.reduce(unrooted, Max());
+        }
         for (int v = lane; v < n; v += lanes) {
-            int root = next[component[v]];
-            while (next[root] != root) root = next[root];
-            component[v] = root, graph.cheapest[v] = NO_EDGE;
+            component[v] = next[component[v]], graph.cheapest[v] = NO_EDGE;
         }
         block.sync();
     }
 }
 
 // One step of the ascent: nodes with too many edges grow dearer, and leaves cheaper.
-KERNEL void ascend(Block block, float* momenta /* [n] */, Graph graph, const float* reaches /* [n] */,
-                   float step, float inertia) {
+KERNEL void ascend(Block block, float* momenta /* [n] */, Graph graph,
+                   const float* reaches /* [n] */, float step, float inertia) {
     span(block, graph, [](int, u64) {});
     for (int v = block.lane(); v < graph.n; v += block.size()) {
         momenta[v] = inertia * momenta[v] + (1 - inertia) * (float)((int)graph.degrees[v] - 2);

@@ -153,8 +153,8 @@ DEVICE void run_items(void (*kernel)(Team, Parameters...), void** arguments, i64
     Unpack<Parameters...>::run(kernel, arguments + 1, first, end);
 }
 
-#define EXPORT(kernel)                                                        \
-    extern "C" __attribute__((visibility("default"))) void run_##kernel(      \
-        void** arguments, i64 first, i64 end) {                               \
-        run_items(kernel, arguments, first, end);                             \
+#define EXPORT(kernel)                                                                        \
+    extern "C" __attribute__((visibility("default"))) void run_##kernel(void** arguments,     \
+                                                                        i64 first, i64 end) { \
+        run_items(kernel, arguments, first, end);                                             \
     }

@@ -37,7 +37,9 @@ struct Thread {
     DEVICE int size() const { return 1; }
     DEVICE void sync() const {}
     template <class T, class Combine>
-    DEVICE T reduce(T x, Combine) const { return x; }
+    DEVICE T reduce(T x, Combine) const {
+        return x;
+    }
     // This item's share of the launch's shared memory.
     DEVICE u32* shared(int words) const { return shared_words + threadIdx.x * words; }
 };

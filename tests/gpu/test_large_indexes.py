@@ -19,7 +19,7 @@ SHARED_BY_RUNS = {
     "ascend",
     "measure_alphas",
 }
-SHARED_BY_RUNS |= {"link_greedily", "trace_path"}
+SHARED_BY_RUNS |= {"measure_neighbours", "link_greedily", "trace_path"}
 
 
 def fields(value, name):

@@ -32,9 +32,8 @@ def audited(monkeypatch):
         instance, orders = self._instance, self._colony.state()["orders"]
         for tour, length in zip(orders, self.ant_lengths[0], strict=False):
             assert sorted(tour) == list(range(instance.n))
-            assert abs(instance.length(tour) - length) <= instance.n * (
-                not instance.problem.integral
-            )
+            slack = 0 if instance.problem.integral else 1e-9 * length + instance.n
+            assert abs(instance.length(tour) - length) <= slack
         if instance.scale.user_length(length) < np.inf:
             assert is_feasible(instance.problem, instance.decode(tour))
 
@@ -61,6 +60,38 @@ def test_many_patches_at_once(audited, make):
 def test_default_quality(tsplib, file, most):
     problem = load(tsplib / file)
     assert solve(problem, seed=1, target=problem.best_known).gap_percent <= most
+
+
+@pytest.mark.parametrize(("metric", "nodes"), [("euclidean", 300), ("great-circle", 2100)])
+def test_costs_that_the_host_rounds_otherwise(audited, metric, nodes):
+    """Candidates that the host had measured would let a chain gain by undoing itself, for ever."""
+    points = np.random.default_rng(0).normal(size=(nodes, 2))
+    solve(Problem.from_coordinates(points, metric=metric), seed=1, iterations=25)
+
+
+def test_points_on_a_line():
+    points = np.column_stack([np.random.default_rng(1).permutation(20_000), np.zeros(20_000)])
+    assert solve(Problem.from_coordinates(points), iterations=1).length == 2 * 19_999
+
+
+def test_many_points_on_a_few_spots():
+    corners = np.tile([[0, 0], [1, 1], [0, 1], [1, 0]], (5000, 1))
+    result = solve(Problem.from_coordinates(corners))
+    assert (result.length, result.stop_reason) == (4, "optimal")
+
+
+def test_even_a_poor_initial_tour_is_where_the_search_begins():
+    problem, seen = generate.uniform(500, 1), []
+    result = solve(problem, initial_tour=range(500), iterations=1, callback=seen.append)
+    assert seen[0].ant_lengths[0, 0] > 2 * result.length
+
+
+def test_a_resume_with_a_time_limit_rebases_the_plan(tmp_path, monkeypatch):
+    problem, path, spans = generate.uniform(300, 1), tmp_path / "run.ckpt", []
+    solve(problem, iterations=60, checkpoint=path)
+    monkeypatch.setattr(PatchSearch, "step", lambda self, _: spans.append(self._stages[0].span))
+    solve(problem, time_limit=100, checkpoint=path, resume=True, callback=lambda _: True)
+    assert 50 < spans[0] <= 100
 
 
 def test_twins_do_not_trap_the_search():
@@ -117,14 +148,14 @@ def schedule(n):
 @pytest.mark.parametrize(("kicks_left", "sources"), [(1000, 1), (10**9, 16)])
 def test_the_budget_decides_between_one_source_and_several(kicks_left, sources):
     stage = Stage(task=Task.KICK, age=10**6)
-    after = schedule(1000).after(stage, Clock(0, kicks_left, False), np.array([5]), False)
+    after = schedule(1000).after(stage, Clock(kicks_left, False), np.array([5]), False)
     assert (after.epoch, after.sources, after.is_fresh) == (1, sources, True)
 
 
 def test_the_end_of_the_budget_cools_one_source_and_thins_several():
     alone = Stage(epoch=1, task=Task.KICK, span=100)
     several = Stage(epoch=1, task=Task.FOLLOW, sources=40, span=100)
-    early, late = Clock(0, 100, True), Clock(99, 1, True)
+    early, late = Clock(100, True), Clock(1, True)
     plan = schedule(1000)
     assert plan.duty(alone, early).temperature > plan.duty(alone, late).temperature == 0
     assert (plan.duty(several, early).active, plan.duty(several, late).active) == (40, 2)

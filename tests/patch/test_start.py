@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from gpu_aco import Problem
 from gpu_aco.backends.cpu import CpuDevice
+from gpu_aco.backends.timed import KernelTimes
 from gpu_aco.colony.costs import program_for
 from gpu_aco.instance import encode
 from gpu_aco.problem import generate
@@ -90,6 +91,16 @@ def test_assignment_potentials_are_optimal_duals(start):
     assigned = linear_sum_assignment(np.where(np.eye(80), np.inf, costs))
     assert (candidates.weights[:, 0] == 0).all()
     assert -candidates.potentials.sum() == costs[assigned].sum()
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_greedy_takes_few_rounds_where_all_nodes_want_the_same(start, symmetric):
+    matrix = np.tile(np.arange(300), (300, 1))
+    program, instance, _ = start(Problem.from_matrix(matrix + symmetric * matrix.T))
+    times = KernelTimes(program.device)
+    tour = Greedy(program, instance, nearest_candidates(program, instance, 5, never), never).tour()
+    assert sorted(tour) == list(range(300))
+    assert times.launches["link_greedily"] <= 3
 
 
 @pytest.mark.parametrize("make", [generate.uniform, generate.atsp])

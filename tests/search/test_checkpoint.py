@@ -81,6 +81,13 @@ def test_settings_come_from_the_checkpoint(path):
     assert outcome(resumed) == outcome(search.run(seed=7))
 
 
+def test_the_preset_comes_from_the_checkpoint(path):
+    problem, options = generate.uniform(1000, 1), {"checkpoint": path, "callback": lambda _: True}
+    solve(problem, preset="paper", candidates=5, **options)
+    for _ in range(2):
+        assert solve(problem, resume=True, **options).parameters["iterations"] == 1200
+
+
 def test_a_resume_with_no_time_returns_the_saved_tour(path):
     saved = SEARCHES["numpy"].run(checkpoint=path)
     assert SEARCHES["numpy"].run(checkpoint=path, resume=True, time_limit=0).tour == saved.tour
