@@ -88,7 +88,7 @@ class Greedy:
     def _chain(self, matrix: NDArray[np.int64], is_open: NDArray[np.bool_]) -> NDArray[Any]:
         """Where all ends want the same few, rounds gain little: join each path to the nearest."""
         far_ends, head = self._program.read(self._far_ends), is_open.argmax()
-        edges = []
+        edges: list[tuple[int, np.intp]] = []
         while True:
             self._check()
             is_open[[head, tail := far_ends[head]]] = False
