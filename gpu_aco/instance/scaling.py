@@ -71,7 +71,7 @@ def scale_matrix(
     scaled = np.rint(costs, out=costs).astype(np.int64)
     check()
     tiers = [(max(1, int(floor * factor)), worth / factor) for floor, worth in gaps]
-    smallest = 1 if integral else scaled.min(initial=limit, where=scaled > 0)
+    smallest = 1 if integral or not scaled.any() else scaled.min(initial=limit, where=scaled > 0)
     if forbidden.any():
         scaled[forbidden] = penalty = (n - 1) * int(scaled.max()) + 1
         tiers.append((penalty, math.inf))

@@ -13,11 +13,11 @@ KERNEL void rate_arcs(Warp warp, double* heuristic /* [n][columns] */, Costs cos
     for (int c = warp.lane(); c < arcs.columns; c += warp.size()) {
         const int to = arcs.target(from, c);
         const i64 cost = costs(from, to);
-        row[c] = to == from ? 0 : cost ? (double)cost : zero_cost;
+        row[c] = to == from ? 0 : greater((double)cost, zero_cost);
         if (to != from) least = lesser(least, cost);
     }
     least = warp.reduce(least, Min());
-    const double nearest = least ? (double)least : zero_cost;
+    const double nearest = greater((double)least, zero_cost);
     for (int c = warp.lane(); c < arcs.columns; c += warp.size()) {
         if (row[c] > 0) row[c] = power(nearest / row[c], beta);
     }

@@ -59,6 +59,12 @@ def test_stand_ins_leave_small_costs_their_order(stand_in, unit):
     assert 19 * scaled[matrix < stand_in].max() < scaled.max() < 2**60 // 20
 
 
+def test_equal_fractional_costs_beside_a_forbidden_arc():
+    matrix = np.full((4, 4), -0.5)
+    matrix[2, 1] = np.inf
+    assert solve(Problem.from_matrix(matrix), algorithm="as", iterations=1, seed=0).length == -2
+
+
 def test_twins_share_a_number_unless_a_rule_names_them():
     points = np.repeat(np.arange(60).reshape(30, 2), 3, axis=0)
     assert encoded(Problem.from_coordinates(points), True).n == 30
