@@ -19,7 +19,7 @@ from gpu_aco.search.search import Search
 from gpu_aco.search.stopping import Budget
 
 # The instance, its candidates (0: all nodes), and the iterations.
-_WORKLOADS = [("ch130", 0, 20), ("ch130", 0, 600), ("pr1002", 20, 10), ("pr1002", 20, 60)]
+_WORKLOADS = [("ch130", 0, 20), ("ch130", 0, 600), ("pr1002", 20, 10), ("pr1002", 20, 40)]
 
 # Mean and standard deviation of 30 runs of an independent implementation, at the paper's settings.
 _INDEPENDENT = {

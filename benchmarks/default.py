@@ -30,10 +30,10 @@ def race(bench: Bench) -> str:
             theirs.append(max(seconds for seconds, length in reports if length > target))
             curves.setdefault("Focused ACO", reports)
     problem = bench.problem(name, bench.seeds[0])
-    history = solve(problem, bench.seeds[0], time_limit=20).history
+    history = solve(problem, bench.seeds[0], time_limit=10).history
     curves["gpu-aco"] = [(step.seconds, step.length) for step in history]
     if find_spec("fast_tsp"):
-        curves["fast-tsp"] = [(limit, peers.fast_tsp(problem, limit)) for limit in (1, 2, 5, 20)]
+        curves["fast-tsp"] = [(limit, peers.fast_tsp(problem, limit)) for limit in (1, 3, 10)]
     plot_gap_against_time(name, bench.best_known(name), curves)
     peer = (
         [f"{mean(theirs):.1f}", f"**{mean(theirs) / mean(ours):.0f}**"] if theirs else [NOT_RUN, ""]

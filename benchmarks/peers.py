@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import subprocess
 import time
@@ -39,18 +40,20 @@ def focused_aco(binary: Path, path: Path, seed: int, target: float) -> list[tupl
     (path.parent / "best-known.json").write_text("{}")  # it will not start without one
     words = [binary, "-p", path, "--threads", THREADS, "--seed", seed, "--picture=false"]
     started, reports = time.perf_counter(), []
-    with subprocess.Popen(
-        [str(word) for word in words], stdout=subprocess.PIPE, text=True, cwd=path.parent
-    ) as process:
-        assert process.stdout is not None
-        for line in process.stdout:
-            if found := re.match(
-                r"(?:best sol cost|initial sol cost|final cost): \D*([\d.e+]+)", line
-            ):
+    reader, terminal = os.openpty()  # into a pipe it would report only at its end
+    with (
+        subprocess.Popen(
+            [str(word) for word in words], stdout=terminal, cwd=path.parent
+        ) as process,
+        os.fdopen(reader) as lines,
+    ):
+        os.close(terminal)
+        for line in lines:
+            if found := re.match(r"(?:best sol cost: \[.*?\]|final cost:) ([\d.e+]+)", line):
                 reports.append((time.perf_counter() - started, float(found[1])))
-                if reports[-1][1] <= target:
-                    process.kill()
+                if reports[-1][1] <= target or line.startswith("final"):
                     break
+        process.kill()
     return reports
 
 

@@ -82,7 +82,7 @@ def work_clock(work: int, effort: int) -> Clock:
 
 class Schedule:
     def __init__(self, n: int, parameters: Parameters) -> None:
-        self._n, self._parameters, self._side_by_side = n, parameters, parameters.side_by_side
+        self._n, self._parameters = n, parameters
         self._sweep = n / parameters.ants  # iterations for one ant at each node
 
     def first_stage(self) -> Stage:
@@ -116,7 +116,9 @@ class Schedule:
             return self._next_epoch(stage, clock) if clock.left > stage.span else stage
         if stage.age < self._sweep * (_KICKS_BEFORE_FOLLOWING if stage.epoch else _FIRST_KICKS):
             return stage
-        kicks = stage.age * self._parameters.ants * max(stage.sources, self._side_by_side)
+        kicks = (
+            stage.age * self._parameters.ants * max(stage.sources, self._parameters.side_by_side)
+        )
         stage = stage._replace(rate=max(stage.rate, kicks / max(stage.seconds, 1e-6)))
         if stage.epoch == 0:
             return self._next_epoch(stage, clock)
@@ -130,7 +132,7 @@ class Schedule:
         # What it takes, in kicks, to bring one more source to agree with the rest.
         price = self._n * (0.25 + self._n / 8000)
         affordable = int(clock.left * (stage.rate if clock.in_seconds else 1) / price)
-        wanted = int(max(_SECOND_SOURCES, _GROWTH * stage.sources, self._side_by_side))
+        wanted = int(max(_SECOND_SOURCES, _GROWTH * stage.sources, self._parameters.side_by_side))
         sources = min(
             wanted if affordable >= _GROWTH * wanted else affordable, self._parameters.sources
         )

@@ -20,6 +20,7 @@ ENUMERATE_UP_TO = 8  # nodes
 MOST_COLUMNS = 2**16  # see COLUMN_BITS in kernels/colony/weigh.cu
 PATCH_FROM = 8  # nodes: a double bridge needs some room
 DEFAULT_ALGORITHM = "rank-os"
+ACS_ANTS = 10
 _ANTS_PER_MULTIPROCESSOR = 256
 _MOST_PATCH_ANTS, _MOST_SOP_ANTS = 32_768, 4096  # of a source, whose launch cannot be cut
 _SOURCE_NODES = 2_000_000  # in all the sources of a run
@@ -29,6 +30,7 @@ _ASCENT_UP_TO = 300_000  # nodes; beyond them its memory outweighs its use
 _MOST_ASCENT_STEPS = 60
 _ASCENT_NODES_PER_SECOND = 1_500_000
 _DEFAULT_STEPS = 400_000_000  # of all ants of a run: some seconds' worth
+_USUAL = {"alpha": 1.0, "ranks": 6, "gamma": 0.1, "stagnation": 0.8, "q0": 0.9, "xi": 0.1}
 _RHO = {"as": 0.5, "mmas": 0.02}
 
 
@@ -79,14 +81,8 @@ def choose_parameters(
 ) -> Parameters:
     algorithm = _or(options.algorithm, DEFAULT_ALGORITHM)
     choose = _for_patch_ants if construction == "patch" else _for_whole_tours
-    settings: dict[str, Any] = {
-        "alpha": 1.0,
-        "rho": _RHO.get(algorithm, 0.1),
-        "ranks": 6,
-        "gamma": 0.1,
-    }
-    settings |= {"stagnation": 0.8, "q0": 0.9, "xi": 0.1}
-    settings = {name: _or(getattr(options, name), value) for name, value in settings.items()}
+    usual = _USUAL | {"rho": _RHO.get(algorithm, 0.1)}
+    settings: dict[str, Any] = {name: _or(getattr(options, name), usual[name]) for name in usual}
     return Parameters(
         algorithm=algorithm,
         seed=seed,
@@ -110,7 +106,7 @@ def _for_whole_tours(instance: Instance, options: Options, device: Device | None
     if (candidates or n) > MOST_COLUMNS:
         raise InputError(f"ants choose among at most {MOST_COLUMNS:,} nodes: set candidates to 20")
     if options.algorithm == "acs":
-        ants = 10
+        ants = ACS_ANTS
     elif paper:
         ants = instance.problem.dimension
     elif local_search == "none":
@@ -132,7 +128,7 @@ def _for_patch_ants(instance: Instance, options: Options, device: Device | None)
         raise InputError(
             f"ants must be at most {most:,} with patch construction, not {options.ants}"
         )
-    effort = min(150 * n, 200_000 + 3 * n)
+    effort = min(max(1200, n * n), 150 * n, 200_000 + 3 * n)
     if instance.precedences:
         ants, candidates, beta, effort = _or(options.ants, 128), 32, 2.0, 10 * effort
         sources = max(8, min(to_fill, 4096, _SOURCE_NODES // n))
@@ -167,11 +163,14 @@ def _ascent_steps(instance: Instance, options: Options) -> int:
     return steps if steps >= 15 and n <= _ASCENT_UP_TO else 0
 
 
+def paper_iterations(n: int) -> int:
+    return 800 if n < 100 else 1200
+
+
 def default_iterations(instance: Instance, options: Options, parameters: Parameters) -> int:
     """For ants that build whole tours, given neither iterations nor a time limit."""
     n = instance.problem.dimension
-    paper = 800 if n < 100 else 1200
     if options.preset == "paper":
-        return paper
+        return paper_iterations(n)
     steps = _DEFAULT_STEPS if parameters.local_search == "none" else _DEFAULT_STEPS // 50
-    return max(10, min(paper, steps // (n * parameters.ants)))
+    return max(10, min(paper_iterations(n), steps // (n * parameters.ants)))

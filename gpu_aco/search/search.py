@@ -12,7 +12,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gpu_aco.backends.device import Device
-from gpu_aco.errors import InputError, NoTourError
+from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance import Instance, encode
 from gpu_aco.instance.shortcuts import best_of_all_tours, quick_tour
 from gpu_aco.problem import Problem
@@ -61,6 +61,11 @@ class Search:
             reason = self._search()
         except Halted as halt:
             reason = str(halt)
+        except BackendError:
+            # Ctrl-C in a terminal also reaches a compiler that is at work.
+            if not (self._budget.stop and self._budget.stop.is_set()):
+                raise
+            reason = "interrupted"
         if missing := self._options.runs - len(self._runs):  # stopped during set-up
             self._runs += self._fallback_runs()[-missing:]
         if all(run.length == math.inf for run in self._runs):
@@ -88,7 +93,9 @@ class Search:
         budget.check()
         instance = encode(self._problem, self._construction == "patch", budget.check)
         if self._construction == "patch" and instance.n < defaults.PATCH_FROM:
-            return self._try_all_tours(instance)
+            if instance.n < self._problem.dimension:  # many points, on a few spots
+                return self._try_all_tours(instance)
+            self._construction = "full"
         parameters = self._parameters = self._parameters or defaults.choose_parameters(
             instance, options, self._construction, self._seed, self._device
         )

@@ -54,11 +54,8 @@ class Greedy:
         program.write(self._links, np.full((instance.n, 2), -1))
         program.write(self._far_ends, np.arange(instance.n))
         if instance.fixed is not None:
-            self._take(
-                np.column_stack(
-                    [(instance.fixed >= 0).nonzero()[0], instance.fixed[instance.fixed >= 0]]
-                )
-            )
+            nodes, sides = (instance.fixed >= 0).nonzero()
+            self._take(np.column_stack([nodes, instance.fixed[nodes, sides]]))
         edges, costs, loose = self._edges, self._costs, 2 * instance.n
         while True:
             if random is not None:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from gpu_aco.search.defaults import ACS_ANTS, paper_iterations
+
 # Its prose names the first eight. The other four stand in for those that only its tables name.
 INSTANCES = (
     *("gr48.tsp", "brazil58.tsp", "kroA100.tsp", "ch130.tsp"),
@@ -16,11 +18,10 @@ RUNS = 30
 
 RANK_VARIANTS = ("rank", "rank-o", "rank-s", "rank-os")  # Tables 3 and 4
 RIVALS = ("as", "rank", "mmas", "acs", "rank-os")  # Tables 5 and 6, Figures 6 and 7
-_ACS_ANTS = 10
 
 
 def acs_iterations(n: int, common: dict[str, Any], ants: int | None) -> int:
     """The iterations in which ACS's few `ants` build as many tours as the others do."""
-    iterations = common.get("iterations") or (800 if n < 100 else 1200)
+    iterations = common.get("iterations") or paper_iterations(n)
     tours: int = iterations * common.get("ants", n)
-    return math.ceil(tours / (ants or _ACS_ANTS))
+    return math.ceil(tours / (ants or ACS_ANTS))

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpu_aco import InputError, NoTourError, Problem, load, solve
+from gpu_aco import BackendError, InputError, NoTourError, Problem, load, solve
+from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.problem import generate
 from gpu_aco.search.stopping import Budget
 from tests.searches import SEARCHES, outcome
@@ -80,6 +81,20 @@ def test_a_stop_anywhere_in_set_up_leaves_a_valid_tour(monkeypatch, name):
         result = SEARCHES[name].run(time_limit=1)
         result.problem.verify(result.tour)
         assert result.stop_reason == "time_limit" or calls > 20
+
+
+def test_ctrl_c_that_kills_the_compiler_still_leaves_a_tour(monkeypatch):
+    need_compiler()
+    stop = threading.Event()
+
+    def killed(self, sources):
+        stop.set()
+        raise BackendError("cannot build the kernels")
+
+    monkeypatch.setattr(CpuDevice, "compile", killed)
+    assert solve(SMALL, backend="cpu", stop=stop).stop_reason == "interrupted"
+    with pytest.raises(BackendError):
+        solve(SMALL, backend="cpu")
 
 
 @each_search
