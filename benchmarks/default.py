@@ -79,12 +79,10 @@ def large(bench: Bench) -> str:
     ]
     rows = [_row(f"{name} in 30 s", [bench.gap(name, r["length"]) for r in results], results)]
     results = [
-        solve_command(bench.file(generate.uniform(10**6, seed)), seed, "--time-limit", 120)
+        solve_command(bench.file(generate.uniform(10**6, seed)), seed, "--time-limit", 60)
         for seed in bench.seeds
     ]
-    rows.append(
-        _row("1,000,000 uniform points in 120 s", [*map(_above_estimate, results)], results)
-    )
+    rows.append(_row("1,000,000 uniform points in 60 s", [*map(_above_estimate, results)], results))
     return table(["instance", "gap, %", "seconds", "peak MB"], rows)
 
 
@@ -114,7 +112,9 @@ def ablation(bench: Bench) -> str:
         + [
             _gaps(
                 [
-                    bench.gap(name, solve(bench.problem(name, seed), seed, **options).length)
+                    bench.gap(
+                        name, solve(bench.problem(name, seed), seed, time_limit=2, **options).length
+                    )
                     for seed in bench.seeds
                 ]
             )

@@ -57,12 +57,12 @@ def focused_aco(binary: Path, path: Path, seed: int, target: float) -> list[tupl
     return reports
 
 
-def eacs(binary: Path, path: Path, seconds: float) -> float:
+def eacs(binary: Path, path: Path, nodes: int, seconds: float) -> float:
     """The best of one process on each core, with the settings that its README recommends."""
     settings = {"alg": "eacs", "ants": 10, "ls": "sop3exchange-sa", "beta": 2, "q0": 10}
     settings |= {"phi": 0.01, "rho": 0.1, "sa-cooling-ratio": 0.9999, "sa-init-accept-prob": 0.1}
     settings |= {"sop-ls-sa-cooling-ratio": 0.99, "sop-ls-sa-init-accept-prob": 0.1}
-    settings |= {"test": path, "timeout": seconds}
+    settings |= {"test": path, "timeout": seconds, "cand_list": min(32, nodes - 1)}
     words = [str(binary), *(f"--{name}={value}" for name, value in settings.items())]
     processes = [
         subprocess.Popen(

@@ -39,13 +39,12 @@ def sweeps(bench: Bench) -> str:
         rows.append(_row(f"{kind.upper()}, {seconds} s", gaps))
     label = "SOP, 10 s, by EACS+SA"
     if bench.eacs:
-        lengths = {
-            name: peers.eacs(bench.eacs, bench.file(bench.problem(name, 1)), 10)
-            for name in _names(bench, "sop")
-        }
-        rows.append(
-            _row(label, {name: bench.gap(name, length) for name, length in lengths.items()})
-        )
+        gaps = {}
+        for name in _names(bench, "sop"):
+            problem = bench.problem(name, 1)
+            length = peers.eacs(bench.eacs, bench.file(problem), problem.dimension, 10)
+            gaps[name] = bench.gap(name, length)
+        rows.append(_row(label, gaps))
     else:
         rows.append([label, NOT_RUN, "", ""])
     return table(["instances", "best known reached", "mean gap, %", "largest gaps, %"], rows)
