@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -64,7 +65,15 @@ class Result:
 
     @property
     def best_run(self) -> Run:
+        if self.problem.fleet and len(self.runs) > 1:
+            return self._best_of_plans
         return min(self.runs, key=lambda run: run.length)
+
+    @cached_property
+    def _best_of_plans(self) -> Run:
+        from gpu_aco.problem.plans import standing
+
+        return min(self.runs, key=lambda run: standing(self.problem, run.tour))
 
     @property
     def tour(self) -> list[int]:

@@ -58,7 +58,7 @@ def test_options():
     def keywords(function):
         return set(list(inspect.signature(function).parameters)[1:])
 
-    assert keywords(gpu_aco.solve) == words(f"{SEARCH_OPTIONS} callback stop")
+    assert keywords(gpu_aco.solve) == words(f"{SEARCH_OPTIONS} objective callback stop")
     assert keywords(gpu_aco.load) == words(READING_OPTIONS)
     commands = get_command(app).commands
     assert set(commands) == words("solve batch check generate study doctor")
@@ -87,7 +87,7 @@ def test_attributes():
     assert public(result.problem) == words(
         "from_coordinates from_matrix as_path costs length verify canonical best_known fingerprint "
         "integral name kind dimension metric coordinates matrix precedences fixed_edges labels "
-        "numbers open start end from_graph walk places unit notes"
+        "numbers open start end from_graph walk places unit notes fleet with_fleet"
     )
 
 

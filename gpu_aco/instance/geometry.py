@@ -11,7 +11,7 @@ from gpu_aco.backends.declared import enumeration
 from gpu_aco.instance.ordering import LEAF_SIZE
 from gpu_aco.instance.scaling import LONGEST_TOUR, factor_for
 from gpu_aco.problem import Problem
-from gpu_aco.problem.metrics import METRICS, Floats, geo_radians
+from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, geo_radians
 
 NORMS = enumeration("common/costs.cuh", "Norm")
 _FAR = 1e300
@@ -39,7 +39,10 @@ def embed(problem: Problem) -> tuple[Geometry, float]:
     assert norm is not None
     limit = LONGEST_TOUR // (problem.dimension + 1)
     if norm != "SPHERICAL":
-        factor = factor_for(float(sum(np.ptp(axis) for axis in points.T)), limit, problem.integral)
+        extent = float(sum(np.ptp(axis) for axis in points.T))
+        if problem.metric == DIMACS and 10 * extent <= limit:  # whole tenths, rounded down
+            return Geometry(10 * points, norm, 0.0, 0.0, False), 10.0
+        factor = factor_for(extent, limit, problem.integral)
         # Far from the origin, scaling first could overflow.
         points = points if factor == 1 else (points - points.min(axis=0)) * factor
         if points.shape[1] == 1:

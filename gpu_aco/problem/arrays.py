@@ -121,6 +121,12 @@ def as_nodes(values: ArrayLike, dimension: int, what: str) -> Nodes:
     return nodes.astype(np.int64, copy=False)
 
 
+def as_node(value: ArrayLike, dimension: int, what: str) -> int:
+    if (node := as_nodes(value, dimension, what)).ndim:
+        raise InputError(f"{what} must be one node")
+    return int(node)
+
+
 def as_pairs(values: ArrayLike | Iterable[Any] | None, dimension: int, what: str) -> Nodes:
     """Distinct pairs of different nodes, in sorted order."""
     if isinstance(values, Iterable) and not hasattr(values, "shape"):

@@ -1,5 +1,6 @@
 """What a problem consists of, and what its arcs cost. `Problem` adds all that is built on that."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.problem.arrays import Nodes, is_whole
-from gpu_aco.problem.metrics import METRICS, Floats, from_minutes
+from gpu_aco.problem.fleet import Fleet
+from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, from_minutes
 from gpu_aco.problem.network import Network
 
 
@@ -29,6 +31,7 @@ class Definition:
     open: bool = False  # a path, with no arc back to its first node
     start: int | None = None
     end: int | None = None
+    fleet: Fleet | None = None  # with which `open` means that no route returns
     unit: str = field(default="", repr=False)  # of the costs, where the input tells it
     notes: tuple[str, ...] = field(default=(), repr=False)  # doubts about the input, a line each
     _in_degrees: bool = field(default=False, repr=False)  # the coordinates beside a matrix
@@ -59,6 +62,15 @@ class Definition:
         if metric.bias == 1:  # which would put a node 1 from itself
             distances = np.where(i == j, 0.0, distances)
         return np.asarray(distances, np.int64 if metric.rounds else np.float64)
+
+
+def total_of(problem: Definition, legs: NDArray[Any]) -> float:
+    """The exact sum of some costs."""
+    if problem.integral and np.isfinite(legs).all():
+        whole = legs.astype(np.int64, copy=False)  # summed in halves, which cannot overflow
+        return (int((whole >> 32).sum()) << 32) + int((whole & 0xFFFFFFFF).sum())
+    total = math.fsum(legs.tolist())  # the same in any rotation or direction
+    return round(total, 1) if problem.metric == DIMACS else total
 
 
 def network_of(problem: Definition) -> Network | None:

@@ -15,6 +15,7 @@ Distance = Callable[[Floats, Floats], Floats]
 GEO_RADIUS = 6378.388  # km, TSPLIB's
 EARTH_RADIUS = 6371.0088  # km, the mean radius
 GEO_PI = 3.141592  # TSPLIB's optima hold only with this value
+DIMACS = "dimacs"  # the metric of that challenge in vehicle routing: cut to one decimal
 _EQUATOR_RADIUS, _FLATTENING = 6378.137, 1 / 298.257  # of LKH's ellipsoid
 
 
@@ -37,6 +38,10 @@ def _squared(a: Floats, b: Floats) -> Floats:
 
 def _euclidean(a: Floats, b: Floats) -> Floats:
     return np.sqrt(_squared(a, b))
+
+
+def _in_tenths(a: Floats, b: Floats) -> Floats:
+    return np.floor(_euclidean(10 * a, 10 * b)) / 10
 
 
 def _manhattan(a: Floats, b: Floats) -> Floats:
@@ -140,6 +145,7 @@ METRICS = {
     "chebyshev": Metric(_chebyshev, "CHEBYSHEV"),
     "cosine": Metric(_cosine, None),
     "great-circle": Metric(great_circle, "SPHERICAL", 2, None, "degrees", "km", EARTH_RADIUS),
+    DIMACS: Metric(_in_tenths, "EUCLIDEAN", 2),
     "EUC_2D": Metric(_euclidean, "EUCLIDEAN", 2, "nearest"),
     "EUC_3D": Metric(_euclidean, "EUCLIDEAN", 3, "nearest"),
     "MAN_2D": Metric(_manhattan, "MANHATTAN", 2, "nearest"),

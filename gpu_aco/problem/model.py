@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,17 +11,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco.errors import InputError
-from gpu_aco.problem import arrays, doubts, frames, graphs, known, matrices, rules
-from gpu_aco.problem.definition import Definition
+from gpu_aco.problem import arrays, doubts, frames, graphs, known, matrices, plans, rules
+from gpu_aco.problem.definition import Definition, total_of
+from gpu_aco.problem.fleet import Fleet
+from gpu_aco.problem.fleet_input import changed_fleet, check_fleet
 from gpu_aco.problem.metrics import METRICS, Floats, metric_named
 
 Pairs = ArrayLike | Iterable[tuple[int, int]]
 
 
+class _Unsaid(int):
+    """A default that can be told from the same number given."""
+
+
+_FIRST_NODE = _Unsaid(0)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem(Definition):
-    """An immutable TSP, ATSP or SOP instance, whose nodes are numbered from 0.
+    """An immutable TSP, ATSP, SOP or vehicle routing problem. Its nodes are numbered from 0.
 
     Make one with `load`, `Problem.from_coordinates`, `from_matrix` or `from_graph`.
     """
@@ -30,6 +37,8 @@ class Problem(Definition):
     def __post_init__(self) -> None:
         self._lock_arrays()
         rules.check_rules(self)
+        if self.fleet is not None:
+            check_fleet(self, self.fleet)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -156,23 +165,55 @@ class Problem(Definition):
         return replace(self, open=True, start=self._end(start, "start"), end=self._end(end, "end"))
 
     def _end(self, node: int | None, what: str) -> int | None:
-        if node is None:
-            return None
-        if (checked := arrays.as_nodes(node, self.dimension, what)).ndim:
-            raise InputError(f"{what} must be one node")
-        return int(checked)
+        return None if node is None else arrays.as_node(node, self.dimension, what)
+
+    def with_fleet(
+        self,
+        depot: int = _FIRST_NODE,
+        vehicles: int | None = None,
+        capacity: float | None = None,
+        demands: ArrayLike | None = None,
+        time_windows: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        max_duration: float | None = None,
+        durations: ArrayLike | None = None,
+        *,
+        speed: float | None = None,
+        objective: str | None = None,
+    ) -> Problem:
+        """The same stops, served by vehicles from a depot. What is not given stays as it was.
+
+        Arrays have an entry for each node, the depot included. A window (earliest, latest) bounds
+        the start of service. Travel takes `durations[i][j]`, or else the cost divided by `speed`.
+        `objective` is the "total" length, or that of the "longest" route.
+
+        A tour is then a plan, in which each route begins with the depot: [0, 3, 1, 0, 2].
+        """
+        given = {name: value for name, value in locals().items() if name != "self"}
+        given["depot"] = self.start if depot is _FIRST_NODE else depot
+        fleet, notes = changed_fleet(self, self.fleet or Fleet(), **given)
+        start = None if self.start == fleet.depot else self.start
+        return replace(self, fleet=fleet, start=start, notes=(*self.notes, *notes))
 
     def length(self, tour: ArrayLike) -> float:
-        """The exact length of a tour, or inf if it uses a forbidden arc."""
-        legs = self.costs(*rules.arcs(self, rules.as_permutation(tour, self.dimension)))
-        if self.integral and np.isfinite(legs).all():
-            whole = legs.astype(np.int64, copy=False)  # summed in halves, which cannot overflow
-            return (int((whole >> 32).sum()) << 32) + int((whole & 0xFFFFFFFF).sum())
-        return math.fsum(legs.tolist())  # the same in any rotation or direction
+        """The exact length of a tour, or inf if it uses a forbidden arc.
+
+        That of a plan is its objective: the length of all routes, or of the longest.
+        """
+        if self.fleet:
+            return total_of(self, plans.counted_legs(plans.timetable(self, tour)))
+        nodes = rules.as_permutation(tour, self.dimension)
+        return total_of(self, self.costs(*rules.arcs(self, nodes)))
 
     def verify(self, tour: ArrayLike) -> None:
-        """Raise an InputError that names the fault, unless the tour is feasible."""
-        rules.check_tour(self, rules.as_permutation(tour, self.dimension))
+        """Raise an InputError that names the fault, unless the tour is feasible.
+
+        A plan may leave stops out.
+        """
+        if self.fleet:
+            plans.check_plan(plans.timetable(self, tour))
+        else:
+            rules.check_tour(self, rules.as_permutation(tour, self.dimension))
 
     def walk(self, tour: ArrayLike) -> list[Hashable]:
         """Every node that a tour passes, with the way back if it is closed.
@@ -194,6 +235,8 @@ class Problem(Definition):
         A closed tour starts at node 0. Where both directions are the same tour, the one that is
         first in lexical order is taken.
         """
+        if self.fleet:
+            return plans.canonical(self, tour)
         nodes = rules.as_permutation(tour, self.dimension)
         reversible = self.kind == "tsp" and self.start is None and self.end is None
         if not self.open:
@@ -207,7 +250,7 @@ class Problem(Definition):
     @cached_property
     def best_known(self) -> int | None:
         """The best published length, if this is a TSPLIB instance in any order of its nodes."""
-        return known.best_known(self)
+        return None if self.fleet else known.best_known(self)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -216,8 +259,11 @@ class Problem(Definition):
         digest = hashlib.sha256(
             repr((self.kind, self.metric, self.open, self.start, self.end)).encode()
         )
-        for array in costs, self.precedences, self.fixed_edges:
-            assert array is not None
-            digest.update(repr((array.dtype.str, array.shape)).encode())
-            digest.update(array.ravel().data)
+        fleet = self.fleet.defining_parts() if self.fleet else ()
+        for part in costs, self.precedences, self.fixed_edges, *fleet:
+            if isinstance(part, np.ndarray):
+                digest.update(repr((part.dtype.str, part.shape)).encode())
+                digest.update(part.ravel().data)
+            else:
+                digest.update(f"{part},".encode())
         return digest.hexdigest()

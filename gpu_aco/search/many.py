@@ -136,7 +136,9 @@ class _Batch:
                     if problem.matrix is None and needs_table(problem):
                         check_table(problem)
         small = {
-            i: p for i, p in enumerate(problems) if self._for_teams and p.dimension <= MOST_NODES
+            i: p
+            for i, p in enumerate(problems)
+            if self._for_teams and p.dimension <= MOST_NODES and not p.fleet
         }
         work = sum(effort.usual_kicks(p.dimension, p.kind != "tsp") for p in small.values())
         nodes = sum(problem.dimension for problem in problems)

@@ -40,7 +40,8 @@ class Onlooker:
 
 def can_take(problem: Problem, options: Options) -> bool:
     on_cpu = options.backend in ("auto", "cpu")
-    return problem.dimension <= MOST_NODES and on_cpu and _others(options) == _USUAL
+    small = problem.dimension <= MOST_NODES and not problem.fleet
+    return small and on_cpu and _others(options) == _USUAL
 
 
 def is_better(problem: Problem, time_limit: float | None) -> bool:

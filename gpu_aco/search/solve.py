@@ -52,6 +52,7 @@ def solve(
     open: bool = False,
     start: int | None = None,
     end: int | None = None,
+    objective: str | None = None,
     initial_tour: Sequence[int] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 30.0,
@@ -77,6 +78,10 @@ def solve(
         problem = problem.as_path(
             problem.start if start is None else start, problem.end if end is None else end
         )
+    if objective is not None:
+        problem = problem.with_fleet(objective=objective)
+    if problem.fleet:
+        raise InputError("there is no search for fleets yet")
     if initial_tour is not None:
         problem.verify(initial_tour)
     if resume and checkpoint is None:

@@ -12,7 +12,7 @@ from gpu_aco.backends.declared import constant, enumeration
 from gpu_aco.instance import Instance, encode
 from gpu_aco.instance.scaling import LARGEST_SCALED, LONGEST_TOUR
 from gpu_aco.problem import Problem
-from gpu_aco.problem.metrics import METRICS, Floats
+from gpu_aco.problem.metrics import DIMACS, METRICS, Floats
 
 Words = NDArray[np.int64]
 
@@ -53,7 +53,8 @@ def task_for(problem: Problem) -> Task:
     if euclidean and not problem.open and not len(problem.fixed_edges) and problem.kind == "tsp":
         assert metric is not None
         assert points is not None
-        if points.shape[1] in (2, 3) and (not metric.rounds or _may_stay_unscaled(points)):
+        plain = _may_stay_unscaled(points) if metric.rounds else problem.metric != DIMACS
+        if points.shape[1] in (2, 3) and plain:
             return Task(points, _ROUNDINGS[metric.rounding])
 
     instance = encode(problem, False, lambda: None)

@@ -1,0 +1,148 @@
+"""Turns what a caller says of a fleet into a checked `Fleet`."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem import arrays
+from gpu_aco.problem.definition import Definition
+from gpu_aco.problem.fleet import Fleet
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.numbering import NodeError
+
+_LARGEST = 1e15  # of a demand or a time, so that whole ones are exact as floats
+
+
+def changed_fleet(problem: Definition, fleet: Fleet, **given: Any) -> tuple[Fleet, list[str]]:
+    """`fleet` with each part that is given and not None, and any notes."""
+    n, notes = problem.dimension, []
+    parts = {name: value for name, value in given.items() if value is not None}
+    depot = parts["depot"] = arrays.as_node(parts.get("depot", fleet.depot), n, "the depot")
+    if "vehicles" in parts:
+        parts["vehicles"] = _count(parts["vehicles"])
+    for name in parts.keys() & {"capacity", "max_duration", "speed"}:
+        parts[name] = _positive(parts[name], name)
+    for name, what in ("demands", "demand"), ("service_times", "service time"):
+        if name in parts:
+            parts[name] = _for_each_node(parts[name], n, depot, name, what)
+    if "time_windows" in parts:
+        parts["time_windows"] = _windows(parts["time_windows"], n)
+    if "durations" in parts:
+        parts["durations"] = _durations(parts["durations"], problem)
+    if (objective := parts.get("objective", "total")) not in ("total", "longest"):
+        raise InputError(f"objective must be total or longest, not {objective!r}")
+
+    if (demands := parts.get("demands", fleet.demands)) is not None:
+        if demands[depot]:
+            notes.append(f"the depot has a demand of {demands[depot]:g}, which no vehicle carries")
+        demands = np.where(np.arange(n) == depot, 0, demands)
+        parts["demands"] = demands.astype(np.int64) if (demands % 1 == 0).all() else demands
+    return replace(fleet, **parts), notes
+
+
+def check_fleet(problem: Definition, fleet: Fleet) -> None:
+    """Refuse parts that do not go together."""
+    if problem.kind == "sop" or len(problem.fixed_edges):
+        raise InputError("a fleet cannot be combined with precedences or fixed edges")
+    if problem.start is not None or problem.end is not None:
+        fault = "a fleet's routes start at the depot, and end there or, if open, anywhere"
+        raise InputError(f"{fault}: give a depot, and no start or end")
+    if fleet.capacity is not None and fleet.demands is None:
+        advice = 'give them, in a table as a column headed "demand". Demands of 1 count the stops'
+        raise InputError(f"a capacity needs demands: {advice}")
+    if fleet.objective == "longest" and fleet.vehicles is None:
+        raise InputError("the objective longest needs a number of vehicles to share the stops")
+    if problem.matrix is not None and problem.matrix.min() < 0:
+        i, j = divmod(int(problem.matrix.argmin()), problem.dimension)
+        fault = f"node {{}} to node {{}} costs {problem.matrix[i, j]}"
+        raise NodeError(f"a fleet needs costs of at least 0, and {fault}", i, j)
+
+
+def _count(value: Any) -> int:
+    if not _is_number(value) or not 1 <= value < math.inf or value % 1:
+        raise InputError(f"vehicles must be a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
+def _positive(value: Any, name: str) -> float | None:
+    """An infinite limit is none."""
+    if _is_number(value) and value == math.inf and name != "speed":
+        return None
+    if isinstance(value, list | tuple | np.ndarray):
+        raise InputError(f"{name} must be one number: mixed fleets are not supported")
+    if not _is_number(value) or not 1 / _LARGEST <= value <= _LARGEST:
+        raise InputError(f"{name} must be a number above 0 and up to {_LARGEST:g}, not {value!r}")
+    return float(value) if value % 1 else int(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _floats(values: ArrayLike, name: str) -> Floats:
+    """None becomes NaN."""
+    try:
+        if np.asarray(values).dtype.kind in "biufO":
+            return np.array(values, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be an array of numbers")
+
+
+def _for_each_node(values: ArrayLike, n: int, depot: int, name: str, what: str) -> Floats:
+    """One number stands for every stop."""
+    numbers = _floats(values, name)
+    if numbers.ndim == 0:
+        numbers = np.where(np.arange(n) == depot, 0.0, numbers)
+    if numbers.shape != (n,):
+        fault = f"{name} needs a number for each of the {n} nodes, the depot included"
+        raise InputError(f"{fault}, not the shape {numbers.shape}")
+    if np.isnan(numbers[depot]):
+        numbers[depot] = 0
+    _check_range(numbers, what)
+    return numbers
+
+
+def _check_range(numbers: Floats, what: str) -> None:
+    if len(bad := np.flatnonzero(~((numbers >= 0) & (numbers <= _LARGEST)))):
+        fault = f"node {{}} has the {what} {numbers[bad[0]]:g}"
+        hint = ": pickups are not supported" if what == "demand" and numbers[bad[0]] < 0 else ""
+        raise NodeError(f"{fault}, which is not a number from 0 to {_LARGEST:g}{hint}", bad[0])
+
+
+def _windows(values: Any, n: int) -> Floats:
+    """A window or an end of one that is None or NaN is open."""
+    if isinstance(values, list | tuple):
+        values = [(None, None) if pair is None else pair for pair in values]
+    windows = _floats(values, "time_windows")
+    if windows.shape != (n, 2):
+        fault = f"time_windows needs (earliest, latest) for each of the {n} nodes"
+        raise InputError(f"{fault}, the depot included, not the shape {windows.shape}")
+    earliest, latest = windows.T
+    earliest[np.isnan(earliest) | (earliest == -np.inf)] = 0
+    latest[np.isnan(latest) | (latest > _LARGEST)] = np.inf
+    _check_range(earliest, "earliest time")
+    if len(bad := np.flatnonzero(latest < earliest)):
+        fault = f"closes at {latest[bad[0]]:g}, before it opens at {earliest[bad[0]]:g}"
+        raise NodeError(f"the window of node {{}} {fault}", bad[0])
+    return windows
+
+
+def _durations(values: ArrayLike, problem: Definition) -> NDArray[Any]:
+    n, durations = problem.dimension, _floats(values, "durations")
+    if durations.shape != (n, n):
+        raise InputError(f"durations needs the shape {(n, n)}, not {durations.shape}")
+    np.fill_diagonal(durations, 0)
+    usable = (durations >= 0) & (durations <= _LARGEST)
+    if problem.matrix is not None and (forbidden := np.isinf(problem.matrix)).any():
+        durations[forbidden], usable[forbidden] = np.inf, True
+    if not usable.all():
+        i, j = divmod(int(usable.argmin()), n)
+        fault = f"the duration from node {{}} to node {{}} is {durations[i, j]:g}"
+        raise NodeError(f"{fault}, which is not a number from 0 to {_LARGEST:g}", i, j)
+    return durations

@@ -1,0 +1,99 @@
+"""A fleet's plan, in the form of a tour: [depot, a, b, depot, c, ...].
+
+Each route begins with the depot. A stop that is absent is left out, which breaks no rule, but
+makes the plan worse than any that serves more stops.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem.arrays import Nodes, as_nodes
+from gpu_aco.problem.definition import Definition, total_of
+from gpu_aco.problem.fleet import allowance
+from gpu_aco.problem.numbering import NodeError
+from gpu_aco.problem.timetable import Timetable
+
+
+def as_plan(problem: Definition, tour: ArrayLike) -> Nodes:
+    """The plan without its empty routes."""
+    assert problem.fleet is not None
+    depot, nodes = problem.fleet.depot, as_nodes(tour, problem.dimension, "the plan")
+    if nodes.ndim != 1:
+        raise InputError("the plan must be a flat list in which each route begins with the depot")
+    if len(nodes) and nodes[0] != depot:
+        raise NodeError("the plan must begin with the depot, node {}, not node {}", depot, nodes[0])
+    visits = np.bincount(nodes[nodes != depot], minlength=1)
+    if visits.max() > 1:
+        raise NodeError("the plan visits node {} more than once", visits.argmax())
+    return np.delete(nodes, (nodes == depot) & (np.roll(nodes, -1) == depot))
+
+
+def timetable(problem: Definition, tour: ArrayLike) -> Timetable:
+    return Timetable(problem, as_plan(problem, tour))
+
+
+def absent(problem: Definition, tour: ArrayLike) -> Nodes:
+    """The stops that a plan leaves out."""
+    assert problem.fleet is not None
+    seen = np.zeros(problem.dimension, bool)
+    seen[as_plan(problem, tour)] = seen[problem.fleet.depot] = True
+    return np.flatnonzero(~seen)
+
+
+def counted_legs(table: Timetable) -> NDArray[Any]:
+    """The legs that the objective adds up."""
+    if table.fleet.objective == "total" or not len(table.firsts):
+        return table.legs
+    longest = np.add.reduceat(table.legs, table.firsts, dtype=np.float64).argmax()
+    return table.legs[table.firsts[longest] : table.lasts[longest] + 1]
+
+
+def standing(problem: Definition, tour: ArrayLike) -> tuple[float, float, float]:
+    """Sorts plans, best first: by stops left out, then the objective, then the total length."""
+    table = timetable(problem, tour)
+    length, total = total_of(problem, counted_legs(table)), total_of(problem, table.legs)
+    return len(absent(problem, tour)) if total < np.inf else np.inf, length, total
+
+
+def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
+    """Routes in the order of their lowest stops. No route at all is written [depot]."""
+    fleet = problem.fleet
+    assert fleet is not None
+    plan = as_plan(problem, tour)
+    bounds, nodes = [*np.flatnonzero(plan == fleet.depot).tolist(), len(plan)], plan.tolist()
+    routes = sorted((nodes[first + 1 : end] for first, end in pairwise(bounds)), key=min)
+    directed = problem.open or fleet.time_windows is not None or fleet.durations is not None
+    if problem.kind == "tsp" and not directed:
+        routes = [min(route, route[::-1]) for route in routes]
+    return [node for route in routes for node in (fleet.depot, *route)] or [fleet.depot]
+
+
+def check_plan(table: Timetable) -> None:
+    """Name the first rule that a plan breaks. Routes count from 1."""
+    fleet, nodes = table.fleet, table.nodes
+    if fleet.vehicles is not None and len(table.firsts) > fleet.vehicles:
+        raise InputError(f"the plan has {len(table.firsts)} routes, but {fleet.vehicles} at most")
+    for at in _first(np.isinf(table.legs)):
+        fault = f"route {table.route[at] + 1} uses the forbidden arc from node {{}} to node {{}}"
+        raise NodeError(fault, nodes[at - 1], nodes[at])
+    if fleet.capacity is not None:
+        loads = table.loads[table.firsts]
+        for route in _first(loads > allowance(fleet.capacity)):
+            fault = f"carries {loads[route]:.12g}, and the capacity is {fleet.capacity}"
+            raise InputError(f"route {route + 1} {fault}")
+    if fleet.time_windows is not None:
+        for at in _first(table.soonest > allowance(table.latest)):
+            fault = f"at {table.soonest[at]:.12g}, after it closes at {table.latest[at]:.12g}"
+            raise NodeError(f"route {table.route[at] + 1} reaches node {{}} {fault}", nodes[at])
+    if fleet.max_duration is not None:
+        for route in _first(table.durations > allowance(fleet.max_duration)):
+            fault = f"takes {table.durations[route]:.12g}, and the limit is {fleet.max_duration}"
+            raise InputError(f"route {route + 1} {fault}")
+
+
+def _first(faults: NDArray[np.bool_]) -> Nodes:
+    return np.flatnonzero(faults)[:1]

@@ -1,0 +1,177 @@
+"""A fleet's rules, against a plain simulation of each vehicle."""
+
+import math
+import pickle
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from gpu_aco import InputError, Problem, solve
+from gpu_aco.problem import plans
+
+LINE = Problem.from_coordinates([0, 10, 20, 30])
+
+
+def random_fleet(seed, n=7):
+    random = np.random.default_rng(seed)
+    earliest = random.integers(0, 60, n)
+    windows = np.column_stack([earliest, earliest + random.integers(0, 120, n)])
+    depot = int(random.integers(n))
+    windows[depot] = 3, 110
+    parts = {
+        "vehicles": 3,
+        "capacity": 12,
+        "time_windows": windows,
+        "service_times": random.integers(0, 6, n),
+        "max_duration": 70,
+        "durations": random.integers(1, 20, (n, n)),
+        "speed": 0.5,
+    }
+    chosen = {name: part for name, part in parts.items() if random.random() < 0.6}
+    problem = Problem.from_matrix(random.integers(1, 12, (n, n)))
+    problem = problem.as_path() if random.random() < 0.4 else problem
+    return problem.with_fleet(depot, demands=random.integers(0, 7, n), **chosen), random
+
+
+def random_routes(problem, random):
+    stops = random.permutation(np.delete(np.arange(problem.dimension), problem.fleet.depot))
+    cuts = np.sort(random.integers(0, len(stops) + 1, random.integers(1, 5)))
+    return [part.tolist() for part in np.split(stops, cuts)[:-1] if len(part)]
+
+
+def plan_of(problem, routes):
+    return [node for route in routes for node in (problem.fleet.depot, *route)]
+
+
+def least_duration(problem, route):
+    """By trying every whole starting time. None if none keeps the windows."""
+    fleet, n = problem.fleet, problem.dimension
+    times = problem.matrix / fleet.speed if fleet.durations is None else fleet.durations
+    windows = [(0, math.inf)] * n if fleet.time_windows is None else fleet.time_windows
+    services = [0] * n if fleet.service_times is None else fleet.service_times
+    found = []
+    for start in range(int(windows[fleet.depot][0]), 62):
+        now = start
+        for a, b in pairwise([fleet.depot, *route] + [fleet.depot] * (not problem.open)):
+            now = max(now + services[a] + times[a][b], windows[b][0])
+            if now > windows[b][1]:
+                return min(found, default=None)
+        found.append(now + services[route[-1]] * problem.open - start)
+    return min(found)
+
+
+def is_feasible(problem, routes):
+    fleet = problem.fleet
+    durations = [least_duration(problem, route) for route in routes]
+    return (
+        len(routes) <= (fleet.vehicles or math.inf)
+        and all(fleet.demands[route].sum() <= (fleet.capacity or math.inf) for route in routes)
+        and all(d is not None and d <= (fleet.max_duration or math.inf) for d in durations)
+    )
+
+
+def test_plans_are_judged_as_a_simulation_judges_them():
+    verdicts = []
+    for seed in range(300):
+        problem, random = random_fleet(seed)
+        routes = random_routes(problem, random)
+        plan, depot = plan_of(problem, routes), problem.fleet.depot
+        ways = [[depot, *route] + [depot] * (not problem.open) for route in routes]
+        lengths = [sum(problem.matrix[a, b] for a, b in pairwise(way)) for way in ways]
+        assert problem.length(plan) == sum(lengths)
+        longest = problem.with_fleet(vehicles=9, objective="longest")
+        assert longest.length(plan) == max(lengths, default=0)
+        verdicts.append(is_feasible(problem, routes))
+        if verdicts[-1]:
+            problem.verify(plan)
+            durations = plans.timetable(problem, plan).durations.tolist()
+            assert durations == [least_duration(problem, route) for route in routes]
+        else:
+            with pytest.raises(InputError):
+                problem.verify(plan)
+    assert 60 < sum(verdicts) < 240
+
+
+@pytest.mark.parametrize(
+    ("parts", "plan", "fault"),
+    [
+        ({}, [1, 0, 2], "must begin with the depot, node 0, not node 1"),
+        ({}, [0, 1, 0, 1], "visits node 1 more than once"),
+        ({}, [[0, 1]], "flat list"),
+        ({"vehicles": 1}, [0, 1, 0, 2], "has 2 routes"),
+        ({"capacity": 3, "demands": 2}, [0, 1, 0, 2, 3], "route 2 carries 4"),
+        ({"capacity": 10**12, "demands": [0, 10**12, 1, 0]}, [0, 1, 2], "route 1 carries"),
+        ({"time_windows": [None, None, (0, 19), None]}, [0, 2], "node 2 at 20, after it closes"),
+        ({"max_duration": 59}, [0, 1, 0, 3], "route 2 takes 60"),
+    ],
+)
+def test_faults_are_named(parts, plan, fault):
+    with pytest.raises(InputError, match=fault):
+        LINE.with_fleet(**parts).verify(plan)
+
+
+def test_sums_of_floats_fit():
+    LINE.with_fleet(capacity=0.3, demands=[0, 0.1, 0.2, 0]).verify([0, 1, 2])
+    tenths = Problem.from_matrix([[0, 0.1], [0.2, 0]])
+    tenths.with_fleet(max_duration=0.3, time_windows=[(0, 0.3), (0, 0.1)]).verify([0, 1])
+
+
+@pytest.mark.parametrize(
+    ("parts", "fault"),
+    [
+        ({"depot": 4}, "the depot names node 4"),
+        ({"vehicles": 0}, "vehicles must be a whole number"),
+        ({"vehicles": True}, "vehicles must be a whole number"),
+        ({"capacity": 5}, "needs demands"),
+        ({"capacity": [5, 6], "demands": 1}, "mixed fleets"),
+        ({"capacity": math.nan, "demands": 1}, "capacity must be a number above 0"),
+        ({"demands": [1, 2, 3]}, "each of the 4 nodes"),
+        ({"demands": [0, 1, -2, 3]}, "node 2 .* pickups are not supported"),
+        ({"demands": [0, 1, None, 3]}, "node 2 has the demand nan"),
+        ({"service_times": "5"}, "array of numbers"),
+        ({"time_windows": [(0, 9), (5, 4), None, None]}, "node 1 closes at 4, before it opens"),
+        ({"durations": np.ones((3, 3))}, "shape"),
+        ({"durations": np.full((4, 4), np.inf)}, "from node 0 to node 1 is inf"),
+        ({"objective": "short"}, "total or longest"),
+        ({"objective": "longest"}, "needs a number of vehicles"),
+    ],
+)
+def test_bad_fleets_are_refused(parts, fault):
+    with pytest.raises(InputError, match=fault):
+        LINE.with_fleet(**parts)
+
+
+def test_a_fleet_changes_only_in_what_is_given():
+    first = LINE.with_fleet(2, capacity=5, demands=1)
+    fleet = first.with_fleet(vehicles=2).fleet
+    assert (fleet.depot, fleet.vehicles, fleet.capacity) == (2, 2, 5)
+    assert fleet.demands.tolist() == [1, 1, 0, 1]
+    assert first.with_fleet(0).fleet.depot == 0
+    assert not pickle.loads(pickle.dumps(first)).fleet.demands.flags.writeable
+
+
+def test_every_part_is_in_the_fingerprint():
+    parts = {"depot": 1, "vehicles": 3, "capacity": 9, "demands": 2, "service_times": 1, "speed": 2}
+    parts |= {"max_duration": 9, "time_windows": [(0, 9)] * 4, "durations": np.ones((4, 4))}
+    plain = LINE.with_fleet(vehicles=2, demands=1)
+    others = [plain.with_fleet(**{k: v}) for k, v in (parts | {"objective": "longest"}).items()]
+    assert len({problem.fingerprint for problem in [LINE, plain, *others]}) == len(others) + 2
+
+
+def test_the_canonical_plan():
+    plan = [0, 0, 3, 2, 0, 1, 0]
+    assert LINE.with_fleet().canonical(plan) == [0, 1, 0, 2, 3]
+    assert LINE.as_path().with_fleet().canonical(plan) == [0, 1, 0, 3, 2]
+    assert LINE.with_fleet().canonical([]) == [0]
+
+
+def test_fewer_stops_left_out_beat_a_shorter_length():
+    problem = LINE.with_fleet()
+    assert plans.standing(problem, [0, 3, 0, 1, 2]) < plans.standing(problem, [0, 1])
+
+
+def test_dimacs_distances_are_cut_to_a_decimal():
+    problem = Problem.from_coordinates([[0, 0], [1, 3], [2, 2]], metric="dimacs")
+    assert problem.costs([0, 1, 2], [1, 2, 0]).tolist() == [3.1, 1.4, 2.8]
+    assert solve(problem, backend="numpy").length == 7.3
