@@ -27,6 +27,7 @@ SEARCH_OPTIONS = (
     "end initial_tour checkpoint checkpoint_interval resume bound within"
 )
 READING_OPTIONS = "table columns label metric decimal encoding sheet cost missing symmetric revisit"
+FLEET_OPTIONS = "rounding"
 JSON_KEYS = (
     "format_version name kind dimension metric open length tour labels best_known gap_percent "
     "lower_bound proven_gap_percent "
@@ -59,7 +60,7 @@ def test_options():
         return set(list(inspect.signature(function).parameters)[1:])
 
     assert keywords(gpu_aco.solve) == words(f"{SEARCH_OPTIONS} objective callback stop")
-    assert keywords(gpu_aco.load) == words(READING_OPTIONS)
+    assert keywords(gpu_aco.load) == words(f"{READING_OPTIONS} {FLEET_OPTIONS}")
     commands = get_command(app).commands
     assert set(commands) == words("solve batch check generate study doctor")
     flags = {

@@ -11,11 +11,13 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import limits
 from gpu_aco.io.options import FOR_COSTS, POINTS_OR_MATRIX, Options
 from gpu_aco.problem import Problem
-from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.arrays import Nodes, as_coordinates
 from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.doubts import lone_triangle
+from gpu_aco.problem.metrics import DIMACS, METRICS
 from gpu_aco.problem.numbering import numbered, quoted
 
+ROUNDINGS = {"dimacs": DIMACS, "round": "EUC_2D", "none": "euclidean"}
 BOTH_WAYS = "so each cost holds for both ways: --symmetric confirms that, and --directed denies it"
 
 
@@ -96,6 +98,24 @@ def matrix_of_arcs(
     if both_ways:
         np.minimum.at(matrix, (heads, tails), costs)
     return matrix
+
+
+def with_rounding(problem: Problem, rounding: str | None, metric: str | None) -> Problem:
+    """The files of instances with time windows do not say how their published results round."""
+    plane = problem.matrix is None and METRICS[problem.metric].norm == "EUCLIDEAN"
+    if rounding is not None:
+        if not plane or problem.coordinates is None:
+            raise InputError("--rounding applies only to straight distances between points")
+        as_coordinates(problem.coordinates, ROUNDINGS[rounding])
+        notes = problem.notes
+        if not METRICS[ROUNDINGS[rounding]].rounds:
+            notes = tuple(note for note in notes if "--metric" not in note)
+        return replace(problem, metric=ROUNDINGS[rounding], notes=notes)
+    timed = problem.fleet is not None and problem.fleet.time_windows is not None
+    if timed and metric is None and problem.metric in ("EUC_2D", "euclidean"):
+        done = "rounded" if problem.integral else "not rounded"
+        return noted(problem, f"distances are {done}: most published results use --rounding dimacs")
+    return problem
 
 
 def revisiting(problem: Problem) -> Problem:

@@ -21,6 +21,7 @@ _TSPLIB = re.compile(
     r"|(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b)",
     re.IGNORECASE | re.MULTILINE,
 )
+_SOLOMON = re.compile(r"^ *VEHICLES?\s+NUMBER[ \t]+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
 _DIMENSION = re.compile(r"^DIMENSION *: *(\d{1,18})\s", re.MULTILINE)
 _TITLE_ROWS = 100
 
@@ -56,18 +57,27 @@ _TEXT = {
     r"^graph\s*\[": ("a GML graph", _AS_EDGES),
     r"\A<NUMBER OF (?:ZONES|NODES)>": ("a TNTP network", _AS_EDGES),
     r"^ *PROBLEM_FILE *=": ("an LKH parameter file", "give the file that PROBLEM_FILE names"),
-    r"^VEHICLE\s+NUMBER +CAPACITY": ("a Solomon instance", "time windows are not supported"),
+    r"\A\d+[ \t]+\d+[ \t]+\d+\s*\n *0(?:[ \t]+\d+){8}\s*\n *1\s": (
+        "a Li and Lim instance",
+        "pickups are not supported",
+    ),
+    r"\A *\d(?: +\d+){3} *\n(?: *\d+ +\d+ *\n)+ *[01](?: +-?[\d.]+){6}": (
+        "a Cordeau instance",
+        "several depots or periods are not supported",
+    ),
     r"^ *0\nSECTION\n *2$": ("a DXF drawing", "export its points as CSV"),
     r"^M48$": ("an Excellon drill file", "export its holes as CSV"),
     r"^(?:N\d+ )?G0?[01] ?X[-.\d]+ ?Y[-.\d]": ("G-code", "export its points as CSV"),
 }
 
 
-def of_text(text: str) -> Literal["json", "xml", "tsplib", "table"]:
+def of_text(text: str) -> Literal["json", "xml", "tsplib", "solomon", "table"]:
     if _JSON.match(text):
         return "json"
     if _XML.match(text, 0, HEAD):
         return "xml"
+    if _SOLOMON.search(text, 0, 2000):
+        return "solomon"
     return "tsplib" if _TSPLIB.search(text, 0, HEAD) else "table"
 
 

@@ -26,6 +26,8 @@ def from_points(
     metric, notes = asked or written, []
     if written.startswith("EXACT"):  # LKH keeps three decimals, in whole thousandths
         metric = asked or "euclidean"
+    elif not asked and (written, values.get("SCALE")) == ("FLOOR_2D", 10) and "CAPACITY" in values:
+        metric = metrics.DIMACS
     elif not asked and values.get("SCALE", 1) != 1:
         if not re.match("EUC|MAN|MAX|CEIL|FLOOR", written):
             raise InputError(f"SCALE is not supported with {written}: remove it, or use --metric")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, formats, npy, source, tsplib
+from gpu_aco.io.costs import ROUNDINGS
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import metric_named
@@ -27,6 +28,7 @@ def load(
     missing: float | str | None = None,
     symmetric: bool | None = None,
     revisit: bool = False,
+    rounding: str | None = None,
 ) -> Problem:
     """Read points, places, costs or a network: TSPLIB, text, .xlsx, .npy, JSON, GPX or KML.
 
@@ -44,6 +46,7 @@ def load(
     missing: the number, or a table's word, that stands for no arc.
     symmetric: whether a cost that is given one way holds for both.
     revisit: go between stops by shortest paths, which may pass a node again.
+    rounding: of distances in the plane: "round", "none", or "dimacs", which cuts to one decimal.
     """
     if table not in (None, "points", "matrix", "edges"):
         raise InputError(f"--table must be points, matrix or edges, not {table!r}")
@@ -51,6 +54,11 @@ def load(
         raise InputError(f"--decimal must be point or comma, not {decimal!r}")
     if cost not in (None, "durations", "distances"):
         raise InputError(f"--cost must be durations or distances, not {cost!r}")
+    if rounding is not None:
+        if rounding not in ROUNDINGS:
+            raise InputError(f"--rounding must be dimacs, round or none, not {rounding!r}")
+        if metric is not None:
+            raise InputError("--rounding chooses a metric, so give it or --metric")
     options = Options(
         table,
         columns.split(",") if isinstance(columns, str) else columns,
@@ -66,6 +74,7 @@ def load(
     name = "stdin" if stdin else Path(Path(path).name.removesuffix(".gz")).stem
     with source.reading(path):
         problem = _read(path, name, encoding, options)
+        problem = costs.with_rounding(problem, rounding, metric)
         return costs.revisiting(problem) if revisit else problem
 
 
@@ -94,6 +103,10 @@ def _read_text(text: str, name: str, options: Options) -> Problem:
     found = formats.of_text(text)
     if found == "tsplib":
         return tsplib.read_problem(text, name, options)
+    if found == "solomon":
+        from gpu_aco.io.fleets import solomon
+
+        return solomon.read_problem(text, name, options)
     if found == "table":
         from gpu_aco.io.tables import read_problem, table
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits, lkh
+from gpu_aco.io.fleets import vrplib
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, tsplib95, whole_numbers
 from gpu_aco.problem import Problem
@@ -19,15 +20,17 @@ from gpu_aco.problem.numbering import numbered, quoted
 
 _COORDINATES, _WEIGHTS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION"
 _DISPLAY, _FIXED, _EDGES = "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION", "EDGE_DATA_SECTION"
+_TYPES = ["TSP", "ATSP", "SOP", "HCP", "HPP", *vrplib.TYPES]
 _METRICS = ["EXPLICIT", *(name for name, metric in METRICS.items() if metric.rounds), *lkh.METRICS]
 
 
 def read_problem(text: str, default_name: str, options: Options) -> Problem:
     options.refuse("a TSPLIB file", *FOR_TABLES, "cost")
-    values, sections = parse(text)
+    vrplib.refuse_other_variants(text)
+    values, sections = parse(text, *vrplib.KEYWORDS)
     if "TOUR_SECTION" in sections and not {_COORDINATES, _WEIGHTS} & set(sections):
         raise InputError("this is a tour, not a problem")
-    kind = _choice(values, "TYPE", ["TSP", "ATSP", "SOP", "HCP", "HPP"], required=False)
+    kind = _choice(values, "TYPE", _TYPES, required=False)
     metric = _choice(values, "EDGE_WEIGHT_TYPE", _METRICS, _EDGES not in sections) or "EXPLICIT"
     n = _dimension(values, matrix=metric == "EXPLICIT" or _EDGES in sections)
     _check_sections(sections, metric)
@@ -55,7 +58,9 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
     with numbered(problem.numbers.item):
         if _FIXED in sections:
             problem = replace(problem, fixed_edges=_fixed_edges(sections[_FIXED], problem))
-        return problem.as_path() if kind == "HPP" else problem
+        problem = problem.as_path() if kind == "HPP" else problem
+    has_fleet = vrplib.has_fleet(kind, values, sections)
+    return vrplib.with_fleet(problem, kind, values, sections) if has_fleet else problem
 
 
 def _choice(values: dict[str, Any], keyword: str, choices: list[str], required: bool = True) -> str:
@@ -82,7 +87,7 @@ def _check_sections(sections: dict[str, Section], metric: str) -> None:
     if needed not in sections and not (needed == _WEIGHTS and _EDGES in sections):
         raise InputError(f"{needed} is missing, and EDGE_WEIGHT_TYPE {metric} needs it")
     for keyword, section in sections.items():
-        if keyword not in (needed, _COORDINATES, _DISPLAY, _FIXED, _EDGES):
+        if keyword not in (needed, _COORDINATES, _DISPLAY, _FIXED, _EDGES, *vrplib.SECTIONS):
             fault = f"{quoted(keyword)} is not supported with EDGE_WEIGHT_TYPE {metric}"
             raise InputError(f"line {section.line}: {fault}")
 

@@ -116,8 +116,11 @@ class Section:
         return InputError(f"line {self.line}: {self.keyword} holds something other than numbers")
 
 
-def parse(text: str) -> tuple[dict[str, Any], dict[str, Section]]:
-    """The values and the sections of a file, each by its keyword in upper case."""
+def parse(text: str, *further: str) -> tuple[dict[str, Any], dict[str, Section]]:
+    """The values and the sections of a file, each by its keyword in upper case.
+
+    The values of `further` keywords are left as text.
+    """
     fields = tsplib95().models.StandardProblem.fields_by_keyword
     fields = fields | {"SCALE": fields["DIMENSION"], "GRID_SIZE": fields["NAME"]}  # LKH's
     values: dict[str, Any] = {}
@@ -135,7 +138,9 @@ def parse(text: str) -> tuple[dict[str, Any], dict[str, Section]]:
             continue
 
         value, _, rest = body.partition("\n")
-        if keyword in fields and (colon or word.isupper() or keyword not in _PLAIN_WORDS):
+        if keyword in further and word.isupper() and (colon or value.strip()[:1].isdigit()):
+            values[keyword] = value.strip()
+        elif keyword in fields and (colon or word.isupper() or keyword not in _PLAIN_WORDS):
             try:
                 values[keyword] = fields[keyword].parse(value.strip())
             except tsplib95().exceptions.ParsingError:
