@@ -35,6 +35,16 @@ class Improvement(NamedTuple):
     length: float
 
 
+class Changes(NamedTuple):
+    """How a tour differs from the previous route."""
+
+    kept: int  # stops
+    added: int
+    dropped: int
+    edges_kept: int
+    edges_before: int
+
+
 @dataclass(frozen=True)
 class Run:
     """One of a search's independent runs."""
@@ -62,6 +72,7 @@ class Result:
     stop_reason: str
     notes: list[str] = field(default_factory=list)  # what the user should know, a line each
     lower_bound: float | None = None  # that no tour can beat, if one was asked for
+    changes: Changes | None = None  # since the previous route, if one was given
 
     @property
     def best_run(self) -> Run:

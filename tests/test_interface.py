@@ -24,7 +24,7 @@ NAMES = {
 SEARCH_OPTIONS = (
     "algorithm preset backend device threads mapping seed runs iterations time_limit target ants "
     "candidates alpha beta rho ranks gamma stagnation q0 xi local_search construction open start "
-    "end initial_tour checkpoint checkpoint_interval resume bound within"
+    "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order"
 )
 READING_OPTIONS = "table columns label metric decimal encoding sheet cost missing symmetric revisit"
 FLEET_OPTIONS = "rounding"
@@ -32,7 +32,7 @@ JSON_KEYS = (
     "format_version name kind dimension metric open length tour labels best_known gap_percent "
     "lower_bound proven_gap_percent "
     "algorithm backend seed parameters iterations tours_built run_lengths seconds search_seconds "
-    "stop_reason walk walk_labels unit notes"
+    "stop_reason walk walk_labels unit notes changes"
 )
 PARAMETERS = (
     "construction local_search ants candidates alpha beta rho ranks gamma stagnation q0 xi sources "
@@ -76,7 +76,7 @@ def test_attributes():
     )
     assert public(result) == words(
         "tour length history stop_reason problem runs best_run run_lengths best_known gap_percent "
-        "lower_bound proven_gap_percent "
+        "lower_bound proven_gap_percent changes "
         "algorithm backend seed parameters iterations tours_built seconds search_seconds notes walk"
     )
     assert public(result.best_run) == words("tour length history smoothings")

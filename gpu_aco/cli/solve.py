@@ -19,7 +19,7 @@ _FOR_SEARCH = (
     *("algorithm", "preset"),
     *("ants", "candidates", "local_search", "construction", "alpha", "beta", "rho"),
     *("ranks", "gamma", "stagnation", "q0", "xi", "backend", "device", "threads", "mapping"),
-    *("checkpoint", "checkpoint_interval", "resume"),
+    *("checkpoint", "checkpoint_interval", "resume", "keep_order"),
 )
 
 
@@ -53,6 +53,10 @@ def solve(
     start: inputs.Start = None,
     end: inputs.End = None,
     initial_tour: Annotated[str | None, option("FILE", "A tour to improve on.")] = None,
+    previous: Annotated[
+        str | None, option("FILE", "An earlier route to begin from. Its stops may differ.")
+    ] = None,
+    keep_order: Annotated[bool, flag("--keep-order", "Leave its stops in their order.")] = False,
     algorithm: Annotated[
         str | None, option("NAME", "as, rank, rank-o, rank-s, rank-os, mmas or acs.")
     ] = None,
@@ -105,12 +109,18 @@ def solve(
     figures = Figures(options)
     files = [STANDARD if path == "/dev/stdout" else path for path in output or []]
     outputs = Outputs(files, figures, json)
-    check_paths([file, initial_tour], [*outputs.files, *figures.paths.values(), checkpoint])
+    check_paths(
+        [file, initial_tour, previous], [*outputs.files, *figures.paths.values(), checkpoint]
+    )
     problem = inputs.read_problem(options)
     outputs.check(problem)
     settings = {name: options[name] for name in _FOR_SEARCH if options[name] is not None}
     if initial_tour is not None:
         settings["initial_tour"] = gpu_aco.read_tour(initial_tour, problem)
+    if previous is not None:
+        from gpu_aco.io.previous import read_previous
+
+        settings["previous"] = read_previous(previous, problem, options)
 
     search = workers.choose_search(options)  # imported now, so that the time limit covers that too
     with stop_on_signals() as stop:

@@ -45,6 +45,12 @@ def of_result(result: Result, with_tour: bool) -> str:
     text = of_tour(result.problem, result.length)
     if result.lower_bound is not None:
         text += _lines(bound=number(result.lower_bound) + _proved(result.proven_gap_percent))
+    if (changes := result.changes) is not None:
+        text += _lines(
+            previous=f"{_count(changes.kept, 'stop')} kept, {changes.added:,} added, "
+            f"{changes.dropped:,} dropped; "
+            f"{changes.edges_kept:,} of {_count(changes.edges_before, 'edge')} kept"
+        )
     if len(result.runs) > 1:
         text += _lines(runs=_spread(result.run_lengths))
     settings = [

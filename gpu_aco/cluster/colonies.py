@@ -10,6 +10,7 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,6 +20,7 @@ from gpu_aco.cluster.clock import Delays
 from gpu_aco.cluster.colony import Report, Tour, run_colony, visit
 from gpu_aco.cluster.workers import Workers, open_workers
 from gpu_aco.errors import BackendError, GpuAcoError, InputError
+from gpu_aco.previous.search import solve_from_previous
 from gpu_aco.problem import Problem
 from gpu_aco.result import Progress, Result
 from gpu_aco.search.defaults import choose_seed
@@ -60,6 +62,10 @@ def solve_on_cluster(
         problem = problem.as_path(
             problem.start if start is None else start, problem.end if end is None else end
         )
+    if options.get("previous") is not None or options.get("keep_order"):
+        own = {"devices": devices, "scheduler": scheduler, "stop": stop, "callback": callback}
+        search = partial(solve_on_cluster, exchange_interval=exchange_interval)
+        return solve_from_previous(search, problem, options | own)
 
     budget = Budget(time_limit=checked.time_limit, stop=stop)
     colonies = _Colonies(problem, options | {"seed": choose_seed(checked)}, budget, callback)

@@ -27,8 +27,8 @@ def quick_tour(problem: Problem) -> NDArray[Any]:
 
 def _by_the_rules(problem: Problem, order: NDArray[Any]) -> NDArray[Any]:
     """Puts the ends and the fixed edges in their places."""
-    chains = _fixed_chains(problem)
-    head, tail = (_take_chain(chains, node) for node in (problem.start, problem.end))
+    chains = fixed_chains(problem)
+    head, tail = (take_chain(chains, node) for node in (problem.start, problem.end))
     if head and head[-1] == problem.end:
         return np.array(head)
     middle = [node for chain in chains for node in chain]
@@ -54,7 +54,7 @@ def _strips(problem: Problem) -> NDArray[np.int64]:
     return np.argsort(strip + np.where(strip % 2, 0.999 - y, y), kind="stable")
 
 
-def _fixed_chains(problem: Problem) -> list[list[int]]:
+def fixed_chains(problem: Problem) -> list[list[int]]:
     partners: dict[int, list[int]] = {}
     for a, b in problem.fixed_edges.tolist():
         partners.setdefault(a, []).append(b)
@@ -70,7 +70,7 @@ def _fixed_chains(problem: Problem) -> list[list[int]]:
     return chains
 
 
-def _take_chain(chains: list[list[int]], node: int | None) -> list[int]:
+def take_chain(chains: list[list[int]], node: int | None) -> list[int]:
     """Remove the chain that has the node at one end, and return it from that end."""
     for chain in chains:
         if node in (chain[0], chain[-1]):

@@ -46,7 +46,8 @@ def write_result(path: FilePath, result: Result) -> None:
 def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result | None) -> None:
     suffix = check_format(path, problem)
     problem.verify(tour)
-    tour = problem.canonical(tour)
+    if result is None:  # whose tour may go the way of a previous route
+        tour = problem.canonical(tour)
     routes = routes_of(problem, tour)
     if suffix == ".json":
         text = to_json(result_object(result) if result else tour_object(problem, tour))
@@ -124,6 +125,7 @@ def result_object(result: Result) -> dict[str, Any]:
         "gap_percent": result.gap_percent,
         "lower_bound": result.lower_bound,
         "proven_gap_percent": result.proven_gap_percent,
+        "changes": result.changes and result.changes._asdict(),
         "algorithm": result.algorithm,
         "backend": result.backend,
         "seed": result.seed,

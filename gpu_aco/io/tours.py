@@ -21,7 +21,7 @@ def read_tour(path: source.FilePath, problem: Problem) -> list[int]:
     gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1.
     """
     with source.reading(path), numbered(problem.numbers.item):
-        numbers = _numbers(source.decode(source.read_bytes(path)))
+        numbers = numbers_in(source.decode(source.read_bytes(path)))
         n = problem.dimension
         if numbers[:1].tolist() == [n] and np.array_equal(np.sort(numbers[1:]), np.arange(n)):
             numbers = problem.numbers[numbers[1:]]  # Concorde's: the count, then nodes from 0
@@ -35,7 +35,7 @@ def read_tour(path: source.FilePath, problem: Problem) -> list[int]:
     return tour
 
 
-def _numbers(text: str) -> Nodes:
+def numbers_in(text: str) -> Nodes:
     start = text.lstrip()[0]
     if start in "{[":
         return _from_json(text)

@@ -6,6 +6,7 @@ import os
 import threading
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import TYPE_CHECKING
 
 from gpu_aco.backends.choose import open_device
 from gpu_aco.bound.proof import Proof
@@ -19,6 +20,9 @@ from gpu_aco.search.loop import Callback
 from gpu_aco.search.search import Search
 from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options
+
+if TYPE_CHECKING:
+    from gpu_aco.previous.search import Previous
 
 
 def solve(
@@ -54,6 +58,8 @@ def solve(
     end: int | None = None,
     objective: str | None = None,
     initial_tour: Sequence[int] | None = None,
+    previous: Previous | None = None,
+    keep_order: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 30.0,
     resume: bool = False,
@@ -65,7 +71,7 @@ def solve(
     `callback` sees a `Progress` after each iteration, and ends the search by returning True.
     Setting `stop`, from any thread or a signal handler, ends it within about a second.
     """
-    given = locals()
+    given = dict(locals())
     options = Options(**{field.name: given[field.name] for field in fields(Options)})
     budget = Budget(options.iterations, options.time_limit, options.target, stop)
     proof = Proof.asked_for(bound, within)
@@ -80,6 +86,11 @@ def solve(
         )
     if objective is not None:
         problem = problem.with_fleet(objective=objective)
+    if previous is not None or keep_order:
+        from gpu_aco.previous.search import solve_from_previous
+
+        del given["problem"]
+        return solve_from_previous(solve, problem, given)
     if problem.fleet:
         raise InputError("there is no search for fleets yet")
     if initial_tour is not None:

@@ -1,0 +1,165 @@
+"""Reads an earlier route: any file that gpu-aco writes, or a user's list in driving order."""
+
+import os
+import re
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import formats, source, tours
+from gpu_aco.io.problems import load
+from gpu_aco.io.tables.notation import Notation
+from gpu_aco.io.tables.table import Table, from_text
+from gpu_aco.problem import Problem, headings
+from gpu_aco.problem.stops import Stops
+
+_AXIS = re.compile(r"latitude|longitude|[xyz]|x\d+")
+_SEPARATOR = re.compile(r"\s*(?:-?>|[,;\t])\s*")  # of stops on one line
+_SHARED_OPTIONS = "columns", "label", "metric", "decimal", "sheet"
+
+
+def read_previous(path: source.FilePath, problem: Problem, given: Mapping[str, Any]) -> Stops:
+    """`given` are the options with which `problem` was loaded, as this file may be like its own."""
+    if os.fspath(path) == source.STDIN:
+        raise InputError("the previous route must be a file, not standard input")
+    with source.reading(path):
+        data, encoding = source.read_bytes(path, formats.Gauge), given.get("encoding")
+        is_text = not data.startswith((formats.ZIP, formats.NPY))
+        text = source.decode(data, encoding) if is_text else ""
+        if is_text and (stops := _from_text(text, problem)) is not None:
+            return stops
+    faults = []
+    for options in {name: given.get(name) for name in _SHARED_OPTIONS}, {}:
+        try:
+            return Stops.of(load(path, encoding=encoding if is_text else None, **options))
+        except InputError as fault:
+            faults.append(fault)
+    with source.reading(path):
+        stops = _names_in(from_text(text), problem) if is_text else None
+    if stops is None:
+        raise faults[0]
+    return stops
+
+
+def _from_text(text: str, problem: Problem) -> Stops | None:
+    """None for a file that may be a problem too."""
+    found = formats.of_text(text)
+    if found == "json":
+        return _from_json(text)
+    if found == "xml":
+        return _from_xml(text)
+    if found == "tsplib":
+        return Stops(numbers=tours.numbers_in(text).tolist()) if "TOUR_SECTION" in text else None
+    return _from_our_table(from_text(text)) or _from_words(text, problem)
+
+
+def _from_json(text: str) -> Stops | None:
+    from gpu_aco.io.documents import geojson, json_text
+
+    content = json_text.parse(text)
+    if isinstance(content, list) and content and all(isinstance(x, str) for x in content):
+        return Stops(names=content)
+    if geojson.is_geojson(content):
+        return None
+    is_ours = isinstance(content, dict) and "tour" in content
+    if not is_ours and not (isinstance(content, list) and all(type(x) is int for x in content)):
+        return None
+    return _numbered(text, content.get("labels") if is_ours else None)
+
+
+def _numbered(text: str, labels: object) -> Stops:
+    numbers = tours.numbers_in(text).tolist()
+    names = [*map(str, labels)] if isinstance(labels, list) else []
+    return Stops(names if len(names) == len(numbers) else None, None, numbers)
+
+
+def _from_xml(text: str) -> Stops:
+    from gpu_aco.io.documents import json_text, sites_in_xml
+    from gpu_aco.view.page import DATA
+
+    if page := DATA.search(text):
+        try:
+            labels = [x for route in json_text.parse(page[1])["routes"] for x in route["labels"]]
+        except (KeyError, TypeError):
+            labels = None
+        return _numbered(page[1], labels)
+    sites = sites_in_xml(text)
+    # A navigator reorders the route, and leaves the waypoints alone. A line with no names is a
+    # drawing of the way, unless there is nothing else.
+    planned = [site for line in sites.lines for site in line]
+    stops = planned if any(site.name for site in planned) else sites.points or planned
+    if not stops:
+        raise InputError("the file has no points")
+    # A stop with no name of its own is written with its number for one.
+    numbers = {str(site.node) for site in stops}
+    names = ["" if site.name in numbers else site.name for site in stops]
+    return Stops(names, np.array([site.position[::-1] for site in stops]))
+
+
+def _from_our_table(table: Table) -> Stops | None:
+    for index, (_, cells) in enumerate(table.head):
+        header = [cell.casefold() for cell in cells]
+        if {"order", "node", "leg"} <= set(header):
+            rows = list(islice(table.rows(), index + 1, None))
+            break
+    else:
+        return None
+    table.fill(rows, len(header))
+
+    def numbers(column: int) -> Any:
+        cells, notation = [row.cells[column] for row in rows], Notation(None, table.delimiter)
+        values = notation.parse(cells, lambda row: table.place(rows[row].line))
+        if len(empty := np.flatnonzero(np.isinf(values))):
+            raise InputError(f"{table.place(rows[empty[0]].line)} has no {header[column]}")
+        return values
+
+    if not rows:
+        raise InputError("the table has a header, but no rows under it")
+    axes = [numbers(column) for column, name in enumerate(header) if _AXIS.fullmatch(name)]
+    names = [row.cells[header.index("label")] for row in rows] if "label" in header else None
+    return Stops(
+        names and [re.sub(r"^'(?=\s*[=+@-])", "", name) for name in names],
+        np.column_stack(axes).astype(np.float64) if axes else None,
+        numbers(header.index("node")).tolist(),
+    )
+
+
+def _from_words(text: str, problem: Problem) -> Stops | None:
+    """Names or numbers and nothing else: one to a line, or all on one."""
+    words = [line.strip() for line in text.splitlines() if line.strip()]
+    if len(words) == 1:
+        words = _SEPARATOR.split(words[0])
+        words = words[0].split() if re.fullmatch(r"[\d\s]+", words[0]) and not words[1:] else words
+    words = [word.strip('",;') for word in words]
+    if _known(words, problem):
+        return Stops(names=_without_heading(words, problem))
+    if all(word.isdecimal() and len(word) < 18 for word in words):
+        return Stops(numbers=[*map(int, words)])
+    return None
+
+
+def _names_in(table: Table, problem: Problem) -> Stops | None:
+    """The column that has most of the problem's names."""
+    width = max((len(row.cells) for row in table.head), default=0)
+    rows = [row.cells + [""] * (width - len(row.cells)) for row in table.rows()]
+    columns = [[cells[column] for cells in rows] for column in range(width)]
+    names = max(columns, key=lambda column: _known(column, problem), default=[])
+    if not _known(names, problem):
+        return None
+    has_digits = [any(map(str.isdecimal, "".join(cells))) for cells in rows[:2]]
+    is_header = has_digits == [False, True] and not _known(names[:1], problem)
+    return Stops(names=names[1:] if is_header else _without_heading(names, problem))
+
+
+def _known(words: list[str], problem: Problem) -> int:
+    labels = {label.casefold() for label in problem.labels or () if label}
+    return sum(word.casefold() in labels for word in words)
+
+
+def _without_heading(names: list[str], problem: Problem) -> list[str]:
+    first = names[:1]
+    is_heading = not _known(first, problem) and headings.find(first, "label")
+    return [name for name in names[bool(is_heading) :] if name]

@@ -1,0 +1,115 @@
+"""Tells which of a problem's nodes the stops of an earlier route are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem import Problem
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.stops import Stops
+
+GONE = -1
+# A place may have lost digits on its way through a spreadsheet or a navigator.
+_DECIMALS_OF_DEGREES = 9, 6, 5  # down to about a metre
+_DIGITS_OF_THE_EXTENT = 12, 9, 7
+
+Keys = Sequence[Hashable]  # one for each stop. A false one matches nothing
+
+
+class Match(NamedTuple):
+    nodes: list[int]  # for each stop its node, or GONE. A stop's further visits are left out
+    notes: list[str]
+
+
+def match(problem: Problem, stops: Stops) -> Match:
+    """By name, or else by place. Numbers are the last resort, since rows move in a file."""
+    today = Stops.of(problem)
+    ways = _ways(stops, today, in_degrees=problem.places is not None)
+    nodes, free = [GONE] * len(stops), set(range(problem.dimension))
+    seen: list[Keys] = []
+    for theirs, ours in ways:
+        seen.append(theirs)
+        waiting: dict[Hashable, list[int]] = {}
+        for node in sorted(free, reverse=True):
+            waiting.setdefault(ours[node], []).append(node)
+        for stop, key in enumerate(theirs):
+            if key and nodes[stop] == GONE and waiting.get(key):
+                nodes[stop] = waiting[key].pop()
+                free.remove(nodes[stop])
+        if not free or GONE not in nodes:
+            break
+    notes = []
+    if not seen:
+        if stops.numbers is None:
+            raise InputError(
+                "the previous route and the problem cannot be matched: "
+                "both need names, or coordinates on the same axes"
+            )
+        node_of = {number: node for node, number in enumerate(problem.numbers.tolist())}
+        nodes, seen = [node_of.pop(number, GONE) for number in stops.numbers], [stops.numbers]
+        if len(node_of) or GONE in nodes:
+            notes.append(
+                "the previous route's stops are matched by number, for want of names or "
+                "coordinates: that is wrong if rows have moved"
+            )
+    if max(nodes, default=GONE) == GONE:
+        notes.append("no stop of the previous route is in the problem")
+    return Match(_without_returns(nodes, seen[0]), notes)
+
+
+def _without_returns(nodes: list[int], keys: Keys) -> list[int]:
+    """A list may name its depot again, which is no stop that has gone."""
+    first: dict[Hashable, int] = {}
+    return [
+        node
+        for stop, (node, key) in enumerate(zip(nodes, keys, strict=True))
+        if first.setdefault(key, stop) == stop or node != GONE or not key
+    ]
+
+
+def _ways(old: Stops, new: Stops, in_degrees: bool) -> Iterator[tuple[Keys, Keys]]:
+    """The keys of both sides, the surest first."""
+    places = _places(old.points, new.points, in_degrees)
+    if old.names is None or new.names is None:
+        yield from places
+        return
+    exact = next(places, None)
+    if exact:  # which tells namesakes apart
+        yield [*zip(old.names, exact[0], strict=True)], [*zip(new.names, exact[1], strict=True)]
+    if not (exact and _count_rows(new.names) and _count_rows(old.names)):
+        yield old.names, new.names
+        yield [*map(_plain, old.names)], [*map(_plain, new.names)]
+    if exact:
+        yield exact
+        yield from places
+        yield old.names, new.names
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _count_rows(names: Sequence[str]) -> bool:
+    """Such names pass to other stops when a row is deleted."""
+    return set(names) <= set(map(str, range(len(names) + 1)))
+
+
+def _places(
+    old: Floats | None, new: Floats | None, in_degrees: bool
+) -> Iterator[tuple[Keys, Keys]]:
+    if old is None or new is None or old.shape[1] != new.shape[1]:
+        return
+    if in_degrees:
+        old, new = (np.where(points > 180, points - 360, points) for points in (old, new))
+        steps = [10.0**-decimals for decimals in _DECIMALS_OF_DEGREES]
+    else:
+        size = math.ceil(math.log10(max(float(np.ptp(new, axis=0).max()), 1e-100)))
+        steps = [10.0 ** (size - digits) for digits in _DIGITS_OF_THE_EXTENT]
+    for step in steps:
+        theirs, ours = ([*map(tuple, np.rint(points / step).tolist())] for points in (old, new))
+        yield theirs, ours

@@ -1,0 +1,34 @@
+"""The `Stops` type: a route as it is remembered, apart from the problem that it solved."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_aco.problem.definition import Definition
+from gpu_aco.problem.metrics import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """In driving order, with whatever is known of them."""
+
+    names: Sequence[str] | None = None  # an empty one is none
+    points: Floats | None = None  # latitudes and longitudes, if they are places
+    numbers: Sequence[int] | None = None  # as files count nodes
+
+    @classmethod
+    def of(cls, problem: Definition, order: Sequence[int] | None = None) -> Stops:
+        nodes = np.arange(problem.dimension) if order is None else np.asarray(order, np.int64)
+        points = problem.coordinates if problem.places is None else problem.places
+        return cls(
+            problem.labels and [problem.labels[node] for node in nodes.tolist()],
+            None if points is None else points[nodes],
+            problem.numbers[nodes].tolist(),
+        )
+
+    def __len__(self) -> int:
+        known = self.names, self.points, self.numbers
+        return max((len(column) for column in known if column is not None), default=0)
