@@ -32,7 +32,7 @@ def read_previous(path: source.FilePath, problem: Problem, given: Mapping[str, A
         if is_text and (stops := _from_text(text, problem)) is not None:
             return stops
     faults = []
-    for options in {name: given.get(name) for name in _SHARED_OPTIONS}, {}:
+    for options in {name: given[name] for name in _SHARED_OPTIONS}, {}:
         try:
             return Stops.of(load(path, encoding=encoding if is_text else None, **options))
         except InputError as fault:

@@ -72,7 +72,7 @@ def _inserted(problem: Problem, order: Nodes) -> Nodes:
 
 def _detours(problem: Problem, order: Nodes, nodes: Nodes, gaps: Nodes) -> Floats:
     def cost(tails: Nodes, heads: Nodes) -> Floats:
-        return np.minimum(problem.costs(tails, heads), _FORBIDDEN)
+        return np.asarray(np.minimum(problem.costs(tails, heads), _FORBIDDEN))
 
     before, after = order[gaps - 1], order[gaps % len(order)]
     there, onward = cost(before, nodes[:, None]), cost(nodes[:, None], after)
