@@ -150,3 +150,4 @@ class Progress:
     trails: Callable[..., NDArray[np.float64]] = field(repr=False)
     # Hands the search a tour from elsewhere. Each run adopts it if it beats the run's best.
     offer: Callable[[Sequence[int]], None] = field(repr=False)
+    _join: Callable[..., None] | None = field(default=None, repr=False)  # for a cluster's workers

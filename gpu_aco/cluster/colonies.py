@@ -11,14 +11,16 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import numpy as np
 
 from gpu_aco.cluster.cards import Devices
 from gpu_aco.cluster.clock import Delays
-from gpu_aco.cluster.colony import Report, Tour, run_colony, visit
+from gpu_aco.cluster.colony import Offer, Report, Tour, run_colony, visit
 from gpu_aco.cluster.workers import Workers, open_workers
+from gpu_aco.engines.interface import Share
 from gpu_aco.errors import BackendError, GpuAcoError, InputError
 from gpu_aco.previous.search import solve_from_previous
 from gpu_aco.problem import Problem
@@ -32,6 +34,7 @@ from gpu_aco.settings.options import Options, Range
 
 _VISIT_SECONDS = 0.1
 _GRACE_SECONDS = 5.0  # for colonies to hand in their results, once told to stop
+_NODES_PER_SECOND = 250_000  # of exchanged tours, at most: more take the workers' time
 _SEED_STEP = 0x9E3779B97F4A7C15  # so that searches with nearby seeds share no colony
 
 
@@ -47,7 +50,7 @@ def solve_on_cluster(
 ) -> Result:
     """As `solve`, with a colony on each of this machine's `devices` or a `scheduler`'s workers.
 
-    Every `exchange_interval` seconds, each colony adopts the best tour of all. The result has
+    Every `exchange_interval` seconds, each colony learns the best tour of all. The result has
     the runs of every colony. `callback` sees their sum a few times a second, without trails.
     """
     inspect.signature(solve).bind(problem, **options)  # a misspelt option fails here, not remotely
@@ -73,7 +76,7 @@ def solve_on_cluster(
         with ExitStack() as stack:
             with budget.paused():
                 workers = stack.enter_context(open_workers(devices, scheduler, options))
-            colonies.run(workers, exchange_interval)
+            colonies.run(workers, max(exchange_interval, problem.dimension / _NODES_PER_SECOND))
     except BackendError as error:
         if not colonies.found_a_tour():
             raise
@@ -104,11 +107,13 @@ class _Colonies:
             self._start(workers, interval)
         self._delays = Delays()
         self._budget.excused = self._delays.longest
-        exchange_at, give_up_at = time.monotonic() + interval, math.inf
+        exchange_at, give_up_at, offered = time.monotonic() + interval, math.inf, None
         while self._running and (now := time.monotonic()) < give_up_at:
             offer = None
-            if now >= exchange_at and self._best.nodes:
-                offer, exchange_at = self._best, now + interval
+            news = self._best.length, len(self._running), len(self._reports)
+            if now >= exchange_at and self._best.nodes and news != offered:
+                offer, offered = Offer(self._best, self._shares()), news
+                exchange_at = now + interval
             self._visit(workers.client, offer)
             self._stop_reason = self._stop_reason or self._reason_to_stop()
             if self._stop_reason:
@@ -121,10 +126,17 @@ class _Colonies:
         for index, worker in enumerate(sorted(workers.client.nthreads())):
             own = options | {"seed": (options["seed"] + index * _SEED_STEP) % 2**64}
             self._running[worker] = workers.client.submit(
-                run_colony, self._key, problem, interval, own, workers=[worker], pure=False
+                run_colony, self._key, worker, problem, interval, own, workers=[worker], pure=False
             )
 
-    def _visit(self, client: Any, offer: Tour | None) -> None:
+    def _shares(self) -> dict[str, Share]:
+        """In proportion to the ants that each has run, so that a slow worker holds up no part."""
+        reports = [self._reports.get(worker) for worker in self._running]
+        ends = np.cumsum([0] + [1 + (report.tours_built if report else 0) for report in reports])
+        shares = map(Share._make, pairwise((ends / ends[-1]).tolist()))
+        return dict(zip(self._running, shares, strict=True))
+
+    def _visit(self, client: Any, offer: Offer | None) -> None:
         stop = self._stop_reason is not None
         answers = client.run(visit, self._key, self._best.length, offer, stop, on_error="ignore")
         for worker, future in list(self._running.items()):

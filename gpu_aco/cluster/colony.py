@@ -13,6 +13,7 @@ from collections import deque
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from gpu_aco.engines.interface import Share
 from gpu_aco.problem import Problem
 from gpu_aco.result import Progress, Result
 from gpu_aco.search.solve import solve
@@ -25,6 +26,11 @@ class Tour(NamedTuple):
     nodes: list[int]
 
 
+class Offer(NamedTuple):
+    tour: Tour  # the best of all
+    shares: dict[str, Share]  # by worker
+
+
 class Report(NamedTuple):
     iteration: int
     tours_built: int
@@ -35,18 +41,19 @@ class Report(NamedTuple):
 
 
 class Mailbox:
-    def __init__(self, interval: float) -> None:
+    def __init__(self, worker: str, interval: float) -> None:
         self.stop = threading.Event()
         self.visited = time.monotonic()
         self.report: Report | None = None
         self.best = Tour(math.inf, [])
-        self.incoming: deque[Tour] = deque(maxlen=1)
-        self._interval, self._due = interval, 0.0
+        self.incoming: deque[Offer] = deque(maxlen=1)
+        self._worker, self._interval, self._due = worker, interval, 0.0
 
     def after_iteration(self, progress: Progress) -> None:
         self.report = Report(*(getattr(progress, name) for name in Report._fields))
-        if self.incoming and (offered := self.incoming.pop()).length < progress.length:
-            progress.offer(offered.nodes)
+        if self.incoming and progress._join:
+            offer = self.incoming.pop()
+            progress._join(offer.tour.nodes, offer.shares[self._worker])
         now = time.monotonic()
         if now >= self._due and progress.length < self.best.length:  # a large tour is slow to fetch
             self.best, self._due = Tour(progress.length, progress.tour()), now + self._interval
@@ -57,8 +64,10 @@ class Mailbox:
 _MAILBOXES: dict[str, Mailbox] = {}
 
 
-def run_colony(key: str, problem: Problem, interval: float, options: dict[str, Any]) -> Result:
-    mailbox = _MAILBOXES[key] = Mailbox(interval)
+def run_colony(
+    key: str, worker: str, problem: Problem, interval: float, options: dict[str, Any]
+) -> Result:
+    mailbox = _MAILBOXES[key] = Mailbox(worker, interval)
     try:
         result = solve(problem, callback=mailbox.after_iteration, stop=mailbox.stop, **options)
     finally:
@@ -67,7 +76,7 @@ def run_colony(key: str, problem: Problem, interval: float, options: dict[str, A
 
 
 def visit(
-    key: str, known_length: float, offer: Tour | None, stop: bool
+    key: str, known_length: float, offer: Offer | None, stop: bool
 ) -> tuple[Report | None, Tour | None] | None:
     """The colony's state, and its tour if that beats `known_length`. None if it is not running."""
     if (mailbox := _MAILBOXES.get(key)) is None:

@@ -29,6 +29,21 @@ class Size(NamedTuple):
     seconds: float  # on one core, unless a time limit ends it
 
 
+class Share(NamedTuple):
+    """The part of a tour, between 0 and 1, that one of several workers looks after."""
+
+    low: float
+    high: float
+
+    def of(self, count: int) -> range:
+        """Never empty."""
+        first = min(int(self.low * count), count - 1)
+        return range(first, max(first + 1, int(self.high * count)))
+
+
+WHOLE = Share(0, 1)
+
+
 class Engine(ABC):
     """Several independent runs, on an instance's nodes and costs."""
 
@@ -105,6 +120,11 @@ class Engine(ABC):
     @abstractmethod
     def offer(self, run: int, tour: Tour) -> None:
         """The run adopts the tour if it beats the run's best."""
+
+    def join(self, tour: Tour, share: Share) -> None:
+        """Work with other engines, whose best tour this is. Not all can keep to a share."""
+        for run in range(len(self.best_lengths)):
+            self.offer(run, tour)
 
     @abstractmethod
     def trails(self, before_smoothing: bool = False) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_aco.engines.interface import NO_TOUR, Engine, Floats
+from gpu_aco.engines.interface import NO_TOUR, Engine, Floats, Share
 from gpu_aco.instance import Instance
 from gpu_aco.result import Improvement, Progress
 from gpu_aco.settings.budget import Budget, Halted
@@ -106,6 +106,7 @@ class Loop:
             tour=self._best_tour,
             trails=self._trails,
             offer=self._offer,
+            _join=self._join,
         )
 
     def _best_tour(self) -> list[int]:
@@ -119,4 +120,8 @@ class Loop:
     def _offer(self, tour: Sequence[int]) -> None:
         self.instance.problem.verify(tour)
         self.offer(tour)
+        self._record()
+
+    def _join(self, tour: Sequence[int], share: tuple[float, float]) -> None:
+        self.engine.join(self.instance.encode(tour), Share(*share))
         self._record()

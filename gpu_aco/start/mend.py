@@ -10,11 +10,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Buffer
 from gpu_aco.backends.launch import Kernel, Program, Shapes, total_bytes
 from gpu_aco.instance.model import Instance
+
+Links = NDArray[np.int32]  # on the host
 
 FILES = ["start/cycles.cu"]
 _STRIDE, _HOPS = constant(FILES[0], "STRIDE"), constant(FILES[0], "HOPS")

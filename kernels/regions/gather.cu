@@ -29,7 +29,7 @@ KERNEL void seed_cells(Block block, Cells cells, Growth growth, Whole whole, int
         return;
     }
     const Random random{plan.key};
-    const i64 first = random.below(n, 0) + (i64)cell * n / plan.cells;
+    const i64 first = random.below(n / plan.cells, 0) + (i64)cell * n / plan.cells;
     i64 least = ENDLESS;
     // Half of the stretch, so that no two seeds lie side by side.
     for (int k = block.lane(); k <= n / plan.cells / 2; k += block.size()) {

@@ -8,11 +8,12 @@ import numpy as np
 
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import total_bytes
-from gpu_aco.engines.interface import Engine, Floats, State
+from gpu_aco.engines.interface import Engine, Floats, Share, State
 from gpu_aco.engines.regions import guide, layout
 from gpu_aco.engines.regions.defaults import choose
+from gpu_aco.engines.regions.merge import Merger
 from gpu_aco.engines.regions.run import Run
-from gpu_aco.engines.regions.schedule import Schedule
+from gpu_aco.engines.regions.schedule import schedule_for
 from gpu_aco.instance.model import Instance, Tour
 from gpu_aco.instance.on_device import instance_bytes, program_for
 from gpu_aco.settings.budget import Budget
@@ -24,7 +25,7 @@ def _start(
     instance: Instance, parameters: Parameters, numbers: range, device: Device, budget: Budget
 ) -> list[Run]:
     program = program_for(device, [*layout.FILES, *prepare.files(instance)], instance)
-    count, schedule = parameters.candidates, Schedule(instance.n, parameters)
+    count, schedule = parameters.candidates, schedule_for(instance.n, parameters)
     neighbours, tour = prepare.prepare(
         program, instance, count, parameters.ascent_steps, budget.check
     )
@@ -60,7 +61,7 @@ class RegionEngine(Engine):
     def bytes_needed(
         instance: Instance, parameters: Parameters, runs: int, device: Device | None
     ) -> int:
-        room = Schedule(instance.n, parameters).room
+        room = schedule_for(instance.n, parameters).room
         shared = prepare.bytes_needed(instance, parameters.candidates) + mend.bytes_needed(instance)
         of_a_run = total_bytes(layout.buffers(instance.n, room, parameters, device))
         return (instance_bytes(instance) + shared + runs * of_a_run) * (
@@ -82,6 +83,7 @@ class RegionEngine(Engine):
         assert device is not None
         self._instance = instance
         self._runs = _start(instance, parameters, runs, device, budget)
+        self._mergers = [Merger(instance, run) for run in self._runs]
         self._guides: list[Run] = []
         if guide.has_guide(instance):
             symmetric = guide.symmetric_part(instance, budget.check)
@@ -91,7 +93,8 @@ class RegionEngine(Engine):
 
     @property
     def work(self) -> int:
-        return min(run.stage.work for run in self._runs)
+        # A worker counts only its share, so that more of them search further.
+        return min(int(run.stage.work * (run.share.high - run.share.low)) for run in self._runs)
 
     def step(self, iteration: int) -> None:
         try:
@@ -105,22 +108,21 @@ class RegionEngine(Engine):
         pair = [*self._guides[i : i + 1], self._runs[i]]
         if any(run.iteration == iteration for run in pair):  # a later run was halted in it
             return
+        if self._runs[i].stage.generation == 0:
+            self._mergers[i].merge()
         run = min(pair, key=lambda run: run.stage.work)
         self._runs[i].smoothed = False  # also where the turn is its guide's
         self.tours_built[i] += run.step(iteration)
         if run is not self._runs[i] and run.stage.generation == 0:
-            self._learn(self._runs[i], run)
-
-    def _learn(self, run: Run, its_guide: Run) -> None:
-        for tour in guide.directions(self._instance, its_guide.best_tour()):
-            if (length := self._instance.length(tour)) < run.length:
-                run.adopt(tour, length)
+            guide.lead(self._instance, self._runs[i], run)
 
     def finish(self) -> None:
         for run in *self._runs, *self._guides:
             run.harvest()
         for run, its_guide in zip(self._runs, self._guides, strict=False):
-            self._learn(run, its_guide)
+            guide.lead(self._instance, run, its_guide)
+        for merger in self._mergers:
+            merger.merge()
         self._note()
 
     def _note(self) -> None:
@@ -139,6 +141,10 @@ class RegionEngine(Engine):
         if length < self.best_lengths[run] or self.tours_built[run] == 0:
             self._runs[run].adopt(tour, length)
             self._note()
+
+    def join(self, tour: Tour, share: Share) -> None:
+        for run, merger in zip(self._runs, self._mergers, strict=True):
+            run.share, merger.theirs = share, tour
 
     def trails(self, before_smoothing: bool = False) -> Floats:
         """Regions are smoothed one by one as their rounds end, so there is no before."""

@@ -11,11 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpu_aco.engines.regions.run import Run
 from gpu_aco.instance.model import Instance, Tour
 from gpu_aco.start import prepare
 
 _FEWEST_NODES = 200  # a directed run solves smaller problems as soon by itself
 _DEAREST_RETURN = 2  # times an edge's cheaper direction, so that a one-way street stays in use
+_STAND_IN = 1000  # times the cheaper direction: such a cost is meant to forbid the arc
 _DOUBLED_UP_TO = 2**32  # larger costs are halved, which keeps their sums within 64 bits
 _ROWS_AT_ONCE = 32  # fewer read the columns slowly, and more leave the cache
 
@@ -34,7 +36,8 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
         there, back = matrix[rows], matrix[:, rows].copy().T
         cheaper, total = np.minimum(there, back), there + back
         # One forbidden arc would keep the run from adopting the tour, so such edges stay dear.
-        is_allowed = total - cheaper < instance.scale.barred
+        dearer = total - cheaper
+        is_allowed = (dearer < instance.scale.barred) & (dearer // _STAND_IN <= cheaper)
         both[rows] = np.where(is_allowed, np.minimum(total, (1 + _DEAREST_RETURN) * cheaper), total)
     if both.max() > _DOUBLED_UP_TO:
         both //= 2
@@ -45,7 +48,13 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
     return replace(instance, matrix=both, fixed=fixed, evened=True)
 
 
-def directions(instance: Instance, tour: Tour) -> list[Tour]:
+def lead(instance: Instance, run: Run, guide: Run) -> None:
+    for tour in _directions(instance, guide.best_tour()):
+        if (length := instance.length(tour)) < run.length:
+            run.adopt(tour, length)
+
+
+def _directions(instance: Instance, tour: Tour) -> list[Tour]:
     """Those of a guide's tour that keep the fixed arcs."""
     tails, heads = _fixed_arcs(instance)
     position = tour.argsort()

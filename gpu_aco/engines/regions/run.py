@@ -11,7 +11,7 @@ import numpy as np
 from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Buffer
 from gpu_aco.backends.launch import Program
-from gpu_aco.engines.interface import Floats, Lengths, State
+from gpu_aco.engines.interface import WHOLE, Floats, Lengths, State
 from gpu_aco.engines.regions.cells import Divider
 from gpu_aco.engines.regions.colonies import Colonies
 from gpu_aco.engines.regions.layout import PLAN
@@ -19,7 +19,7 @@ from gpu_aco.engines.regions.schedule import Pass, Schedule
 from gpu_aco.engines.regions.stitch import Stitcher
 from gpu_aco.instance.model import Tour
 from gpu_aco.settings.parameters import Parameters
-from gpu_aco.start.mend import Mender
+from gpu_aco.start.mend import Links, Mender
 
 _GENERATIONS = 4  # in an iteration: more make a card wait less, and overrun a limit further
 _NODES_PER_BLOCK = constant("regions/paste.cu", "NODES_PER_BLOCK")
@@ -55,6 +55,7 @@ class Run:
         self._stitcher = Stitcher(program, self._n, mender)
         self._pass, self.stage = schedule.first_pass(), Stage()
         self.iteration, self.smoothed = 0, False
+        self.share = WHOLE  # from the next pass on
 
     def begin(self, tour: Buffer) -> None:
         program, total = self._program, self._buffers["gains"].head(1)
@@ -113,7 +114,13 @@ class Run:
         self._program.write(self._buffers["best"], tour)
         self.length = length
 
+    def mended(self, links: Links) -> Tour | None:
+        """With their cycles joined, if that can be done."""
+        return self._stitcher.mended(links)
+
     def _open_round(self) -> None:
+        if self.stage.rounds == 0:
+            self._pass = self._schedule.shape(self._pass.cells, self._pass.sources, self.share)
         self._write_plan()
         self._begin(self._n)
         if self.stage.rounds == 0:
@@ -121,11 +128,12 @@ class Run:
         self._colonies.furnish(self._pass, self._pass.regions(self.stage.rounds))
 
     def _write_plan(self) -> None:
-        stage, (cells, capacity, rounds, sources, _) = self.stage, self._pass
+        stage, pass_ = self.stage, self._pass
         seeds = np.random.SeedSequence(
             [self._parameters.seed, self._number, stage.passes, stage.rounds]
         )
-        plan = seeds.generate_state(1, np.uint64)[0], cells, capacity, stage.rounds, rounds, sources
+        key, first_cell = seeds.generate_state(1, np.uint64)[0], pass_.left_before + stage.rounds
+        plan = key, pass_.cells, pass_.capacity, first_cell, pass_.rounds, pass_.sources
         self._program.write(self._buffers["plan"], np.array([plan], PLAN).view(np.uint8))
 
     def _close_round(self) -> None:
@@ -153,11 +161,12 @@ class Run:
         }
         state = {name: self._program.read(self._buffers[name].head(used[name])) for name in used}
         numbers = self.length, self.iteration, self.smoothed, *self.stage
-        return state | {"numbers": np.array(numbers, np.int64), "pass": np.array(pass_, np.int64)}
+        shape = np.array(pass_[:-2], np.int64)  # a run with a checkpoint leaves no cells to others
+        return state | {"numbers": np.array(numbers, np.int64), "pass": shape}
 
     def restore(self, state: State) -> None:
         self.length, self.iteration, smoothed, *stage = state["numbers"].tolist()
-        self.stage, self._pass = Stage._make(stage), Pass._make(state["pass"].tolist())
+        self.stage, self._pass = Stage._make(stage), Pass(*state["pass"].tolist())
         self.smoothed = bool(smoothed)
         for name in state.keys() & self._buffers.keys():
             self._program.write(self._buffers[name], state[name])

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from gpu_aco.backends.declared import constant
 from gpu_aco.engines.choices import chain_depth
+from gpu_aco.engines.interface import WHOLE, Share
 from gpu_aco.settings.parameters import Parameters
 
 MOST_REGION_NODES: int = constant("regions/region.cuh", "MOST_REGION_NODES")
@@ -38,9 +39,12 @@ class Pass(NamedTuple):
     rounds: int
     sources: int  # of each region
     depth: int
+    # The cells at either end of the tour that other workers solve:
+    left_before: int = 0
+    left_after: int = 0
 
     def regions(self, round_: int) -> int:
-        return len(range(round_, self.cells, self.rounds))
+        return len(range(self.left_before + round_, self.cells - self.left_after, self.rounds))
 
 
 class Room(NamedTuple):
@@ -54,34 +58,47 @@ class Room(NamedTuple):
 
 
 class Schedule:
+    """For a few fast cores."""
+
     def __init__(self, n: int, parameters: Parameters) -> None:
-        self._n, self._parameters = n, parameters
-        cells, width = self._cells(_SMALLEST_REGION), parameters.side_by_side
-        self._is_wide = width > _WIDE
+        self._n, self._parameters, self._width = n, parameters, parameters.side_by_side
+        cells = self._cells(_SMALLEST_REGION)
         cell_places = n if cells == 1 else _SLACK * n
-        places = min(cell_places, _PLACES_PER_SOURCE * width)
-        slots = min(places * parameters.sources, max(_FEWEST_SLOTS, _SLOTS_PER_SOURCE * width))
+        places = min(cell_places, _PLACES_PER_SOURCE * self._width)
+        most_slots = max(_FEWEST_SLOTS, _SLOTS_PER_SOURCE * self._width)
+        slots = min(places * parameters.sources, most_slots)
         sources = min(cells * parameters.sources, slots // min(n, _SMALLEST_REGION))
         self.room = Room(cells, cell_places, places, sources, slots)
 
     def first_pass(self) -> Pass:
-        """In regions as large as can be, which rids the start of its long edges.
-
-        That is work for a few fast cores, so a wide device leaves it out.
-        """
-        return self._shape(_SMALLEST_REGION if self._is_wide else MOST_REGION_NODES, 1)
+        """In regions as large as can be, which rids the start of its long edges."""
+        return self.shape(self._cells(MOST_REGION_NODES), 1)
 
     def after(self, last: Pass, work: int) -> Pass:
         sources = max(_FEWEST_SOURCES, round(_GROWTH * (work / self._n) ** _POWER))
-        nodes = max(_SMALLEST_REGION, _NODES_PER_SOURCE * sources)
-        if self._is_wide:  # where a pass may have had more sources than the work asked for
-            nodes = _WIDE_NODES_PER_SOURCE * max(sources, last.sources)
-            nodes = max(
-                _SMALLEST_REGION, min(nodes, _WIDE_GROWTH * math.ceil(self._n / last.cells))
-            )
-        if last.cells == self._cells(nodes) == 1:
+        cells = self._cells(max(_SMALLEST_REGION, self._region_nodes(sources, last)))
+        if last.cells == cells == 1:
             sources = max(sources, _WHOLE_GROWTH * last.sources)
-        return self._shape(nodes, sources)
+        return self.shape(cells, sources)
+
+    def shape(self, cells: int, sources: int, share: Share = WHOLE) -> Pass:
+        room, capacity, own = self.room, min(self._n, _SLACK * self._n // cells), share.of(cells)
+        most_sources = min(room.slots // capacity, room.sources)
+        sources = max(sources, self._fewest_sources(len(own)))
+        sources = min(sources, self._parameters.sources, most_sources)
+        fitting = min(most_sources // sources, room.places // capacity)
+        rounds = math.ceil(len(own) / min(self._regions_at_once(cells, sources), fitting))
+        depth = min(_LATER_DEPTH if sources > 1 else _FIRST_DEPTH, chain_depth(self._parameters))
+        return Pass(cells, capacity, rounds, sources, depth, own.start, cells - own.stop)
+
+    def _region_nodes(self, sources: int, last: Pass) -> int:
+        return _NODES_PER_SOURCE * sources
+
+    def _fewest_sources(self, regions: int) -> int:
+        return 1
+
+    def _regions_at_once(self, cells: int, sources: int) -> int:
+        return math.ceil(max(self._width, _ROUND_WORK * cells) / sources)
 
     def _cells(self, nodes: int) -> int:
         """For regions of about that many nodes."""
@@ -89,16 +106,24 @@ class Schedule:
             return 1
         return math.ceil(self._n / min(nodes, MOST_REGION_NODES // _SLACK))
 
-    def _shape(self, nodes: int, sources: int) -> Pass:
-        room, width, cells = self.room, self._parameters.side_by_side, self._cells(nodes)
-        capacity = min(self._n, _SLACK * self._n // cells)
-        if self._is_wide:
-            sources = max(sources, _FEWEST_SOURCES, width // cells)
-        sources = min(sources, self._parameters.sources, room.slots // capacity, room.sources)
-        wanted = math.ceil(max(width, _ROUND_WORK * cells) / sources)
-        if self._is_wide:  # which waits for the slowest region of every round
-            wanted = cells
-        fitting = min(room.slots // capacity, room.sources) // sources
-        rounds = math.ceil(cells / min(wanted, fitting, room.places // capacity))
-        depth = min(_LATER_DEPTH if sources > 1 else _FIRST_DEPTH, chain_depth(self._parameters))
-        return Pass(cells, capacity, rounds, sources, depth)
+
+class WideSchedule(Schedule):
+    """For a card, where a round takes as long as its slowest region, however many it has."""
+
+    def first_pass(self) -> Pass:
+        return self.shape(self._cells(_SMALLEST_REGION), 1)
+
+    def _region_nodes(self, sources: int, last: Pass) -> int:
+        # The last pass may have had more sources than the work asked for.
+        wanted = _WIDE_NODES_PER_SOURCE * max(sources, last.sources)
+        return min(wanted, _WIDE_GROWTH * math.ceil(self._n / last.cells))
+
+    def _fewest_sources(self, regions: int) -> int:
+        return max(_FEWEST_SOURCES, self._width // regions)
+
+    def _regions_at_once(self, cells: int, sources: int) -> int:
+        return cells
+
+
+def schedule_for(n: int, parameters: Parameters) -> Schedule:
+    return (WideSchedule if parameters.side_by_side > _WIDE else Schedule)(n, parameters)

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.launch import Program
 from gpu_aco.engines.interface import Lengths
-from gpu_aco.start.mend import Mender
+from gpu_aco.instance.model import Tour
+from gpu_aco.start.mend import Links, Mender
 
 # Each region keeps the tour whole, but several together may split it, and joining it costs a
 # little. Above this share of their gain they go in by halves, which takes more launches.
@@ -38,6 +39,11 @@ class Stitcher:
             elif len(group) > 1:
                 groups += np.array_split(group, 2)
         return total
+
+    def mended(self, links: Links) -> Tour | None:
+        self._program.write(self._buffers["links"], links)
+        cost = self._mender.mend(self._buffers["links"], self._buffers["trial"])
+        return None if cost is None else self._program.read(self._buffers["trial"])
 
     def _try(self, group: NDArray[np.intp], gains: Lengths) -> tuple[int, int | None]:
         """What these regions gain, and what it costs to make one tour of it, in `trial`."""

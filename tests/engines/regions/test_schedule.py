@@ -6,13 +6,14 @@ from types import SimpleNamespace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_aco.engines.regions.schedule import MOST_REGION_NODES, Schedule
+from gpu_aco.engines.interface import Share
+from gpu_aco.engines.regions.schedule import MOST_REGION_NODES, schedule_for
 
 CPU, CARD = 32, 2048
 
 
 def schedule(n, width, sources=512):
-    return Schedule(n, SimpleNamespace(side_by_side=width, sources=sources, local_search="lk"))
+    return schedule_for(n, SimpleNamespace(side_by_side=width, sources=sources, local_search="lk"))
 
 
 def passes(plan, n):
@@ -27,13 +28,18 @@ def passes(plan, n):
     st.one_of(st.integers(8, 70_000), st.integers(8, 10**7), st.sampled_from([32_767, 32_768])),
     st.sampled_from([CPU, 256, 272, CARD, 8192]),
     st.sampled_from([16, 512]),
+    st.sampled_from([(0, 1), (0, 0.3), (0.5, 0.501), (0.9, 1)]),
 )
-def test_every_pass_fits(n, width, sources):
+def test_every_pass_fits(n, width, sources, share):
     plan = schedule(n, width, sources)
     room = plan.room
-    for pass_ in islice(passes(plan, n), 60):
+    for whole in islice(passes(plan, n), 60):
+        assert plan.shape(whole.cells, whole.sources) == whole
+        pass_ = plan.shape(whole.cells, whole.sources, Share(*share))
         regions = pass_.regions(0)
-        assert sum(map(pass_.regions, range(pass_.rounds))) == pass_.cells <= room.regions
+        own = sum(map(pass_.regions, range(pass_.rounds)))
+        assert pass_.left_before + own + pass_.left_after == pass_.cells <= room.regions
+        assert pass_.regions(pass_.rounds - 1) > 0
         assert n <= pass_.cells * pass_.capacity <= room.cell_places
         assert pass_.capacity <= MOST_REGION_NODES
         assert regions * pass_.capacity <= room.places
