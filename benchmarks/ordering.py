@@ -1,10 +1,9 @@
-"""The default search for SOP, on SOPLIB, and with the paper's ideas switched off."""
+"""The default search for SOP, on SOPLIB."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from statistics import mean
-from typing import Any
 
 import gpu_aco
 from benchmarks.bench import NOT_RUN, Bench, solve, table
@@ -22,7 +21,6 @@ _SOPLIB = {
     "R.600.100": (1, 5469, 12465, 23293),
     "R.600.1000": (1337, 54994, 126798, 214608),
 }
-_NO_IDEAS: dict[str, Any] = {"algorithm": "rank", "alpha": 0}
 
 Known = tuple[Problem, int]
 
@@ -36,14 +34,12 @@ def _soplib(bench: Bench, percentage: int) -> list[Known]:
     ]
 
 
-def _row(bench: Bench, label: str, instances: Sequence[Known], **options: Any) -> list[str]:
+def _row(bench: Bench, label: str, instances: Sequence[Known]) -> list[str]:
     runs: list[tuple[str, float, Result]] = []
     for problem, best in instances:
-        for seed in bench.seeds[:1]:
+        for seed in bench.seeds:
             # The target only saves waiting: no choice of the search depends on it.
-            result = solve(
-                shuffled(problem, seed), seed, time_limit=_SECONDS, target=best, **options
-            )
+            result = solve(shuffled(problem, seed), seed, time_limit=_SECONDS, target=best)
             runs.append((problem.name, 100 * (result.length / best - 1), result))
     worst = {name: gap for name, gap, _ in sorted(runs, key=lambda run: run[1]) if gap > 0}
     return [
@@ -61,6 +57,5 @@ def ordering(bench: Bench) -> str:
     if bench.soplib is None:
         return NOT_RUN
     rows = [_row(bench, f"SOPLIB, {x}%", _soplib(bench, x)) for x in _PERCENTAGES]
-    rows.append(_row(bench, "15%, with the paper's ideas off", _soplib(bench, 15), **_NO_IDEAS))
     header = ["instances", "runs at the best known", "mean gap, %", "mean seconds"]
     return table([*header, "largest gaps, %"], rows)

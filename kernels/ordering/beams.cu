@@ -8,9 +8,8 @@
 constexpr int SHORT_WINDOW = 32;  // nodes: fewer are soon exhausted, and more overflow the beam
 constexpr int CUT_ONE_IN = 5;     // stretches, since most gains need the long windows
 
-// Returns whether the window's order has changed.
 template <class Team>
-DEVICE bool search_window(Team team, const Colony& colony, const Windows& with, const Beams& beams,
+DEVICE void search_window(Team team, const Colony& colony, const Windows& with, const Beams& beams,
                           int first, int last, Dice& dice) {
     const i64 slot = team.item(), first_row = colony.run_of(slot) * colony.n;
     const int width = colony.duty(slot).width, *best = colony.best_for(slot);
@@ -21,32 +20,27 @@ DEVICE bool search_window(Team team, const Colony& colony, const Windows& with, 
     WindowMaker<Team>{window, team, colony, with, best, first_row}.fill(dice);
     Beam<Team> beam(team, window, width, beams, with.span);
     int prefix = beam.search();
-    bool changed = false;
     for (int round = window.size - 2; team.lane() == 0 && round > 0; --round) {
         const Step step = beam.traces[round * width + prefix];
         colony.trial(slot)[window.position(round)] = best[window.position(step.node)];
-        prefix = step.parent, changed |= step.node != round;
+        prefix = step.parent;
     }
     team.sync();
-    return changed;
 }
 
 template <class Team>
 DEVICE void send_beam(Team team, const Colony& colony, const Windows& with, const Beams& beams) {
     if (team.idle() || colony.duty(team.item()).task != BEAM) return;
-    const i64 slot = team.item(), first_row = colony.run_of(slot) * colony.n;
+    const i64 slot = team.item();
     copy_path(team, colony.trial(slot), colony.best_for(slot), 0, colony.n);
     Dice dice{colony.random(slot)};
-    const i64 row = first_row + with.guide.start(first_row, colony.n, dice);
     const int arcs = with.span - 1;
-    const int first = lesser(greater(with.places[row] - arcs / 2, 0), colony.n - arcs);
+    const int first = lesser(greater(dice.below(colony.n) - arcs / 2, 0), colony.n - arcs);
     const int windows = dice.below(CUT_ONE_IN) ? 1 : greater(1, with.span / SHORT_WINDOW);
-    bool changed = false;
     for (int k = 0; k < windows; ++k) {
-        changed |= search_window(team, colony, with, beams, first + k * arcs / windows,
-                                 first + (k + 1) * arcs / windows, dice);
+        search_window(team, colony, with, beams, first + k * arcs / windows,
+                      first + (k + 1) * arcs / windows, dice);
     }
-    if (team.lane() == 0) with.guide.tally(row, !changed);
 }
 
 KERNEL void beam_by_warp(SoloWarp warp, Colony colony, Windows windows, Beams beams) {

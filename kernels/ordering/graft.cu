@@ -9,11 +9,8 @@
 // Grafts that overlap contend for their positions, and the greatest gain has them.
 
 #include "colony.cuh"
-#include "trails.cuh"
 
 constexpr int SOURCE_BITS = 12;  // of a claim; the rest holds its gain, roughly
-
-constexpr int MARGIN = 16;  // the loss, in units, at which a stretch lays half a trail
 
 struct Graft {
     i64 gain;
@@ -68,10 +65,9 @@ struct Trial {
     }
 };
 
-// A warp for each trial. In an iteration's first round, it also lays trails, and offers the
-// grafts that gain nothing, which lets the best path wander among equals.
-KERNEL void offer_grafts(Warp warp, Grafts all, Trails guide, Colony colony, Neighbours neighbours,
-                         const i64* matrix, int first_round) {
+// A warp for each trial. In an iteration's first round, it also offers the grafts that gain
+// nothing, which lets the best path wander among equals.
+KERNEL void offer_grafts(Warp warp, Grafts all, Colony colony, const i64* matrix, int first_round) {
     if (warp.idle()) return;
     const int n = colony.n;
     const i64 slot = warp.item(), first_row = colony.run_of(slot) * n;
@@ -92,13 +88,6 @@ KERNEL void offer_grafts(Warp warp, Grafts all, Trails guide, Colony colony, Nei
             for (int p = first + warp.lane(); p < last; p += warp.size()) {
                 atomic_max(all.claims + first_row + p, claim);
             }
-        }
-        if (!first_round) continue;
-        const double margin = MARGIN * colony.unit;
-        const u32 amount = (u32)(FULL_DEPOSIT * margin / (margin + (double)greater<i64>(-gain, 0)));
-        for (int p = first + warp.lane(); amount && p <= last && p < n; p += warp.size()) {
-            if (places[trial[p]] == places[trial[p - 1]] + 1) continue;
-            guide.lay(neighbours, first_row, trial[p - 1], trial[p], amount);
         }
     }
     if (warp.lane() == 0) all.offered[slot] = offered, all.trial_lengths[slot] = length;

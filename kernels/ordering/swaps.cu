@@ -6,7 +6,6 @@
 
 #include "colony.cuh"
 #include "kick.cuh"
-#include "trails.cuh"
 
 // What temperature suits a problem varies widely, so the sources have this many different ones.
 constexpr int HEATS = 4;
@@ -17,14 +16,13 @@ struct Swapping {
     Costs costs;
     Precedences precedences;
     Neighbours neighbours;
-    Trails guide;
     int ants;
 };
 
 template <class Team>
 DEVICE void send_swap_ants(Team team, const Colony& colony, const Swapping& with) {
     if (team.idle()) return;
-    const i64 slot = team.item(), first_row = colony.run_of(slot) * colony.n;
+    const i64 slot = team.item();
     const Duty duty = colony.duty(slot);
     if (duty.task != SWAP) return;
     const int n = colony.n;
@@ -50,11 +48,10 @@ DEVICE void send_swap_ants(Team team, const Colony& colony, const Swapping& with
     i64 above_trial = 0;
     for (int ant = 0; ant < with.ants; ++ant) {
         Dice dice{colony.random(slot).branch(ant)};
-        const int start = with.guide.start(first_row, n, dice);
+        const int start = dice.below(n);
         path.low = n, path.high = 0;
         i64 gain = Kicker<Team>{search, path, dice}.kick(start);
         gain += search.settle();
-        if (team.lane() == 0) with.guide.tally(first_row + start, gain <= 0);
         if (gain < 0 && (double)gain < temperature * logarithm(dice.fraction())) {
             take_source();
             continue;

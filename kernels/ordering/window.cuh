@@ -6,15 +6,13 @@
 #pragma once
 
 #include "../common/precedences.cuh"
+#include "../improve/neighbours.cuh"
 #include "colony.cuh"
 #include "node_set.cuh"
-#include "trails.cuh"
 
 constexpr int LONGEST_WINDOW = 64 * SET_WORDS;
 constexpr int RANKS_IN_A_UNIT = 64;
 constexpr int BLUR = 32;  // the most ranks that chance adds: more part the beams, and mislead them
-constexpr int STRONGEST_PULL = 1;        // of a trail, in units: more hold the beams to known arcs
-constexpr i64 UNUSABLE_ARC = 1LL << 62;  // the weight of the repeats that end a short list
 constexpr int WORST_RANK = 1 << 20, DEAREST = 1 << 22;  // of an arc, so that sums fit an int
 
 struct WindowNode {
@@ -24,7 +22,7 @@ struct WindowNode {
 
 struct WindowArc {
     int cost;  // exact, unless the window's length is above DEAREST
-    int rank;  // what it seems to add to a whole path, by potentials, trails and chance
+    int rank;  // what it seems to add to a whole path, by potentials and chance
 };
 
 struct Windows {
@@ -34,8 +32,7 @@ struct Windows {
     const i64* matrix;         // [n][n]
     Precedences precedences;
     Neighbours neighbours;
-    Trails guide;
-    double beta;  // the weight of reduced costs against trails and chance, 2 being usual
+    double beta;  // the weight of reduced costs against chance, 2 being usual
     int span;     // the most nodes in a window
 };
 
@@ -77,12 +74,12 @@ struct WindowMaker : Window {
     }
 
     // Chance adds to each arc, and to all that leave a node, which makes it seem urgent or not.
-    DEVICE void price_arcs(Random noise, int pull) const {
+    DEVICE void price_arcs(Random noise) const {
         const int shift = excess_bits();
         const float scale = (float)(RANKS_IN_A_UNIT * with.beta / 2 / colony.unit);
         const i64* potentials = with.neighbours.potentials;
         for (int a = 0; a < size; ++a) {
-            const int here = original(a), offset = pull + (int)noise.below(BLUR, a);
+            const int here = original(a), offset = (int)noise.below(BLUR, a);
             const u64 blurs = noise.bits(size + a) | 1;
             for (int b = team.lane(); b < size; b += team.size()) {
                 const int from = way > 0 ? here : original(b), to = way > 0 ? original(b) : here;
@@ -95,16 +92,6 @@ struct WindowMaker : Window {
         }
     }
 
-    DEVICE void follow_trails(int a, int pull) const {
-        const int from = original(a), count = with.neighbours.count;
-        const float* pulls = with.guide.pulls + (first_row + from) * count;
-        for (int c = 0; c < count && with.neighbours.cost(from, c) < UNUSABLE_ARC; ++c) {
-            const int b = local(with.neighbours.node(from, c));
-            if (b < 0 || b >= size) continue;
-            (way > 0 ? arc(a, b) : arc(b, a)).rank -= (int)((float)pull * pulls[c]);
-        }
-    }
-
     DEVICE NodeSet set_of(NodeList list) const {
         NodeSet set{};
         for (const int other : list) set.flip(inside(local(other)) ? local(other) : -1);
@@ -112,11 +99,8 @@ struct WindowMaker : Window {
     }
 
     DEVICE void fill(Dice& dice) const {
-        const int pull = dice.below(RANKS_IN_A_UNIT * STRONGEST_PULL);
-        price_arcs(dice.random.branch(dice.thrown++), pull);
-        team.sync();
+        price_arcs(dice.random.branch(dice.thrown++));
         for (int a = team.lane(); a < size; a += team.size()) {
-            follow_trails(a, pull);
             const NodeSet before =
                 inside(a) ? set_of(with.precedences.before(original(a))) : NodeSet{};
             const NodeSet after =

@@ -1,4 +1,4 @@
-"""The host's side of kernels/ordering: each run's best path, its sources and its trails."""
+"""The host's side of kernels/ordering: each run's best path and its sources."""
 
 from __future__ import annotations
 
@@ -6,30 +6,26 @@ from collections.abc import Callable, Sequence
 from itertools import chain, repeat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Shapes
 from gpu_aco.backends.pacer import Pacer
-from gpu_aco.engines.interface import Floats, Lengths, State
+from gpu_aco.engines.interface import Lengths, State
 from gpu_aco.engines.ordering.potentials import greedy_path, guide_for
 from gpu_aco.engines.ordering.schedule import Duty, Task, widest_beam, window_nodes
 from gpu_aco.instance.model import Instance, Tour
 from gpu_aco.instance.on_device import program_for
 from gpu_aco.settings.parameters import Parameters
 
-_FILES = [f"ordering/{name}.cu" for name in ("swaps", "beams", "graft", "trails")]
-_SAVED = [
-    "best", "places", "lengths", "orders",
-    "trails", "pulls", "appeals", "recent", "crowds",
-]  # fmt: skip
+_FILES = [f"ordering/{name}.cu" for name in ("swaps", "beams", "graft")]
+_SAVED = "best", "places", "lengths", "orders"
 _BEAMS, _GRAFT = "ordering/beams.cu", "ordering/graft.cu"
 _DUTY = struct(_BEAMS, "Duty")
 
 
 def buffers(n: int, parameters: Parameters, runs: int) -> Shapes:
-    slots, arcs = parameters.sources * runs, (runs, n, parameters.candidates)
+    slots = parameters.sources * runs
     span, widest = window_nodes(n), widest_beam(n, parameters.sources)
 
     def each_slot(path: str, name: str, count: int) -> tuple[tuple[int, int], type[np.uint8]]:
@@ -56,14 +52,6 @@ def buffers(n: int, parameters: Parameters, runs: int) -> Shapes:
         "grafts": each_slot(_GRAFT, "Graft", n // 3 + 1),
         "offered": ((slots,), np.int32),
         "claims": ((runs, n), np.int32),
-        "trails": (arcs, np.float32),
-        "pulls": (arcs, np.float32),
-        "laid": (arcs, np.uint32),
-        "tallies": ((runs, n, 2), np.uint32),
-        "recent": ((runs, n, 2), np.uint32),
-        "crowds": ((runs, n), np.float32),
-        "appeals": ((runs, n), np.float32),
-        "smoothed": ((runs,), np.uint32),
     }
 
 
@@ -76,12 +64,11 @@ class OrderingColony:
         runs: range,
         check: Callable[[], None],
     ) -> None:
-        self._instance, self._runs, n = instance, len(runs), instance.n
+        self._instance, n = instance, instance.n
         self._slots = parameters.sources * len(runs)
         self._program = program = program_for(device, _FILES, instance)
         tour = greedy_path(instance, check)
         candidates, unit = guide_for(instance, parameters.candidates, tour, check)
-        self._targets = candidates.nodes
         self._buffers = program.allocate(buffers(n, parameters, len(runs)))
         program.scope.update(
             vars(parameters) | self._buffers,
@@ -89,8 +76,6 @@ class OrderingColony:
                 name: program.constant(part) for name, part in candidates._asdict().items()
             },
             count=parameters.candidates,
-            originality=parameters.originality,
-            stagnation=parameters.stagnation if parameters.smoothing else 2,
             unit=unit,
             span=window_nodes(n),
             widest=widest_beam(n, parameters.sources),
@@ -102,12 +87,9 @@ class OrderingColony:
         self._pacers = {task: Pacer(device, check, 1, self._ants[task].wave) for task in Task}
         self._offer = program.kernel("offer_grafts", first_round=0)
         self._graft = program.kernel("make_grafts")
-        self._refresh = program.kernel("refresh_order_trails")
         self.best_lengths: Lengths = np.zeros(len(runs), np.int64)
         for run in range(len(runs)):
             self.set_best(run, tour)
-        program.write(self._buffers["trails"], np.ones(self._buffers["trails"].shape))
-        program.kernel("refresh_order_trails", rho=0)(len(runs) * n)
 
     def set_best(self, run: int, tour: Tour) -> None:
         self.best_lengths = self.best_lengths.copy()
@@ -119,12 +101,10 @@ class OrderingColony:
     def trial_lengths(self) -> Lengths:
         return self._program.read(self._buffers["trial_lengths"])
 
-    def work(self, duties: Sequence[Duty], iteration: int) -> NDArray[np.bool_]:
-        """Returns which runs had trails smoothed. A halt leaves the state as it was."""
+    def work(self, duties: Sequence[Duty], iteration: int) -> None:
+        """A halt leaves the state as it was."""
         program = self._program
         program.write(self._buffers["duties"], np.array(list(duties), _DUTY).view(np.uint8))
-        for name in "laid", "tallies", "smoothed":
-            program.device.clear(self._buffers[name])
         for task in sorted({duty.task for duty in duties}):
             for first, end in self._pacers[task].slices(0, self._slots):
                 self._ants[task](end, first, iteration=iteration)
@@ -135,8 +115,6 @@ class OrderingColony:
             self.best_lengths = program.read(self._buffers["lengths"])
             if (self.best_lengths == before).all():
                 break
-        self._refresh(self._runs * self._instance.n)
-        return program.read(self._buffers["smoothed"]) > 0
 
     def _graft_once(self, first_round: bool) -> None:
         self._program.device.clear(self._buffers["claims"])
@@ -145,14 +123,6 @@ class OrderingColony:
 
     def best_tour(self, run: int) -> Tour:
         return self._program.read(self._buffers["best"][run])
-
-    def trails(self) -> Floats:
-        n = self._instance.n
-        matrix = np.zeros((n, n))
-        # From the right, so that of a list's repeats the first one counts.
-        trails = self._program.read(self._buffers["trails"][0])
-        matrix[np.arange(n)[:, None], self._targets[:, ::-1]] = trails[:, ::-1]
-        return matrix
 
     def state(self) -> State:
         return {name: self._program.read(self._buffers[name]) for name in _SAVED}

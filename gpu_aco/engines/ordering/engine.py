@@ -61,7 +61,7 @@ class OrderingEngine(Engine):
     def step(self, iteration: int) -> None:
         schedule, before = self._schedule, self.best_lengths
         duties = [schedule.duty(stage) for stage in self._stages]
-        self.smoothed = self._colony.work(duties, iteration)
+        self._colony.work(duties, iteration)
         self.best_lengths = self._colony.best_lengths
         self.ant_lengths = self._colony.trial_lengths()
         gains = (self.best_lengths < before).tolist()
@@ -78,8 +78,10 @@ class OrderingEngine(Engine):
             self.best_lengths = self._colony.best_lengths
 
     def trails(self, before_smoothing: bool = False) -> Floats:
-        """Nodes are smoothed one by one as their trails are updated, so there is no before."""
-        return self._colony.trails()
+        """This search keeps none. Its memory is the best path, whose arcs have 1."""
+        matrix, path = np.zeros((self._instance.n,) * 2), self.best_tour(0)
+        matrix[path[:-1], path[1:]] = 1
+        return matrix
 
     def state(self) -> State:
         own: State = {"stages": np.array(self._stages, float), "tours_built": self.tours_built}

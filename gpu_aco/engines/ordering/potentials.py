@@ -12,12 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco.backends.declared import constant
 from gpu_aco.instance.model import Instance, Tour
 
 Integers = NDArray[np.int64]
 
-_UNUSABLE = constant("ordering/beams.cu", "UNUSABLE_ARC")
+_UNUSABLE = 2**62  # the weight of the repeats that end a short list
 _POOL = 24  # arcs from each node that the scaling sees: more are slower, and fewer miss some
 # In units, for each pool. Ending colder comes nearer to the duals, and needs more sweeps.
 _TEMPERATURES = (16, 4), (2, 1, 0.5)

@@ -66,21 +66,8 @@ def test_candidates_hold_the_best_assignment_better_than_the_cheapest_arcs_do():
     assert (candidates == heads).sum() > 190 > 170 > (costs.argsort()[:, :2] == heads).sum()
 
 
-@pytest.mark.parametrize("algorithm", ["rank", "rank-s"])
-def test_trails_mark_the_best_path_and_smoothing_lifts_the_faint_ones(algorithm):
+def test_a_callback_sees_the_best_path_as_trails():
     seen = []
-    result = solve(
-        generate.sop(60, 1),
-        seed=1,
-        algorithm=algorithm,
-        iterations=10,
-        ants=64,
-        rho=1,
-        stagnation=0.01,
-        callback=lambda progress: seen.append(progress.trails()),
-    )
-    trails = seen[-1]
-    assert np.median(trails[result.tour[:-1], result.tour[1:]]) == 1
-    assert bool(result.runs[0].smoothings) == (algorithm == "rank-s")
-    faintest = np.min(seen, axis=2, where=np.array(seen) > 0, initial=1)  # at each node
-    assert (np.mean(np.isclose(faintest, 0.1)) > 0.02) == (algorithm == "rank-s")
+    watch = lambda progress: seen.append(progress.trails())  # noqa: E731
+    tour = solve(generate.sop(60, 1), seed=1, iterations=3, callback=watch).tour
+    assert seen[-1][tour[:-1], tour[1:]].sum() == seen[-1].sum() == 59
