@@ -43,7 +43,7 @@ def merged_links(instance: Instance, base: Tour, ours: Tour, theirs: Tour) -> Li
     def changed(new: Links) -> NDArray[np.bool_]:
         return np.bincount(knots, _lacking(new, old, instance.directed).any(axis=1)) > 0
 
-    def lengths(new: Links) -> NDArray[np.floating]:
+    def lengths(new: Links) -> NDArray[np.number]:
         return np.bincount(
             knots, instance.costs(nodes, new[:, 0]) + instance.costs(new[:, 1], nodes)
         )
