@@ -158,12 +158,13 @@ class _Colonies:
         from distributed import KilledWorker
 
         try:
-            result = self._results[worker] = self._running.pop(worker).result(_GRACE_SECONDS * 6)
+            result = self._running.pop(worker).result(_GRACE_SECONDS * 6)
         except (KilledWorker, TimeoutError):
             self._fail(worker, BackendError("its worker was lost"))
         except GpuAcoError as error:
             self._fail(worker, error)
         else:
+            result = self._results[worker] = replace(result, problem=self._problem)
             self._delays.searching(worker, result.seconds)
             self._best = min(self._best, Tour(result.length, result.tour))
             if result.stop_reason in ("target", "within", "optimal"):
