@@ -44,6 +44,7 @@ def test_version_and_help(run):
 def test_every_option_of_the_library_is_passed_on():
     handled_apart = {"problem", "open", "start", "end", "initial_tour", "callback", "stop"}
     handled_apart.add("previous")
+    handled_apart.add("objective")  # which is part of the problem that is read
     assert set(inspect.signature(gpu_aco.solve).parameters) - handled_apart == {*solve._FOR_SEARCH}
 
 
