@@ -15,10 +15,12 @@ from benchmarks import (
     bound,
     classic,
     default,
+    large,
     ordering,
     preparation,
     reading,
     release,
+    roads,
     small,
     start,
     sweeps,
@@ -50,8 +52,12 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         release.release,
         default.race,
         default.equal_time,
-        default.large,
-        release.roads,
+        large.large_short,
+        large.large,
+        large.large_long,
+        large.million,
+        large.workers,
+        roads.roads,
         default.ablation,
         ordering.ordering,
         small.small_solve,
@@ -84,8 +90,9 @@ def main() -> None:
         "sections", nargs="*", help=f"{', '.join(SECTIONS)}; by default all but sweeps"
     )
     parser.add_argument("--seeds", type=int, default=3)
-    for name in "tsplib", "soplib", "acotsp", "focused-aco", "eacs", "release":
-        variable = "GPU_ACO_" * (name in ("tsplib", "release")) + name.upper().replace("-", "_")
+    for name in "tsplib", "instances", "acotsp", "focused-aco", "eacs", "lkh", "release":
+        is_ours = name in ("tsplib", "instances", "release")
+        variable = "GPU_ACO_" * is_ours + name.upper().replace("-", "_")
         parser.add_argument(
             f"--{name}", type=lambda path: Path(path).resolve(),
             default=os.environ.get(variable) or None, help=f"its path; by default ${variable}",
@@ -100,8 +107,8 @@ def main() -> None:
     _compile_kernels()
     with tempfile.TemporaryDirectory() as scratch:
         seeds = range(1, given.seeds + 1)
-        others = given.acotsp, given.focused_aco, given.eacs, given.release, given.soplib
-        bench = Bench(tsplib, Path(scratch), seeds, *others)
+        others = given.acotsp, given.focused_aco, given.eacs, given.release
+        bench = Bench(tsplib, Path(scratch), seeds, *others, given.instances, given.lkh)
         for name in given.sections or [name for name in SECTIONS if name != "sweeps"]:
             text = SECTIONS[name](bench)
             print(f"{name}\n\n{text}\n", flush=True)

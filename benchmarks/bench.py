@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import gpu_aco
+from benchmarks.known import BEST_KNOWN
 from gpu_aco import Problem
 from gpu_aco.io.tsplib import format_problem
 from gpu_aco.problem.generate import shuffled
@@ -34,10 +35,13 @@ class Bench:
     focused_aco: Path | None
     eacs: Path | None
     release: Path | None = None  # a checkout of release 1.0.0
-    soplib: Path | None = None
+    instances: Path | None = None  # those beyond TSPLIB, in tsp/, sop/, cvrp/ and vrptw/
+    lkh: Path | None = None
 
     def original(self, name: str) -> Problem:
-        (path,) = (path for path in self.tsplib.glob(f"*/{name}.*") if path.stem == name)
+        folders = filter(None, (self.tsplib, self.instances))
+        paths = (path for folder in folders for path in folder.glob(f"*/{name}.*"))
+        (path,) = (path for path in paths if path.stem == name and path.suffix != ".sol")
         return _load(path)
 
     def problem(self, name: str, seed: int) -> Problem:
@@ -45,7 +49,7 @@ class Bench:
         return shuffled(self.original(name), seed)
 
     def best_known(self, name: str) -> int:
-        known = self.original(name).best_known
+        known = BEST_KNOWN.get(name) or self.original(name).best_known
         assert known is not None
         return known
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
+from pathlib import Path
 from statistics import median
 
 import gpu_aco
@@ -14,12 +15,19 @@ from gpu_aco.settings.budget import Budget
 _TIME_LIMIT = 60
 
 
+def _families(bench: Bench) -> dict[str, list[Path]]:
+    folders = {f"TSPLIB's {kind.upper()}": bench.tsplib / kind for kind in ("tsp", "atsp", "sop")}
+    if bench.instances:
+        folders |= {"other TSP": bench.instances / "tsp", "SOPLIB": bench.instances / "sop"}
+    return {label: sorted(x.glob(f"*.{x.name}")) for label, x in folders.items()}
+
+
 def bound(bench: Bench) -> str:
     rows = []
     with closing(CpuDevice(THREADS)) as device:
-        for kind in "tsp", "atsp", "sop":
+        for label, paths in _families(bench).items():
             distances, longest = {}, 0.0
-            for path in sorted((bench.tsplib / kind).glob(f"*.{kind}")):
+            for path in paths:
                 problem, proof = gpu_aco.load(path), Proof()
                 budget = Budget(time_limit=_TIME_LIMIT, excused=lambda: device.compile_seconds)
                 budget.started -= device.compile_seconds
@@ -30,8 +38,8 @@ def bound(bench: Bench) -> str:
             worst = max(distances, key=distances.__getitem__)
             above = sum(distance < 0 for distance in distances.values())
             rows.append([
-                kind.upper(), len(distances), above, f"{median(distances.values()):.2f}",
+                label, len(distances), above, f"{median(distances.values()):.2f}",
                 f"{distances[worst]:.1f} ({worst})", f"{longest:.1f}",
             ])  # fmt: skip
-    header = ["TSPLIB", "instances", "above the best known", "median", "greatest", "most seconds"]
+    header = ["", "instances", "above the best known", "median", "greatest", "most seconds"]
     return table(header, rows)

@@ -1,8 +1,7 @@
-"""The default search: beside its peers, at scale, and with its parts switched off."""
+"""The default search: beside its peers, and with its parts switched off."""
 
 from __future__ import annotations
 
-import math
 from importlib.util import find_spec
 from statistics import mean
 from typing import Any
@@ -10,10 +9,8 @@ from typing import Any
 from benchmarks import peers
 from benchmarks.bench import NOT_RUN, Bench, solve, solve_command, table
 from benchmarks.plot import plot_gap_against_time
-from gpu_aco.problem import generate
 
 _SECONDS = 5
-_SIDE = 1_000_000  # of the square that generate.uniform fills
 
 
 def race(bench: Bench) -> str:
@@ -60,30 +57,6 @@ def equal_time(bench: Bench) -> str:
 
 def _gaps(gaps: list[float]) -> str:
     return f"{mean(gaps):.3f} ({min(gaps):.3f} to {max(gaps):.3f})"
-
-
-def _above_estimate(result: dict[str, Any]) -> float:
-    return float(100 * (result["length"] / (0.7124 * _SIDE * math.sqrt(result["dimension"])) - 1))
-
-
-def _row(label: str, gaps: list[float], results: list[dict[str, Any]]) -> list[str]:
-    wall, memory = mean(r["wall"] for r in results), max(r["megabytes"] for r in results)
-    return [label, f"{mean(gaps):.2f}", f"{wall:.1f}", f"{memory:,.0f}"]
-
-
-def large(bench: Bench) -> str:
-    name = "pla85900"
-    results = [
-        solve_command(bench.file(bench.problem(name, seed)), seed, "--time-limit", 30)
-        for seed in bench.seeds
-    ]
-    rows = [_row(f"{name} in 30 s", [bench.gap(name, r["length"]) for r in results], results)]
-    results = [
-        solve_command(bench.file(generate.uniform(10**6, seed)), seed, "--time-limit", 60)
-        for seed in bench.seeds
-    ]
-    rows.append(_row("1,000,000 uniform points in 60 s", [*map(_above_estimate, results)], results))
-    return table(["instance", "gap, %", "seconds", "peak MB"], rows)
 
 
 def ablation(bench: Bench) -> str:

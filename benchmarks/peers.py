@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import subprocess
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +73,26 @@ def eacs(binary: Path, path: Path, nodes: int, seconds: float) -> float:
         for seed in range(1, THREADS + 1)
     ]
     return min(_numbers(r"min: (\d+)", process.communicate()[0])[0] for process in processes)
+
+
+def lkh(binary: Path, path: Path, seed: int, seconds: float) -> float:
+    """The best of one process on each core, or inf if none has a tour in twice the time."""
+    settings = {"PROBLEM_FILE": path, "TOTAL_TIME_LIMIT": seconds, "TIME_LIMIT": seconds}
+    settings |= {"INITIAL_PERIOD": 100, "MAX_CANDIDATES": 5, "RUNS": 1, "MAX_TRIALS": 10**9}
+    processes, tours = [], [path.with_suffix(f".{i}.tour") for i in range(THREADS)]
+    for i, tour in enumerate(tours):
+        tour.unlink(missing_ok=True)
+        own = settings | {"SEED": seed * THREADS + i, "OUTPUT_TOUR_FILE": tour}
+        parameters = tour.with_suffix(".par")
+        parameters.write_text("".join(f"{name} = {value}\n" for name, value in own.items()))
+        processes.append(subprocess.Popen([binary, parameters], stdout=subprocess.DEVNULL))
+    deadline = time.monotonic() + 2 * seconds
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(deadline - time.monotonic())
+        process.kill()
+    texts = [tour.read_text() for tour in tours if tour.exists()]
+    return min((_numbers(r"Length = (\d+)", text)[0] for text in texts), default=math.inf)
 
 
 def fast_tsp(problem: Problem, seconds: float) -> float:

@@ -1,13 +1,15 @@
-"""The default search on every small TSPLIB instance, with one seed."""
+"""The default search on every small TSPLIB instance."""
 
 from __future__ import annotations
 
 from statistics import mean
 
 from benchmarks import peers
-from benchmarks.bench import NOT_RUN, Bench, solve, table
+from benchmarks.bench import Bench, table
+from benchmarks.versions import Job, checkouts, solve_in
 
 _FEWER_NODES_THAN = 1000
+HEADER = "instances", "runs at the best known", "mean gap, %", "largest gaps, %"
 
 
 def _names(bench: Bench, kind: str) -> list[str]:
@@ -15,36 +17,34 @@ def _names(bench: Bench, kind: str) -> list[str]:
     return [name for name in names if bench.original(name).dimension < _FEWER_NODES_THAN]
 
 
-def _row(label: str, gaps: dict[str, float]) -> list[str]:
-    misses = {name: gap for name, gap in gaps.items() if gap > 0}
-    worst = sorted(misses, key=lambda name: -misses[name])[:6]
+def summary(label: str, gaps: list[tuple[str, float]]) -> list[str]:
+    misses = sorted((run for run in gaps if run[1] > 0), key=lambda run: -run[1])
     return [
         label,
         f"{len(gaps) - len(misses)} of {len(gaps)}",
-        f"{mean(gaps.values()):.4f}",
-        ", ".join(f"{name} {misses[name]:.3f}" for name in worst),
+        f"{mean(gap for _, gap in gaps):.4f}",
+        ", ".join(f"{name} {gap:.3f}" for name, gap in misses[:6]),
     ]
 
 
 def sweeps(bench: Bench) -> str:
     rows = []
     for kind, seconds in ("tsp", 5), ("atsp", 5), ("sop", 10):
-        gaps = {}
-        for name in _names(bench, kind):
-            # The target only saves waiting: no choice of the search depends on it.
-            result = solve(
-                bench.problem(name, 1), 1, time_limit=seconds, target=bench.best_known(name)
-            )
-            gaps[name] = bench.gap(name, result.length)
-        rows.append(_row(f"{kind.upper()}, {seconds} s", gaps))
-    label = "SOP, 10 s, by EACS+SA"
+        runs = [(name, seed) for name in _names(bench, kind) for seed in bench.seeds]
+        # The target only saves waiting: no choice of the search depends on it.
+        jobs = [
+            Job(bench.problem(name, seed), seed, time_limit=seconds, target=bench.best_known(name))
+            for name, seed in runs
+        ]
+        for version, checkout in checkouts(bench).items():
+            found = zip(runs, solve_in(checkout, bench, jobs), strict=True)
+            gaps = [(name, bench.gap(name, result.length)) for (name, _), result in found]
+            rows.append(summary(f"{kind.upper()}, {seconds} s, {version}", gaps))
     if bench.eacs:
-        gaps = {}
+        gaps = []
         for name in _names(bench, "sop"):
             problem = bench.problem(name, 1)
             length = peers.eacs(bench.eacs, bench.file(problem), problem.dimension, 10)
-            gaps[name] = bench.gap(name, length)
-        rows.append(_row(label, gaps))
-    else:
-        rows.append([label, NOT_RUN, "", ""])
-    return table(["instances", "best known reached", "mean gap, %", "largest gaps, %"], rows)
+            gaps.append((name, bench.gap(name, length)))
+        rows.append(summary("SOP, 10 s, EACS+SA", gaps))
+    return table(HEADER, rows)
