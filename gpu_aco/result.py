@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from gpu_aco.problem import Problem
+    from gpu_aco.problem.itinerary import Itinerary
 
 
 def proven_gap_percent(length: float, lower_bound: float | None) -> float | None:
@@ -93,6 +94,20 @@ class Result:
     @property
     def length(self) -> float:
         return self.best_run.length
+
+    @cached_property
+    def routes(self) -> list[Itinerary]:
+        """For each vehicle that a fleet uses, its stops with their times and loads."""
+        from gpu_aco.problem.itinerary import itineraries
+
+        return itineraries(self.problem, self.tour) if self.problem.fleet else []
+
+    @cached_property
+    def left_out(self) -> dict[int, str]:
+        """The stops that a fleet does not serve, and what blocks each."""
+        from gpu_aco.problem.left_out import left_out
+
+        return left_out(self.problem, self.tour)
 
     @property
     def walk(self) -> list[Hashable]:

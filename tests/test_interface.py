@@ -26,12 +26,16 @@ SEARCH_OPTIONS = (
     "candidates alpha beta rho ranks gamma stagnation q0 xi local_search construction open start "
     "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order"
 )
-READING_OPTIONS = "table columns label metric decimal encoding sheet cost missing symmetric revisit"
-FLEET_OPTIONS = "rounding"
+READING_OPTIONS = (
+    "table columns label metric decimal encoding sheet cost missing symmetric revisit "
+    "rounding roads"
+)
+FLEET_OPTIONS = "depot vehicles capacity max_duration speed objective"
 JSON_KEYS = (
     "format_version name kind dimension metric open length tour labels best_known gap_percent "
     "lower_bound proven_gap_percent "
     "algorithm backend seed parameters iterations tours_built run_lengths seconds search_seconds "
+    "fleet total_length routes left_out "
     "stop_reason walk walk_labels unit notes changes"
 )
 PARAMETERS = (
@@ -60,12 +64,13 @@ def test_options():
         return set(list(inspect.signature(function).parameters)[1:])
 
     assert keywords(gpu_aco.solve) == words(f"{SEARCH_OPTIONS} objective callback stop")
-    assert keywords(gpu_aco.load) == words(f"{READING_OPTIONS} {FLEET_OPTIONS}")
+    assert keywords(gpu_aco.load) == words(READING_OPTIONS)
     commands = get_command(app).commands
     assert set(commands) == words("solve batch check generate study doctor")
     flags = {
         flag[2:].replace("-", "_") for option in commands["solve"].params for flag in option.opts
     }
+    assert flags >= words(FLEET_OPTIONS)
     assert flags >= words(f"{SEARCH_OPTIONS} {READING_OPTIONS} output plot json devices scheduler")
 
 
@@ -75,6 +80,7 @@ def test_attributes():
         generate.uniform(9, 1), iterations=1, backend="numpy", callback=seen.append
     )
     assert public(result) == words(
+        "routes left_out "
         "tour length history stop_reason problem runs best_run run_lengths best_known gap_percent "
         "lower_bound proven_gap_percent changes "
         "algorithm backend seed parameters iterations tours_built seconds search_seconds notes walk"

@@ -48,7 +48,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Solve travelling salesman (TSP, ATSP) and sequential ordering (SOP) problems with ants."""
+    """Solve travelling salesman, sequential ordering and vehicle routing problems with ants."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

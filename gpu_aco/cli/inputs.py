@@ -25,11 +25,11 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="Points, places, costs or edges: TSPLIB, text, .xlsx, .npy, JSON, GeoJSON, GPX or "
-        "KML. It may be gzipped, and - is standard input.",
+        help="Points, places, costs or edges: TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, "
+        "JSON, GeoJSON, GPX or KML. It may be gzipped, and - is standard input.",
     ),
 ]
-Open = Annotated[bool, flag("--open", "An open path, with no arc back to its first node.")]
+Open = Annotated[bool, flag("--open", "An open path, or routes that do not return.")]
 Start = Annotated[str | None, option("NODE", "The path's first node, by number or by name.")]
 End = Annotated[str | None, option("NODE", "The path's last node, by number or by name.")]
 Table = Annotated[str | None, option("FORM", "What a table holds: points, matrix or edges.")]
@@ -52,12 +52,21 @@ Symmetric = Annotated[
 Revisit = Annotated[
     bool, flag("--revisit", "Go by shortest paths, passing nodes again if need be.")
 ]
+Depot = Annotated[str | None, option("NODE", "Where vehicles start, by number or by name.")]
+Vehicles = Annotated[int | None, option("N", "Plan routes for at most this many vehicles.")]
+Capacity = Annotated[float | None, option("X", "What each vehicle can carry.")]
+MaxDuration = Annotated[str | None, option("TIME", "The longest that a route may take: 8h, 7:30.")]
+Speed = Annotated[str | None, option("X", "Of travel: in km/h for places, or as 25mph.")]
+Objective = Annotated[str | None, option("NAME", "Shorten the total, or the longest route.")]
+Rounding = Annotated[str | None, option("NAME", "Of distances: dimacs, round or none.")]
+Roads = Annotated[str | None, option("FILE", "A matrix between the stops, as from OSRM.")]
 Json = Annotated[bool, flag("--json", "Print one JSON object instead of the summary.")]
 
 _FOR_LOAD = (
     *("table", "columns", "label", "metric", "decimal", "encoding", "sheet"),
-    *("cost", "missing", "symmetric", "revisit"),
+    *("cost", "missing", "symmetric", "revisit", "rounding", "roads"),
 )
+_FOR_FLEET = "depot", "vehicles", "capacity", "max_duration", "speed", "objective"
 
 
 def whole_numbers(text: str, option: str) -> list[int]:
@@ -73,16 +82,24 @@ def read_problem(options: dict[str, Any]) -> Problem:
     from gpu_aco.problem.numbering import numbered
 
     problem = load(options["file"], **{name: options[name] for name in _FOR_LOAD})
-    for note in problem.notes:  # now, so that nobody waits for the wrong search
-        warn(note)
-    start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
-    if not options["open"] and start is None and end is None:
-        return problem
+    start, end, depot = (_node(problem, options[x], f"--{x}") for x in ("start", "end", "depot"))
     with numbered(problem.numbers.item):
-        # An SOP keeps the ends that the options leave alone.
-        return problem.as_path(
-            problem.start if start is None else start, problem.end if end is None else end
-        )
+        if options["open"] or start is not None or end is not None:
+            # An SOP keeps the ends that the options leave alone.
+            problem = problem.as_path(
+                problem.start if start is None else start, problem.end if end is None else end
+            )
+        given = options | {"depot": depot}
+        if asked := {name: given[name] for name in _FOR_FLEET if given[name] is not None}:
+            from gpu_aco.cli.fleet import with_fleet
+
+            problem = with_fleet(problem, asked)
+    return problem
+
+
+def tell_notes(problem: Problem) -> None:
+    for note in problem.notes:
+        warn(note)
 
 
 def _node(problem: Problem, text: str | None, option: str) -> int | None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gpu_aco
-from gpu_aco.cli import inputs, workers
+from gpu_aco.cli import inputs, summary, workers
 from gpu_aco.cli.console import INTERRUPTED, stop_on_signals, warn
 from gpu_aco.cli.figures import Figures
 from gpu_aco.cli.inputs import flag, option
@@ -29,7 +29,7 @@ def solve(
         list[str] | None,
         option(
             "FILE",
-            "Save the tour: .tour, .json, .csv, .html, .geojson, .gpx or .kml. Repeatable.",
+            "Save the tour: .tour, .sol, .json, .csv, .html, .geojson, .gpx or .kml. Repeatable.",
             "--output",
             "-o",
         ),
@@ -52,6 +52,12 @@ def solve(
     open: inputs.Open = False,
     start: inputs.Start = None,
     end: inputs.End = None,
+    depot: inputs.Depot = None,
+    vehicles: inputs.Vehicles = None,
+    capacity: inputs.Capacity = None,
+    max_duration: inputs.MaxDuration = None,
+    speed: inputs.Speed = None,
+    objective: inputs.Objective = None,
     initial_tour: Annotated[str | None, option("FILE", "A tour to improve on.")] = None,
     previous: Annotated[
         str | None, option("FILE", "An earlier route to begin from. Its stops may differ.")
@@ -100,8 +106,10 @@ def solve(
     missing: inputs.Missing = None,
     symmetric: inputs.Symmetric = None,
     revisit: inputs.Revisit = False,
+    rounding: inputs.Rounding = None,
+    roads: inputs.Roads = None,
 ) -> None:
-    """Find a short tour. Ctrl-C stops early, and keeps the best one so far."""
+    """Find a short tour, or routes for a fleet. Ctrl-C stops early, and keeps the best so far."""
     options = dict(locals())
     began = time.monotonic()
     from gpu_aco.problem.numbering import numbered
@@ -110,9 +118,10 @@ def solve(
     files = [STANDARD if path == "/dev/stdout" else path for path in output or []]
     outputs = Outputs(files, figures, json)
     check_paths(
-        [file, initial_tour, previous], [*outputs.files, *figures.paths.values(), checkpoint]
+        [file, roads, initial_tour, previous], [*outputs.files, *figures.paths.values(), checkpoint]
     )
     problem = inputs.read_problem(options)
+    inputs.tell_notes(problem)  # now, so that nobody waits for the wrong search
     outputs.check(problem)
     settings = {name: options[name] for name in _FOR_SEARCH if options[name] is not None}
     if initial_tour is not None:
@@ -136,3 +145,4 @@ def solve(
             raise typer.Exit(1)
     if result.stop_reason == "interrupted":
         raise typer.Exit(INTERRUPTED)
+    summary.require_every_stop(problem, result.left_out)

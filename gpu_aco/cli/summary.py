@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from gpu_aco.cli.console import printable
+from gpu_aco.errors import NoTourError
+from gpu_aco.view.rounding import counted, rounded, with_unit
 
 if TYPE_CHECKING:
     from gpu_aco.problem import Problem
     from gpu_aco.result import Result
 
+_MOST_LEFT_OUT = 50
 _SETTINGS = ("construction", "local_search", "ants", "candidates")
 
 
 def number(value: float) -> str:
-    from gpu_aco.view.rounding import rounded
 
     return rounded(value, digits=7, grouped=False)
 
@@ -25,34 +28,85 @@ def gap_percent(problem: Problem, length: float) -> float | None:
     return None if known is None else 100 * (length - known) / known
 
 
-def of_tour(problem: Problem, length: float) -> str:
-    from gpu_aco.view.rounding import with_unit
+def of_tour(problem: Problem, tour: list[int]) -> str:
 
-    shape = "open path" if problem.open else "closed tour"
-    size = _count(problem.dimension, "node")
+    length = problem.length(tour)
     line = f"{number(length)} {problem.unit}".rstrip()
     if problem.unit == "s" and length >= 60:
         line += f" ({with_unit(length, problem.unit)})"
     if (gap := gap_percent(problem, length)) is not None:
         line += f" (best known {problem.best_known}, gap {gap:.2f}%)"
+    if problem.fleet:
+        return _of_plan(problem, tour, line)
+    shape = "open path" if problem.open else "closed tour"
+    size = counted(problem.dimension, "node")
     return _lines(
         problem=f"{problem.name}: {problem.kind.upper()}, {size}, {problem.metric}, {shape}",
         length=line,
     )
 
 
+def _of_plan(problem: Problem, tour: list[int], length: str) -> str:
+    from gpu_aco.problem import plans
+    from gpu_aco.problem.times import span
+    from gpu_aco.view.routes import name_of
+
+    fleet, routes = problem.fleet, len(plans.timetable(problem, tour).firsts)
+    assert fleet is not None
+    if fleet.objective == "longest":
+        total = f"{number(plans.standing(problem, tour)[2])} {problem.unit}".rstrip()
+        length += f" for the longest route, and {total} in all"
+    size, shape = counted(problem.dimension - 1, "stop"), "open" if problem.open else "closed"
+    parts = [
+        f"{routes:,} of {counted(fleet.vehicles, 'vehicle')}"
+        if fleet.vehicles
+        else counted(routes, "vehicle"),
+        f"depot {name_of(problem, fleet.depot)}",
+        fleet.capacity and f"capacity {fleet.capacity}",
+        fleet.time_windows is not None and "time windows",
+        fleet.max_duration and f"at most {span(fleet.max_duration, fleet.time_unit, exact=True)}",
+    ]
+    return _lines(
+        problem=f"{problem.name}: VRP, {size}, {problem.metric}, {shape} routes",
+        length=length,
+        fleet=", ".join(part for part in parts if isinstance(part, str)),
+    )
+
+
+def of_left_out(problem: Problem, left_out: dict[int, str]) -> str:
+    from gpu_aco.problem.hopeless import stop_name
+
+    lines = [
+        f"{stop_name(problem, stop)}: {why}"
+        for stop, why in islice(left_out.items(), _MOST_LEFT_OUT)
+    ]
+    if len(left_out) > _MOST_LEFT_OUT:
+        lines.append(f"{len(left_out) - _MOST_LEFT_OUT:,} more, which .json and .csv list")
+    return "".join(_lines(**{"left out": line}) for line in lines)
+
+
+def require_every_stop(problem: Problem, left_out: dict[int, str]) -> None:
+    """The command's last word, once all is written."""
+    from gpu_aco.problem.hopeless import stop_name
+
+    for stop, why in islice(left_out.items(), 1):
+        count = f"{len(left_out):,} of {counted(problem.dimension - 1, 'stop')}"
+        such_as = ", such as" if len(left_out) > 1 else ":"
+        raise NoTourError(f"the plan leaves out {count}{such_as} {stop_name(problem, stop)}: {why}")
+
+
 def of_result(result: Result, with_tour: bool) -> str:
-    text = of_tour(result.problem, result.length)
+    text = of_tour(result.problem, result.tour)
     if result.lower_bound is not None:
         text += _lines(bound=number(result.lower_bound) + _proved(result.proven_gap_percent))
     if (changes := result.changes) is not None:
         text += _lines(
-            previous=f"{_count(changes.kept, 'stop')} kept, {changes.added:,} added, "
+            previous=f"{counted(changes.kept, 'stop')} kept, {changes.added:,} added, "
             f"{changes.dropped:,} dropped; "
-            f"{changes.edges_kept:,} of {_count(changes.edges_before, 'edge')} kept"
+            f"{changes.edges_kept:,} of {counted(changes.edges_before, 'edge')} kept"
         )
     if len(result.runs) > 1:
-        text += _lines(runs=_spread(result.run_lengths))
+        text += _lines(runs=_spread(result))
     settings = [
         f"{key.replace('_', ' ')} {result.parameters[key]}"
         for key in _SETTINGS
@@ -62,10 +116,11 @@ def of_result(result: Result, with_tour: bool) -> str:
         search=", ".join([result.algorithm, *settings]),
         backend=result.backend,
         seed=str(result.seed),
-        stopped=f"{result.stop_reason}, after {_count(result.iterations, 'iteration')}, "
-        f"{_count(result.tours_built, 'tour')} and {result.seconds:.2f} s",
+        stopped=f"{result.stop_reason}, after {counted(result.iterations, 'iteration')}, "
+        f"{counted(result.tours_built, 'tour')} and {result.seconds:.2f} s",
     )
-    return text + _route(result.problem, result.tour) if with_tour else text
+    text += _route(result.problem, result.tour) if with_tour else ""
+    return text + of_left_out(result.problem, result.left_out)
 
 
 def _proved(gap: float | None) -> str:
@@ -78,33 +133,40 @@ def _proved(gap: float | None) -> str:
 
 def _route(problem: Problem, tour: list[int]) -> str:
     from gpu_aco.view.routes import name_of, names_in_network, routes_of
+    from gpu_aco.view.schedule import summary_of
 
-    (route,) = routes_of(problem, tour)
-    gap = " > " if problem.labels else " "
-    text = _lines(tour=gap.join(name_of(problem, node) for node in tour))
-    if route.walk is not None:
-        text += _lines(walk=gap.join(names_in_network(problem, route.walk)))
+    text, gap = "", " > " if problem.labels else " "
+    for route in routes_of(problem, tour):
+        stops = gap.join(name_of(problem, node) for node in route.stops)
+        if route.itinerary:
+            text += _lines(**{f"route {route.vehicle}": summary_of(route), "": stops})
+        elif problem.fleet is None:
+            text += _lines(tour=stops)
+        if route.walk is not None:
+            text += _lines(walk=gap.join(names_in_network(problem, route.walk)))
     return text
 
 
-def _spread(lengths: list[float]) -> str:
+def _spread(result: Result) -> str:
     from statistics import fmean, stdev
 
-    from gpu_aco.view.rounding import rounded
+    from gpu_aco.problem.plans import absent
 
-    found = [length for length in lengths if math.isfinite(length)]
+    problem, lengths = result.problem, result.run_lengths
+    found, lack = [length for length in lengths if math.isfinite(length)], "found no tour"
+    if problem.fleet:  # a plan that serves fewer stops is shorter for that
+        peers = (
+            run for run in result.runs if len(absent(problem, run.tour)) == len(result.left_out)
+        )
+        found, lack = [run.length for run in peers], "served fewer stops"
     line = f"{len(lengths)}: mean {number(fmean(found))}"
     if len(found) > 1:
         deviation = rounded(stdev(found), 4, grouped=False)
         line += f", standard deviation {deviation}, worst {number(max(found))}"
     if len(found) < len(lengths):
-        line += f", leaving out {len(lengths) - len(found)} that found no tour"
+        line += f", leaving out {len(lengths) - len(found)} that {lack}"
     return line
 
 
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _lines(**rows: str) -> str:
-    return "".join(f"{key:<9}{printable(value)}\n" for key, value in rows.items())
+    return "".join(f"{key:<8} {printable(value)}\n" for key, value in rows.items())

@@ -1,5 +1,6 @@
 """From the costs that any reader has found to a `Problem`: a matrix, a triangle, or arcs."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,7 @@ from gpu_aco.problem.metrics import DIMACS, METRICS
 from gpu_aco.problem.numbering import numbered, quoted
 
 ROUNDINGS = {"dimacs": DIMACS, "round": "EUC_2D", "none": "euclidean"}
+_ON_ROUNDING = re.compile("--rounding|not to round")  # the notes that a choice of it answers
 BOTH_WAYS = "so each cost holds for both ways: --symmetric confirms that, and --directed denies it"
 
 
@@ -107,9 +109,7 @@ def with_rounding(problem: Problem, rounding: str | None, metric: str | None) ->
         if not plane or problem.coordinates is None:
             raise InputError("--rounding applies only to straight distances between points")
         as_coordinates(problem.coordinates, ROUNDINGS[rounding])
-        notes = problem.notes
-        if not METRICS[ROUNDINGS[rounding]].rounds:
-            notes = tuple(note for note in notes if "--metric" not in note)
+        notes = tuple(note for note in problem.notes if not _ON_ROUNDING.search(note))
         return replace(problem, metric=ROUNDINGS[rounding], notes=notes)
     timed = problem.fleet is not None and problem.fleet.time_windows is not None
     if timed and metric is None and problem.metric in ("EUC_2D", "euclidean"):

@@ -85,6 +85,10 @@ def foreign(what: str, advice: str) -> InputError:
     return InputError(f"this is {what}, which gpu-aco does not read: {advice}")
 
 
+def unsupported(what: str, sign: str) -> InputError:
+    return InputError(f"this problem has {what} ({sign}), which gpu-aco does not support")
+
+
 def refuse_foreign_bytes(data: bytes) -> None:
     for sign, (what, advice) in _BINARY.items():
         if re.match(sign, data, re.DOTALL):

@@ -1,8 +1,6 @@
 """Writes a tour for programs, spreadsheets, navigators and people. Nodes keep their numbers."""
 
-import csv
 import gzip
-import io
 import json
 import math
 import os
@@ -12,15 +10,17 @@ from typing import Any
 
 from gpu_aco.atomic import write_atomically
 from gpu_aco.errors import InputError
+from gpu_aco.io.fleets import objects, solutions
+from gpu_aco.io.route_table import format_table
 from gpu_aco.io.source import FilePath
 from gpu_aco.io.tsplib import format_file
 from gpu_aco.problem import Problem
+from gpu_aco.problem.definition import network_of
+from gpu_aco.problem.walks import walk_of
 from gpu_aco.result import Result
 from gpu_aco.view.routes import (
-    Route,
     labels_in_network,
     numbers_in_network,
-    passed_on_legs,
     routes_of,
 )
 
@@ -33,7 +33,7 @@ def write_tour(path: FilePath, problem: Problem, tour: Sequence[int]) -> None:
     """Write a feasible tour, in its canonical form.
 
     The name picks the format: .json, .csv, .tsv, .geojson, .gpx, .kml, .html, or else a TSPLIB
-    tour. A further .gz compresses it.
+    tour, and for a fleet a VRPLIB solution. A further .gz compresses it.
     """
     _write(path, problem, tour, None)
 
@@ -52,21 +52,21 @@ def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result
     if suffix == ".json":
         text = to_json(result_object(result) if result else tour_object(problem, tour))
     elif suffix in (".csv", ".tsv"):
-        text = _table(routes[0], "," if suffix == ".csv" else "\t")
+        text = format_table(routes, "," if suffix == ".csv" else "\t")
     elif suffix == ".html":
         from gpu_aco.view.page import format_page
 
         history, notes = (result.history, result.notes) if result else ((), problem.notes)
         text = format_page(routes, problem.length(tour), history, notes)
     elif suffix in _FOR_PLACES:
-        from gpu_aco.io.documents import geojson, gpx, kml
+        from gpu_aco.io.documents import features, gpx, kml
 
         if suffix == ".geojson":
-            text = to_json(geojson.as_collection(routes, problem.length(tour)))
+            text = to_json(features.as_collection(routes, problem.length(tour)))
         else:
             text = (gpx if suffix == ".gpx" else kml).format_routes(routes)
     else:
-        text = format_tour(problem, tour)
+        text = (_as_tsplib if suffix == ".tour" else format_tour)(problem, tour)
     write_text(path, text)
 
 
@@ -80,7 +80,7 @@ def check_format(path: FilePath, problem: Problem) -> str:
     """The suffix that picks the format, if a tour of this problem can be written in it."""
     suffix = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
     if suffix in _MISLEADING:
-        advice = "use .tour, .json, .csv, .html, .geojson, .gpx or .kml"
+        advice = "use .tour, .sol, .json, .csv, .html, .geojson, .gpx or .kml"
         fault = f"a tour cannot be written as {suffix}: {advice}"
         raise InputError(f"{os.fspath(path)}: {fault}")
     if suffix in _FOR_PLACES and problem.places is None:
@@ -90,17 +90,22 @@ def check_format(path: FilePath, problem: Problem) -> str:
 
 
 def format_tour(problem: Problem, tour: Sequence[int]) -> str:
+    return solutions.format_plan(problem, tour) if problem.fleet else _as_tsplib(problem, tour)
+
+
+def _as_tsplib(problem: Problem, tour: Sequence[int]) -> str:
+    shape = "Routes" if problem.fleet else "Open path" if problem.open else "Tour"
     values = {
         "NAME": problem.name,
         "TYPE": "TOUR",
-        "COMMENT": f"{'Open path' if problem.open else 'Tour'} of length {problem.length(tour)}",
-        "DIMENSION": problem.dimension,
+        "COMMENT": f"{shape} of length {problem.length(tour)}",
+        "DIMENSION": len(tour),
     }
     return format_file(values, "TOUR_SECTION", [*map(str, problem.numbers[tour].tolist()), "-1"])
 
 
 def tour_object(problem: Problem, tour: Sequence[int]) -> dict[str, Any]:
-    walk = routes_of(problem, tour)[0].walk
+    walk = None if network_of(problem) is None else walk_of(problem, tour)
     return {
         "format_version": FORMAT_VERSION,
         "name": problem.name,
@@ -115,7 +120,7 @@ def tour_object(problem: Problem, tour: Sequence[int]) -> dict[str, Any]:
         "walk_labels": walk and labels_in_network(problem, walk),
         "unit": problem.unit or None,
         "notes": list(problem.notes),
-    }
+    } | objects.plan_object(problem, tour)
 
 
 def result_object(result: Result) -> dict[str, Any]:
@@ -147,38 +152,3 @@ def _finite(value: Any) -> Any:
 
 def to_json(content: dict[str, Any]) -> str:
     return json.dumps(content, allow_nan=False, default=lambda scalar: scalar.item()) + "\n"
-
-
-def _table(route: Route, delimiter: str) -> str:
-    problem, tour = route.problem, route.stops
-    columns: dict[str, Sequence[object]] = {
-        "order": range(1, len(tour) + 1),
-        "node": problem.numbers[tour].tolist(),
-    }
-    if problem.labels:
-        columns["label"] = [as_spreadsheet_text(problem.labels[node]) for node in tour]
-    if problem.places is not None:
-        columns["latitude"], columns["longitude"] = problem.places[tour].T.tolist()
-    elif problem.coordinates is not None:
-        axes = problem.coordinates.shape[1]
-        names = "xyz" if axes in (2, 3) else [f"x{axis + 1}" for axis in range(axes)]
-        columns.update(zip(names, problem.coordinates[tour].T.tolist(), strict=False))
-    # A leg leads to the next row, or from the last to the first.
-    columns["leg"] = route.legs + [0] * problem.open
-    columns["cumulative"] = route.totals[: len(tour)]
-    if route.paths is not None:
-        passed = [as_spreadsheet_text(" > ".join(names)) for names in passed_on_legs(route)]
-        columns["via"] = passed + [""] * problem.open
-
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter)
-    writer.writerow(columns)
-    writer.writerows(zip(*columns.values(), strict=True))
-    text = buffer.getvalue()
-    return text if text.isascii() else "\ufeff" + text  # Excel reads UTF-8 only after the mark
-
-
-def as_spreadsheet_text(text: str) -> str:
-    """A spreadsheet would run a cell like =1+1, unless an apostrophe comes first."""
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not text[1:].isdecimal()
-    return "'" + text if formula else text

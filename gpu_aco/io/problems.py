@@ -9,6 +9,7 @@ from gpu_aco.io import costs, formats, npy, source, tsplib
 from gpu_aco.io.costs import ROUNDINGS
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
+from gpu_aco.problem.definition import details_of
 from gpu_aco.problem.metrics import metric_named
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -29,11 +30,13 @@ def load(
     symmetric: bool | None = None,
     revisit: bool = False,
     rounding: str | None = None,
+    roads: source.FilePath | None = None,
 ) -> Problem:
-    """Read points, places, costs or a network: TSPLIB, text, .xlsx, .npy, JSON, GPX or KML.
+    """Read points, places, costs, a network or a vehicle routing problem.
 
-    The file may be gzipped, and "-" is standard input. Doubts about it are in the problem's
-    `notes`. Most files need none of the options:
+    The file is TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, JSON, GPX or KML. It may be gzipped,
+    and "-" is standard input. Doubts about it are in the problem's `notes`. Most files need none
+    of the options:
 
     table: "points", "matrix" or "edges".
     columns: the coordinates, or from, to and cost, by heading or by position from 1.
@@ -47,6 +50,10 @@ def load(
     symmetric: whether a cost that is given one way holds for both.
     revisit: go between stops by shortest paths, which may pass a node again.
     rounding: of distances in the plane: "round", "none", or "dimacs", which cuts to one decimal.
+    roads: a file with the matrix between these stops. `cost`, `missing`, `symmetric` and `revisit`
+        then apply to that.
+
+    A table's demands and times count once the problem is given a fleet, by `with_fleet`.
     """
     if table not in (None, "points", "matrix", "edges"):
         raise InputError(f"--table must be points, matrix or edges, not {table!r}")
@@ -59,6 +66,17 @@ def load(
             raise InputError(f"--rounding must be dimacs, round or none, not {rounding!r}")
         if metric is not None:
             raise InputError("--rounding chooses a metric, so give it or --metric")
+    if roads is not None:
+        from gpu_aco.io.fleets.roads import on_roads
+
+        if metric or rounding:
+            raise InputError("--roads has the costs, so --metric and --rounding do not apply")
+        stops = load(
+            path, table=table, columns=columns, label=label, decimal=decimal, encoding=encoding,
+            sheet=sheet,
+        )  # fmt: skip
+        matrix = load(roads, cost=cost, missing=missing, symmetric=symmetric, revisit=revisit)
+        return on_roads(stops, matrix)
     options = Options(
         table,
         columns.split(",") if isinstance(columns, str) else columns,
@@ -74,6 +92,10 @@ def load(
     name = "stdin" if stdin else Path(Path(path).name.removesuffix(".gz")).stem
     with source.reading(path):
         problem = _read(path, name, encoding, options)
+        if problem.labels and details_of(problem) is None:
+            from gpu_aco.io.tables.details import StopDetails
+
+            problem = StopDetails().attached_to(problem)  # one of the labels may say "Depot"
         problem = costs.with_rounding(problem, rounding, metric)
         return costs.revisiting(problem) if revisit else problem
 

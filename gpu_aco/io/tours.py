@@ -1,38 +1,60 @@
 """Reads a tour from any of the forms in which tours are written."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import formats, source
+from gpu_aco.io.fleets import solutions
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
-from gpu_aco.problem import Problem
+from gpu_aco.problem import Problem, plans
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.numbering import numbered, quoted
+
+if TYPE_CHECKING:
+    from gpu_aco.io.documents.sites import Site
+    from gpu_aco.io.tables.table import Row
 
 
 def read_tour(path: source.FilePath, problem: Problem) -> list[int]:
     """Read a feasible tour of `problem`, and return its nodes numbered from 0.
 
     The file is a TSPLIB tour, a plain list of node numbers, Concorde's solution, or any file that
-    gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1.
+    gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1. A fleet's
+    plan may be a VRPLIB solution too, and may leave stops out.
     """
-    with source.reading(path), numbered(problem.numbers.item):
-        numbers = numbers_in(source.decode(source.read_bytes(path)))
-        n = problem.dimension
-        if numbers[:1].tolist() == [n] and np.array_equal(np.sort(numbers[1:]), np.arange(n)):
-            numbers = problem.numbers[numbers[1:]]  # Concorde's: the count, then nodes from 0
-        if len(numbers) == n + 1 and numbers[0] == numbers[-1] and not problem.open:
-            numbers = numbers[:-1]  # the way back is spelled out
-        if problem.numbers[0] == 1 and np.array_equal(np.sort(numbers), np.arange(n)):
-            raise InputError("the tour numbers the nodes from 0, but the problem does from 1")
-        nodes = nodes_of(numbers, problem.numbers, "the tour")
+    with source.reading(path):
+        return tour_in(source.decode(source.read_bytes(path)), problem)
+
+
+def tour_in(text: str, problem: Problem) -> list[int]:
+    with numbered(problem.numbers.item):
+        if solutions.is_solution(text):
+            nodes = solutions.read_plan(text, problem)
+        elif problem.fleet:
+            nodes = nodes_of(numbers_in(text), problem.numbers, "the plan")
+        else:
+            nodes = _nodes_of_tour(numbers_in(text), problem)
         problem.verify(nodes)
-    tour: list[int] = nodes.tolist()
+    tour: list[int] = (plans.as_plan(problem, nodes) if problem.fleet else nodes).tolist()
     return tour
+
+
+def _nodes_of_tour(numbers: Nodes, problem: Problem) -> Nodes:
+    n = problem.dimension
+    if numbers[:1].tolist() == [n] and np.array_equal(np.sort(numbers[1:]), np.arange(n)):
+        numbers = problem.numbers[numbers[1:]]  # Concorde's: the count, then nodes from 0
+    if len(numbers) == n + 1 and numbers[0] == numbers[-1] and not problem.open:
+        numbers = numbers[:-1]  # the way back is spelled out
+    if problem.numbers[0] == 1 and np.array_equal(np.sort(numbers), np.arange(n)):
+        raise InputError("the tour numbers the nodes from 0, but the problem does from 1")
+    return nodes_of(numbers, problem.numbers, "the tour")
 
 
 def numbers_in(text: str) -> Nodes:
@@ -89,13 +111,16 @@ def _from_xml(text: str) -> Nodes:
         return _from_json(page[1])
     sites = sites_in_xml(text)
     # A navigator reorders the route, and leaves the waypoints alone.
-    planned = [site for line in sites.lines for site in line]
-    if planned[1:] and planned[0].position == planned[-1].position and planned[-1].node is None:
-        planned.pop()
-    for stops in planned, sites.points:
+    planned = [site for line in sites.lines for site in _without_return(line)]
+    for stops in planned, [site for site in sites.points if not site.is_left_out]:
         if stops and None not in (numbers := [site.node for site in stops]):
             return np.array(numbers, np.int64)
     raise InputError('each stop needs a description such as "Stop 1, node 7", as gpu-aco writes it')
+
+
+def _without_return(line: list[Site]) -> list[Site]:
+    returns = line[1:] and line[0].position == line[-1].position and line[-1].node is None
+    return line[:-1] if returns else line
 
 
 def _is_small_number(value: Any) -> bool:
@@ -109,10 +134,18 @@ def _from_table(text: str) -> Nodes:
     for index, header in enumerate(table.head):
         if "node" in (headings := [cell.casefold() for cell in header.cells]):
             column, numbers = headings.index("node"), []
-            for line, cells in islice(table.rows(), index + 1, None):
+            for line, cells in served_rows(islice(table.rows(), index + 1, None), headings):
                 cell = cells[column].removesuffix(".0") if column < len(cells) else ""
                 if not cell.removeprefix("-").isdecimal() or len(cell) > 16:
                     raise InputError(f"line {line}: {quoted(cell)} is not a node's number")
                 numbers.append(int(cell))
             return np.array(numbers, np.int64)
     raise InputError("found no TOUR_SECTION, no list of node numbers, and no column headed 'node'")
+
+
+def served_rows(rows: Iterable[Row], header: list[str]) -> list[Row]:
+    """In the table of a plan, a stop that is left out has no vehicle."""
+    if "vehicle" not in header:
+        return list(rows)
+    column = header.index("vehicle")
+    return [row for row in rows if any(row.cells[column : column + 1])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +17,14 @@ PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
 
 # For text that holds a user's names, where $x$ is no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class Pen(NamedTuple):
+    """How a map draws, which depends on how crowded it is."""
+
+    width: float
+    dot: float  # 0 for none
+    rasterized: bool
 
 
 def new_figure(width: float, height: float, title: str) -> Figure:

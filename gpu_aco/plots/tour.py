@@ -6,16 +6,18 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpu_aco.plots import style
+from gpu_aco.plots import fleet, style
+from gpu_aco.plots.style import Pen
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.view import globe
 from gpu_aco.view.rounding import with_unit
 from gpu_aco.view.routes import Route, name_of, routes_of
+from gpu_aco.view.schedule import fleet_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,41 +33,43 @@ _STROKE = 10_000  # legs in one path: the PNG renderer overflows on a long, tang
 def plot_tour(problem: Problem, tour: Sequence[int]) -> Figure:
     """The tour as a map, or as the cost of each leg if the problem has no coordinates."""
     problem.verify(tour)
-    length = problem.length(tour)
+    length, routes = problem.length(tour), routes_of(problem, tour)
+    if problem.fleet:
+        title = f"{problem.name}: {', '.join(fleet_summary(routes, length))}"
+        return fleet.bars(routes, title) if problem.coordinates is None else _map(routes, title)
     title = f"{problem.name}: {problem.dimension:,} nodes, length {with_unit(length, problem.unit)}"
     if known := problem.best_known:
         title += f", gap {100 * (length - known) / known:.2f}%"
-    (route,) = routes_of(problem, tour)
-    return (
-        _legs(problem, route.visits, title) if problem.coordinates is None else _map(route, title)
-    )
+    if problem.coordinates is None:
+        return _legs(problem, routes[0].visits, title)
+    return _map(routes, title)
 
 
 def _name(problem: Problem, node: int) -> str:
     return style.one_line(name_of(problem, node), 20)
 
 
-def _plane(route: Route) -> tuple[Floats, list[Floats], tuple[str, str], float]:
-    """Each node's place on the page, the route's lines, the axes' names, and their aspect."""
-    points, places = route.problem.coordinates, route.problem.places
+def _plane(routes: list[Route]) -> tuple[Floats, list[list[Floats]], tuple[str, str], float]:
+    """Each node's place on the page, each route's lines, the axes' names, and their aspect."""
+    points, places = routes[0].problem.coordinates, routes[0].problem.places
     assert points is not None
     if places is None:
         if points.shape[1] > 1:
-            return points[:, :2], [route.line[:, :2]], ("x", "y"), 1.0
+            return points[:, :2], [[route.line[:, :2]] for route in routes], ("x", "y"), 1.0
         points = np.pad(points, ((0, 0), (0, 1)))
-        return points, [points[route.visits]], ("x", ""), 1.0
+        return points, [[points[route.visits]] for route in routes], ("x", ""), 1.0
     latitude, longitude = places.T
     centre = globe.central_longitude(places)
     centre += 360 * (centre < -90)  # so that the Pacific runs from 170 to 190
     middle = math.radians((latitude.min() + latitude.max()) / 2)
     points = np.column_stack((globe.wrapped(longitude, centre), latitude))
-    lines = [line[:, ::-1] for line in globe.cut(route.line, centre)]
+    lines = [[line[:, ::-1] for line in globe.cut(route.line, centre)] for route in routes]
     return points, lines, ("longitude", "latitude"), 1 / max(math.cos(middle), 0.2)
 
 
-def _map(route: Route, title: str) -> Figure:
-    problem, n = route.problem, route.problem.dimension
-    points, lines, axis_names, aspect = _plane(route)
+def _map(routes: list[Route], title: str) -> Figure:
+    problem, n = routes[0].problem, routes[0].problem.dimension
+    points, lines, axis_names, aspect = _plane(routes)
     width, height = np.ptp(points, axis=0)
     shape = np.clip(aspect * height / width, 0.4, 1.2) if width else 1.0
     # Lines thin out with the gaps between nodes, and the page grows so that they stay visible.
@@ -81,25 +85,33 @@ def _map(route: Route, title: str) -> Figure:
     axes.margins(0.07 if n <= _NAMES_UP_TO else 0.02)
     axes.set_aspect(aspect, adjustable="datalim")
 
-    strokes = (line[i : i + _STROKE + 1] for line in lines for i in range(0, len(line), _STROKE))
-    for stroke in strokes:
-        axes.plot(
-            *stroke.T,
-            color=style.BLUE,
-            linewidth=thickness if n <= _DOTS_UP_TO else 0.7 * thickness,
-            rasterized=n > _VECTORS_UP_TO,
-        )
-    if n <= _DOTS_UP_TO:
-        axes.plot(*points.T, "o", color=style.BLACK, markersize=min(4, 45 / math.sqrt(n)), mew=0)
-    ends = {"start": axes.plot(*lines[0][0], "o", color=style.RED, markersize=7)[0]}
-    if problem.open:
-        ends["end"] = axes.plot(*lines[-1][-1], "s", color=style.ORANGE, markersize=7)[0]
-    style.add_legend(figure, ends)
+    pen = Pen(
+        width=thickness if n <= _DOTS_UP_TO else 0.7 * thickness,
+        dot=min(4, 45 / math.sqrt(n)) * (n <= _DOTS_UP_TO),
+        rasterized=n > _VECTORS_UP_TO,
+    )
+    if problem.fleet:
+        style.add_legend(figure, fleet.draw(axes, routes, points, lines, pen))
+    else:
+        style.add_legend(figure, _draw(axes, points, lines[0], pen, problem.open))
     if n <= _NAMES_UP_TO:
         with style.quiet_about_fonts():
             figure.draw_without_rendering()  # settles the layout, so that names can be measured
             _write_names(axes, problem, points)
     return figure
+
+
+def _draw(axes: Axes, points: Floats, lines: list[Floats], pen: Pen, open: bool) -> dict[str, Any]:
+    """Returns what the legend names."""
+    strokes = (line[i : i + _STROKE + 1] for line in lines for i in range(0, len(line), _STROKE))
+    for stroke in strokes:
+        axes.plot(*stroke.T, color=style.BLUE, linewidth=pen.width, rasterized=pen.rasterized)
+    if pen.dot:
+        axes.plot(*points.T, "o", color=style.BLACK, markersize=pen.dot, mew=0)
+    ends = {"start": axes.plot(*lines[0][0], "o", color=style.RED, markersize=7)[0]}
+    if open:
+        ends["end"] = axes.plot(*lines[-1][-1], "s", color=style.ORANGE, markersize=7)[0]
+    return ends
 
 
 def _tick(letters: str, value: float, _: int | None) -> str:

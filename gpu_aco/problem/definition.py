@@ -1,9 +1,10 @@
 """What a problem consists of, and what its arcs cost. `Problem` adds all that is built on that."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,19 @@ from gpu_aco.problem.arrays import Nodes, is_whole
 from gpu_aco.problem.fleet import Fleet
 from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, from_minutes
 from gpu_aco.problem.network import Network
+
+
+class Details(Protocol):
+    """What the input says that only a fleet can use, such as a table's column of demands."""
+
+    @property
+    def note(self) -> str:
+        """The one that the problem has for as long as they go unused."""
+
+    def read(
+        self, problem: "Definition", given: Mapping[str, Any]
+    ) -> tuple[dict[str, Any], list[str]]:
+        """The parts of a `Fleet` beside those that are `given`, and any notes."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,6 +50,8 @@ class Definition:
     notes: tuple[str, ...] = field(default=(), repr=False)  # doubts about the input, a line each
     _in_degrees: bool = field(default=False, repr=False)  # the coordinates beside a matrix
     _network: Network | None = field(default=None, repr=False)
+    _details: Details | None = field(default=None, repr=False)
+    _foreseen: tuple[str, ...] = field(default=(), repr=False)  # the notes that the fleet gives
 
     @cached_property
     def places(self) -> Floats | None:
@@ -76,3 +92,7 @@ def total_of(problem: Definition, legs: NDArray[Any]) -> float:
 def network_of(problem: Definition) -> Network | None:
     """The network through which the problem's costs are shortest paths, if they are."""
     return problem._network
+
+
+def details_of(problem: Definition) -> Details | None:
+    return problem._details

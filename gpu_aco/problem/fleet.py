@@ -52,6 +52,7 @@ class Fleet:
     durations: NDArray[Any] | None = field(default=None, repr=False)  # (n, n), inf where costs are
     speed: float = 1.0
     objective: Objective = "total"  # or the length of the longest route, and then the total
+    time_unit: str = ""  # "min" or "s" where the input tells it. Times then count from midnight
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -10,18 +10,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import arrays
-from gpu_aco.problem.definition import Definition
+from gpu_aco.problem.definition import Definition, details_of
 from gpu_aco.problem.fleet import Fleet
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import NodeError
+from gpu_aco.problem.times import SECONDS
 
+LENGTH_UNITS = {"km": 1, "m": 1000, "mi": 1}  # and how many go to a speed's km or mile
 _LARGEST = 1e15  # of a demand or a time, so that whole ones are exact as floats
 
 
-def changed_fleet(problem: Definition, fleet: Fleet, **given: Any) -> tuple[Fleet, list[str]]:
-    """`fleet` with each part that is given and not None, and any notes."""
-    n, notes = problem.dimension, []
-    parts = {name: value for name, value in given.items() if value is not None}
+def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, list[str]]:
+    """The problem's fleet, or a new one, with the parts that are given, and all of the notes."""
+    n, notes, parts = problem.dimension, list(problem.notes), dict(given)
+    fleet = problem.fleet or Fleet(time_unit="s" if problem.unit == "s" else "")
+    if details := details_of(problem):
+        found, doubts = details.read(problem, given)
+        parts, notes = found | given, [note for note in notes if note != details.note] + doubts
     depot = parts["depot"] = arrays.as_node(parts.get("depot", fleet.depot), n, "the depot")
     if "vehicles" in parts:
         parts["vehicles"] = _count(parts["vehicles"])
@@ -34,6 +39,7 @@ def changed_fleet(problem: Definition, fleet: Fleet, **given: Any) -> tuple[Flee
         parts["time_windows"] = _windows(parts["time_windows"], n)
     if "durations" in parts:
         parts["durations"] = _durations(parts["durations"], problem)
+    parts |= _pace(problem, fleet, parts, notes)
     if (objective := parts.get("objective", "total")) not in ("total", "longest"):
         raise InputError(f"objective must be total or longest, not {objective!r}")
 
@@ -43,6 +49,22 @@ def changed_fleet(problem: Definition, fleet: Fleet, **given: Any) -> tuple[Flee
         demands = np.where(np.arange(n) == depot, 0, demands)
         parts["demands"] = demands.astype(np.int64) if (demands % 1 == 0).all() else demands
     return replace(fleet, **parts), notes
+
+
+def _pace(
+    problem: Definition, fleet: Fleet, parts: dict[str, Any], notes: list[str]
+) -> dict[str, Any]:
+    """A `Fleet`'s speed is per unit of time. Where that unit is known, a user's is per hour."""
+    unit = parts.get("time_unit") or fleet.time_unit
+    has_durations = "durations" in parts or fleet.durations is not None
+    if has_durations or problem.unit == "s":
+        notes += ["the speed is not used, since the travel times are given"] * ("speed" in parts)
+        return {"time_unit": unit, "speed": 1.0 if has_durations else SECONDS[unit]}
+    if "speed" not in parts:
+        return {"time_unit": unit}
+    unit = "min" if problem.unit in LENGTH_UNITS else unit
+    per_hour = parts["speed"] * LENGTH_UNITS.get(problem.unit, 1)
+    return {"time_unit": unit, "speed": per_hour / 60 if unit else parts["speed"]}
 
 
 def check_fleet(problem: Definition, fleet: Fleet) -> None:

@@ -34,7 +34,7 @@ _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 def find(headings: list[str], meaning: str) -> list[int]:
     """The columns that fit a meaning best: `Lat (°)` before `stop_lat` or `decimalLatitude`."""
     known = _HEADINGS[meaning].split()
-    words = [_words(heading) for heading in headings]
+    words = [words_of(heading) for heading in headings]
     whole = [i for i, parts in enumerate(words) if "".join(parts) in known]
     partly = [i for i, parts in enumerate(words) if set(parts) & set(known)]
     if meaning != "label":
@@ -102,6 +102,6 @@ def match(labels: list[str], header: list[str]) -> list[int]:
     return order
 
 
-def _words(heading: str) -> list[str]:
+def words_of(heading: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", heading[:100]).encode("ascii", "ignore").decode()
     return [word.lower() for word in _WORD.findall(_UNIT.sub(" ", plain))]

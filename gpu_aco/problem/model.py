@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco.problem import arrays, doubts, frames, graphs, known, matrices, plans, rules
+from gpu_aco.problem import arrays, doubts, frames, graphs, hopeless, known, matrices, plans, rules
 from gpu_aco.problem.definition import Definition, total_of
-from gpu_aco.problem.fleet import Fleet
 from gpu_aco.problem.fleet_input import changed_fleet, check_fleet
 from gpu_aco.problem.metrics import METRICS, Floats, metric_named
+from gpu_aco.problem.walks import walk_of
 
 Pairs = ArrayLike | Iterable[tuple[int, int]]
 
@@ -39,6 +39,12 @@ class Problem(Definition):
         rules.check_rules(self)
         if self.fleet is not None:
             check_fleet(self, self.fleet)
+            foreseen = tuple(hopeless.foresee(self))
+            kept = (note for note in self.notes if note not in self._foreseen)
+            vars(self).update(notes=(*kept, *foreseen), _foreseen=foreseen)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_details": None}  # which may hold a whole file
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -185,15 +191,15 @@ class Problem(Definition):
 
         Arrays have an entry for each node, the depot included. A window (earliest, latest) bounds
         the start of service. Travel takes `durations[i][j]`, or else the cost divided by `speed`.
+        For places, a speed is in km/h, and makes all times minutes.
         `objective` is the "total" length, or that of the "longest" route.
 
         A tour is then a plan, in which each route begins with the depot: [0, 3, 1, 0, 2].
         """
-        given = {name: value for name, value in locals().items() if name != "self"}
-        given["depot"] = self.start if depot is _FIRST_NODE else depot
-        fleet, notes = changed_fleet(self, self.fleet or Fleet(), **given)
+        given = dict(locals(), depot=self.start if depot is _FIRST_NODE else depot, self=None)
+        fleet, notes = changed_fleet(self, {k: v for k, v in given.items() if v is not None})
         start = None if self.start == fleet.depot else self.start
-        return replace(self, fleet=fleet, start=start, notes=(*self.notes, *notes))
+        return replace(self, fleet=fleet, start=start, notes=tuple(notes), _details=None)
 
     def length(self, tour: ArrayLike) -> float:
         """The exact length of a tour, or inf if it uses a forbidden arc.
@@ -221,13 +227,8 @@ class Problem(Definition):
         In a network these are the network's nodes, as the graph names them.
         """
         self.verify(tour)
-        route = np.asarray(tour).tolist()
-        route += [] if self.open else route[:1]
-        if (network := self._network) is None:
-            return list(route)
-        paths = network.paths(route, self.costs(*rules.arcs(self, np.asarray(tour))))
-        nodes = [int(network.stops[route[0]]), *(node for path in paths for node in path)]
-        return [node if network.keys is None else network.keys[node] for node in nodes]
+        keys = None if self._network is None else self._network.keys
+        return [node if keys is None else keys[node] for node in walk_of(self, tour)]
 
     def canonical(self, tour: ArrayLike) -> list[int]:
         """The one way in which a tour is reported.

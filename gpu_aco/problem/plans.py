@@ -15,6 +15,7 @@ from gpu_aco.problem.arrays import Nodes, as_nodes
 from gpu_aco.problem.definition import Definition, total_of
 from gpu_aco.problem.fleet import allowance
 from gpu_aco.problem.numbering import NodeError
+from gpu_aco.problem.times import clock, plain, span
 from gpu_aco.problem.timetable import Timetable
 
 
@@ -74,25 +75,32 @@ def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
 
 def check_plan(table: Timetable) -> None:
     """Name the first rule that a plan breaks. Routes count from 1."""
-    fleet, nodes = table.fleet, table.nodes
+    fleet, nodes, unit = table.fleet, table.nodes, table.fleet.time_unit
     if fleet.vehicles is not None and len(table.firsts) > fleet.vehicles:
-        raise InputError(f"the plan has {len(table.firsts)} routes, but {fleet.vehicles} at most")
+        raise InputError(
+            f"the plan has {len(table.firsts)} routes, and vehicles for {fleet.vehicles}"
+        )
     for at in _first(np.isinf(table.legs)):
         fault = f"route {table.route[at] + 1} uses the forbidden arc from node {{}} to node {{}}"
         raise NodeError(fault, nodes[at - 1], nodes[at])
     if fleet.capacity is not None:
         loads = table.loads[table.firsts]
         for route in _first(loads > allowance(fleet.capacity)):
-            fault = f"carries {loads[route]:.12g}, and the capacity is {fleet.capacity}"
+            fault = f"carries {plain(loads[route])}, and the capacity is {fleet.capacity}"
             raise InputError(f"route {route + 1} {fault}")
     if fleet.time_windows is not None:
         for at in _first(table.soonest > allowance(table.latest)):
-            fault = f"at {table.soonest[at]:.12g}, after it closes at {table.latest[at]:.12g}"
-            raise NodeError(f"route {table.route[at] + 1} reaches node {{}} {fault}", nodes[at])
+            late, closes = (clock(t[at], unit, exact=True) for t in (table.soonest, table.latest))
+            fault = f"reaches node {{}} at {late}, after its window closes at {closes}"
+            raise NodeError(f"route {table.route[at] + 1} {fault}", nodes[at])
     if fleet.max_duration is not None:
         for route in _first(table.durations > allowance(fleet.max_duration)):
-            fault = f"takes {table.durations[route]:.12g}, and the limit is {fleet.max_duration}"
-            raise InputError(f"route {route + 1} {fault}")
+            taken, limit = (
+                span(t, unit, True) for t in (table.durations[route], fleet.max_duration)
+            )
+            raise InputError(
+                f"route {route + 1} takes {taken}, and the maximum duration is {limit}"
+            )
 
 
 def _first(faults: NDArray[np.bool_]) -> Nodes:

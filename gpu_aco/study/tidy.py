@@ -7,7 +7,7 @@ import io
 import math
 from collections.abc import Iterable, Iterator
 
-from gpu_aco.io.output import as_spreadsheet_text
+from gpu_aco.io.route_table import as_spreadsheet_text
 from gpu_aco.study import ties
 from gpu_aco.study.records import Record
 from gpu_aco.study.samples import Sample, Samples

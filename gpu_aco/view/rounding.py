@@ -25,3 +25,7 @@ def with_unit(length: float, unit: str) -> str:
     if unit == "m" and length >= 10_000:
         length, unit = length / 1000, "km"
     return f"{rounded(length)} {unit}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,6 +1,7 @@
 """The `Route` type, from which every picture and every file for people is made."""
 
 from collections.abc import Sequence
+from colorsys import hls_to_rgb
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -9,6 +10,8 @@ import numpy as np
 
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import network_of
+from gpu_aco.problem.itinerary import Itinerary, itineraries
+from gpu_aco.problem.left_out import left_out
 from gpu_aco.problem.metrics import Floats
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -22,6 +25,13 @@ class Route:
     colour: str
     stops: list[int]  # in visiting order, each once
     closed: bool
+    vehicle: int = 0  # from 1, in a fleet. Its first stop is the depot
+    itinerary: Itinerary | None = None
+
+    @property
+    def first_order(self) -> int:
+        """A depot is stop 0."""
+        return 0 if self.problem.fleet else 1
 
     @cached_property
     def visits(self) -> list[int]:
@@ -65,8 +75,32 @@ class Route:
 
 
 def routes_of(problem: Problem, tour: Sequence[int]) -> list[Route]:
-    """A tour is one route. Whatever shows it takes a list of them."""
-    return [Route(problem, problem.name, COLOURS[0], np.asarray(tour).tolist(), not problem.open)]
+    """A tour is one route, and so is the depot of a plan that serves nothing."""
+    if problem.fleet is None:
+        stops = np.asarray(tour).tolist()
+        return [Route(problem, problem.name, COLOURS[0], stops, not problem.open)]
+    depot = problem.fleet.depot
+    return [
+        Route(problem, f"Vehicle {i}", _colour(i - 1), [depot, *trip], not problem.open, i, trip)
+        for i, trip in enumerate(itineraries(problem, tour), 1)
+    ] or [Route(problem, "Depot", COLOURS[0], [depot], closed=False)]
+
+
+def _colour(index: int) -> str:
+    """Beyond the palette, hues a golden angle apart, in three shades."""
+    if index < len(COLOURS):
+        return COLOURS[index]
+    hue, lightness = (0.75 + 0.381966 * (index - len(COLOURS))) % 1, (0.42, 0.28, 0.55)[index % 3]
+    return "#" + bytes(round(255 * x) for x in hls_to_rgb(hue, lightness, 0.65)).hex().upper()
+
+
+def tour_of(routes: Sequence[Route]) -> list[int]:
+    return [node for route in routes for node in route.stops]
+
+
+def left_out_of(routes: Sequence[Route]) -> dict[int, str]:
+    problem = routes[0].problem
+    return left_out(problem, tour_of(routes)) if problem.fleet else {}
 
 
 def name_of(problem: Problem, node: int) -> str:

@@ -116,3 +116,19 @@ def test_a_notebook_shows_the_page_in_a_frame(show, tmp_path):
         NAMES[0]
     )
     assert page.inner_text("b") == NAMES[0] and not page.locator("img").count()
+
+
+def test_a_fleet_has_a_heading_for_each_vehicle_and_for_what_is_left_out(show, tmp_path):
+    problem = YARD.with_fleet(capacity=4, demands=[0, 3, 9, 2], time_windows=[(5, 99)] * 4)
+    write_tour(tmp_path / "route.html", problem, [0, 1, 0, 3])
+    page = show()
+    expect(page.locator("#rows .heading")).to_contain_text(["Left out", "load 3 of 4", "Vehicle 2"])
+    expect(page.locator("#rows .left-out").last).to_contain_text(f"{NAMES[2]} its demand of 9")
+    expect(page.locator("#rows .row").nth(4).locator("span")).to_have_text(
+        ["1", NAMES[1], "5–99", "8", "0"]
+    )
+    page.mouse.move(*page.evaluate(PIXEL_OF, 2))
+    expect(page.locator("#tip span")).to_contain_text("arrives 8, window 5–99, delivers 3")
+    picture = page.locator("canvas").evaluate("c => c.toDataURL()")
+    page.locator("#rows .heading").last.click()
+    assert page.locator("canvas").evaluate("c => c.toDataURL()") != picture

@@ -40,7 +40,8 @@ _FOREIGN_XML = {  # by the root
 def read_json(text: str, name: str, options: Options) -> Problem:
     content = json_text.parse(text)
     if geojson.is_geojson(content):
-        return from_sites(geojson.read_sites(content, options.label), name, options)
+        sites = geojson.read_sites(content, options.label)
+        return lists.with_properties(from_sites(sites, name, options), sites.properties)
     if isinstance(content, list):
         return lists.read_list(content, name, options)
     if routing.is_table(content):

@@ -1,16 +1,13 @@
 """GeoJSON (RFC 7946): points are stops, and positions have the longitude first."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.documents.json_text import as_text
-from gpu_aco.io.documents.sites import Site, Sites, positions
+from gpu_aco.io.documents.sites import Site, Sites
 from gpu_aco.problem import headings
 from gpu_aco.problem.numbering import quoted
-from gpu_aco.view.globe import cut
-from gpu_aco.view.routes import Route
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", *_GEOMETRIES)
@@ -42,6 +39,7 @@ def read_sites(content: Any, label: str | int | None) -> Sites:
         if is_feature and "id" in feature:
             properties = {"id": feature["id"]} | properties
         described += [properties] * (len(sites.points) - len(described))
+    sites.properties = described
     if key := _name_key(described, label):
         for site, properties in zip(sites.points, described, strict=True):
             site.name = as_text(properties.get(key))
@@ -108,29 +106,3 @@ def _apply_crs(crs: dict[str, Any], sites: Sites) -> None:
             "the positions are in Web Mercator, which stretches lengths away from the equator: "
             "export them in degrees for kilometres"
         )
-
-
-def as_collection(routes: Sequence[Route], length: float) -> dict[str, Any]:
-    """Each route as a line, and then a point for each of its stops."""
-
-    def feature(kind: str, coordinates: object, **properties: object) -> dict[str, Any]:
-        geometry = {"type": kind, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-    problem, features, tour = routes[0].problem, [], []
-    assert problem.places is not None
-    in_km = problem.unit == "km" or problem.metric == "GEO"
-    measured = {"length_km": length} if in_km else {"length": length, "unit": problem.unit or None}
-    for route in routes:
-        lines = [positions(piece) for piece in cut(route.line)]
-        if len(route.line) == 1:  # a line needs two positions
-            lines[0] *= 2
-        line = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append(feature(*line, name=route.name, **measured))
-        numbers = problem.numbers[route.stops].tolist()
-        stops = zip(positions(problem.places[route.stops]), route.stops, numbers, strict=True)
-        for order, (at, node, number) in enumerate(stops, 1):
-            label = problem.labels and problem.labels[node]
-            features.append(feature("Point", at, order=order, node=number, label=label))
-        tour += numbers
-    return {"type": "FeatureCollection", "features": features, "tour": tour}

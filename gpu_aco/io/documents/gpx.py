@@ -2,9 +2,20 @@
 
 from collections.abc import Sequence
 
-from gpu_aco.io.documents.sites import Site, Sites, decimal, position, positions, sites_of
+from gpu_aco.io.documents.sites import (
+    Site,
+    Sites,
+    decimal,
+    position,
+    positions,
+    sites_left_out,
+    sites_of,
+)
 from gpu_aco.io.documents.xml_text import escaped, records
 from gpu_aco.view.routes import Route
+from gpu_aco.view.schedule import summary_of
+
+_STYLE = "http://www.topografix.com/GPX/gpx_style/0/2"
 
 
 def read_sites(text: str, label: str | int | None) -> Sites:
@@ -29,20 +40,30 @@ def format_routes(routes: Sequence[Route]) -> str:
     waypoints, planned, tracks = [], [], []
     for route in routes:
         name, stops = f"<name>{escaped(route.name)}</name>", list(sites_of(route))
-        waypoints += [_point("wpt", stop) for stop in stops]
+        waypoints += [_point("wpt", stop) for stop in stops[route.vehicle > 1 :]]  # one depot
         visits = [_point("rtept", stop) for stop in stops]
         if route.closed:
             visits.append(_point("rtept", Site(stops[0].position, stops[0].name)))
-        planned += [f"<rte>{name}", *visits, "</rte>"]
+        planned += [f"<rte>{name}{_about(route)}", *visits, "</rte>"]
         if route.walk is not None:
             way = (_point("trkpt", Site(at)) for at in positions(route.line))
             tracks += [f"<trk>{name}<trkseg>", *way, "</trkseg></trk>"]
+    waypoints += [_point("wpt", stop) for stop in sites_left_out(routes)]
     return "\n".join([
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<gpx version="1.1" creator="gpu-aco" xmlns="http://www.topografix.com/GPX/1/1">',
         *waypoints, *planned, *tracks,
         "</gpx>\n",
     ])  # fmt: skip
+
+
+def _about(route: Route) -> str:
+    """GPX has no colours of its own, and map programs read those of this extension."""
+    if not route.vehicle:
+        return ""
+    line = f'<line xmlns="{_STYLE}"><color>{route.colour[1:]}</color></line>'
+    summary, number = escaped(summary_of(route)), route.vehicle
+    return f"<desc>{summary}</desc><number>{number}</number><extensions>{line}</extensions>"
 
 
 def _point(tag: str, site: Site) -> str:

@@ -4,7 +4,16 @@ import re
 from collections.abc import Sequence
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.documents.sites import Position, Site, Sites, decimal, position, positions, sites_of
+from gpu_aco.io.documents.sites import (
+    Position,
+    Site,
+    Sites,
+    decimal,
+    position,
+    positions,
+    sites_left_out,
+    sites_of,
+)
 from gpu_aco.io.documents.xml_text import Record, escaped, records
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.view.globe import cut
@@ -66,14 +75,18 @@ def format_routes(routes: Sequence[Route]) -> str:
                 for piece in cut(route.line)
             )
             parts.append(f"<MultiGeometry>{lines}</MultiGeometry></Placemark>")
-        parts += (
-            f"<Placemark><name>{escaped(stop.name)}</name>"
-            f"<description>{escaped(stop.description)}</description>"
-            f"<Point>{_coordinates([stop.position])}</Point></Placemark>"
-            for stop in sites_of(route)
-        )
-        parts.append("</Folder>")
+        parts += [*map(_placemark, sites_of(route)), "</Folder>"]
+    if left_out := list(sites_left_out(routes)):
+        parts += ["<Folder><name>Left out</name>", *map(_placemark, left_out), "</Folder>"]
     return "\n".join([*parts, "</Document></kml>\n"])
+
+
+def _placemark(stop: Site) -> str:
+    return (
+        f"<Placemark><name>{escaped(stop.name)}</name>"
+        f"<description>{escaped(stop.description)}</description>"
+        f"<Point>{_coordinates([stop.position])}</Point></Placemark>"
+    )
 
 
 def _coordinates(line: list[Position]) -> str:

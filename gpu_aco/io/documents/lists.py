@@ -1,5 +1,6 @@
 """JSON lists: nested numbers are an array, and anything else is read as a table is."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import costs, tables
 from gpu_aco.io.documents.json_text import are_numbers, as_array, as_text
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables.details import with_details
 from gpu_aco.io.tables.table import HEAD_ROWS, Row, Table
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -47,6 +49,17 @@ def read_only_list(content: dict[str, Any], name: str, options: Options) -> Prob
     if rest := [key for key in content if key != nested[0]]:
         return costs.noted(problem, f"only {quoted(nested[0])} is read, and not {listed(rest)}")
     return problem
+
+
+def with_properties(problem: Problem, properties: list[dict[str, Any]]) -> Problem:
+    """The properties of GeoJSON's points may say what the columns of a table do."""
+    keys = list({key: None for item in properties[:HEAD_ROWS] for key in item})
+
+    def rows() -> Iterator[Row]:
+        for number, item in enumerate(properties, 1):
+            yield Row(number, [as_text(item.get(key)) for key in keys] + [str(number)])
+
+    return with_details(problem, Table(rows, delimiter=None), 0, keys, ".")
 
 
 def _table(items: list[list[Any]], first: int) -> Table:

@@ -7,6 +7,7 @@ Valhalla: "sources_to_targets" has those two matrices, or rows of {"time", "dist
 are in its "units", and "sources" and "targets" have "lat" and "lon".
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
 from gpu_aco.io.documents.json_text import as_array, as_text
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables.details import StopDetails
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats, great_circle
 
@@ -71,7 +73,12 @@ def read_table(content: dict[str, Any], name: str, options: Options) -> Problem:
         )
     places = ends if places is None else places
     problem = replace(problem, coordinates=places, _in_degrees=places is not None)
-    return costs.noted(replace(problem, unit=_unit(content, cost)), *notes)
+    problem = costs.noted(replace(problem, unit=_unit(content, cost)), *notes)
+    if cost == "distances" and "durations" in offered:  # which a fleet's times then follow
+        with suppress(InputError):
+            seconds = as_array(offered["durations"], "the durations", np.inf)
+            return StopDetails(seconds=seconds, time_unit="s").attached_to(problem)
+    return problem
 
 
 def _is_nested(value: object) -> bool:

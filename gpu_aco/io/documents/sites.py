@@ -1,8 +1,9 @@
 """What GeoJSON, GPX and KML have in common: named points, and lines and areas beside them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.problem.numbering import numbered, quoted
 from gpu_aco.view.globe import wrapped
 from gpu_aco.view.rounding import with_unit
-from gpu_aco.view.routes import Route, name_of
+from gpu_aco.view.routes import Route, left_out_of, name_of
+from gpu_aco.view.schedule import details_of
 
 Position = tuple[float, float]  # east, north
+_LEFT_OUT = "Left out"
 _NODE = re.compile(r"Stop \d+, node (-?\d{1,18})\b")
 
 
@@ -32,6 +35,10 @@ class Site:
         """Its number in the problem, if it has the description that `sites_of` gives."""
         return int(found[1]) if (found := _NODE.match(self.description)) else None
 
+    @property
+    def is_left_out(self) -> bool:
+        return self.description.startswith(_LEFT_OUT)
+
 
 @dataclass
 class Sites:
@@ -40,6 +47,7 @@ class Sites:
     others: int = 0  # areas, links, and whatever has no position
     flat: bool = False  # in a projection, and not in degrees
     notes: list[str] = field(default_factory=list)
+    properties: list[dict[str, Any]] = field(default_factory=list)  # of each point, in GeoJSON
 
 
 def position(east: str, north: str, place: str) -> Position:
@@ -104,12 +112,20 @@ def sites_of(route: Route) -> Iterator[Site]:
     """A route's stops in order, as a navigator shows them."""
     problem = route.problem
     assert problem.places is not None
-    for order, (node, at) in enumerate(
-        zip(route.stops, positions(problem.places[route.stops]), strict=True)
-    ):
-        so_far = with_unit(route.totals[order], problem.unit)
-        description = f"Stop {order + 1}, node {problem.numbers[node]}: {so_far} so far"
-        yield Site(at, name_of(problem, node), description)
+    places, details = positions(problem.places[route.stops]), details_of(route)
+    for index, (node, at) in enumerate(zip(route.stops, places, strict=True)):
+        so_far = f"{with_unit(route.totals[index], problem.unit)} so far"
+        parts = [so_far, route.name * bool(route.vehicle), details[index]]
+        stop = f"Stop {route.first_order + index}, node {problem.numbers[node]}"
+        yield Site(at, name_of(problem, node), f"{stop}: {'; '.join(filter(None, parts))}")
+
+
+def sites_left_out(routes: Sequence[Route]) -> Iterator[Site]:
+    problem = routes[0].problem
+    assert problem.places is not None
+    for node, why in left_out_of(routes).items():
+        (at,) = positions(problem.places[[node]])
+        yield Site(at, name_of(problem, node), f"{_LEFT_OUT}, node {problem.numbers[node]}: {why}")
 
 
 def decimal(degrees: float) -> str:

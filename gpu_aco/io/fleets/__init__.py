@@ -1,1 +1,1 @@
-"""What only fleets need: VRPLIB and Solomon files, the details of stops, and plans."""
+"""What only fleets need: VRPLIB's and Solomon's instances, road matrices, and plans."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.io.formats import unsupported
 from gpu_aco.io.tsplib_text import Section, nodes_of, whole_numbers
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats
@@ -34,10 +35,6 @@ _UNSUPPORTED = {
     "costs for each vehicle": ("", r"VEHICLES_(?:FIXED|UNIT_DISTANCE)_COST"),
     "charging": ("EC?VRP.*", r"ENERGY_CAPACITY"),
 }
-
-
-def unsupported(what: str, sign: str) -> InputError:
-    return InputError(f"this problem has {what} ({sign}), which gpu-aco does not support")
 
 
 def refuse_other_variants(text: str) -> None:

@@ -13,8 +13,9 @@ from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
 from gpu_aco.io.options import Options
 from gpu_aco.io.tables import angles
+from gpu_aco.io.tables.details import with_details
 from gpu_aco.io.tables.notation import is_number
-from gpu_aco.io.tables.point_layout import column_kinds, find_header, locate, position
+from gpu_aco.io.tables.point_layout import column_kinds, find_header, locate, name_columns, position
 from gpu_aco.io.tables.table import Row, Table
 from gpu_aco.problem import Problem, headings
 from gpu_aco.problem.metrics import METRICS, Floats
@@ -140,17 +141,17 @@ def read_places(table: Table, layout: PlaceLayout, name: str, options: Options) 
     if not METRICS[metric].angles and (east_first or layout.form == "an angle"):
         points = points[:, ::-1]
 
+    taken = {column + i for column in layout.columns for i in range(layout.span)}
+    others = ["" if i in taken else cell for i, cell in enumerate(layout.header)]
     if options.label is not None:
         names = [locate(options.label, layout.header, layout.width)]
     else:
-        taken = {column + i for column in layout.columns for i in range(layout.span)}
-        rest = ["" if i in taken else cell for i, cell in enumerate(layout.header)]
-        text = column_kinds(table.head[layout.first :], layout.width)[1]
-        names = headings.find(rest, "label") + [i for i in text if i not in taken]
+        text = column_kinds(body := table.head[layout.first :], layout.width)[1]
+        names = name_columns(others, body, [i for i in text if i not in taken])
     labels = [row.cells[names[0]] for row in rows] if names else None
     with numbered(lambda node: f"{node + 1} ({table.place(rows[node].line)})"):
         problem = Problem.from_coordinates(points, metric=metric, name=name, labels=labels)
-    return noted(problem, *notes)
+    return with_details(noted(problem, *notes), table, layout.first, others, options.decimal)
 
 
 def _position(row: Row, table: Table, layout: PlaceLayout, east_first: bool) -> list[float]:

@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from gpu_aco.errors import InputError
 from gpu_aco.io.options import Column, Options
 from gpu_aco.io.tables.angles import is_pair
+from gpu_aco.io.tables.details.columns import time_columns
 from gpu_aco.io.tables.notation import is_number
 from gpu_aco.io.tables.table import SPACES, Row, Table
 from gpu_aco.problem import headings
@@ -24,6 +25,7 @@ class PointLayout:
     metric: str | None  # None is straight distances, for want of a sign
     label: int | None
     notes: list[str]
+    others: list[str]  # the header, with the coordinates' headings empty
 
 
 def find_points(table: Table, options: Options) -> PointLayout:
@@ -55,11 +57,11 @@ def find_points(table: Table, options: Options) -> PointLayout:
     _check_titles(table, first - bool(header), coordinates, width, has_header=bool(header))
 
     coordinates, metric = headings.orient(header, coordinates, options.metric)
+    others = ["" if i in coordinates else heading for i, heading in enumerate(header)]
     if label is not None:
         names = [locate(label, header, width)]
     else:
-        rest = ["" if i in coordinates else heading for i, heading in enumerate(header)]
-        names = headings.find(rest, "label") + [i for i in text if i not in coordinates]
+        names = name_columns(others, body, [i for i in text if i not in coordinates])
     notes = _about_hemispheres(
         [header[i] for i in coordinates if header and metric == "great-circle"]
     )
@@ -72,7 +74,14 @@ def find_points(table: Table, options: Options) -> PointLayout:
     ):
         notes.append(f"column {pairs[0] + 1} could be the position: choose with --columns")
     known = metric if options.metric or metric != "euclidean" else None
-    return PointLayout(first, width, coordinates, known, names[0] if names else ids, notes)
+    return PointLayout(first, width, coordinates, known, names[0] if names else ids, notes, others)
+
+
+def name_columns(header: list[str], body: list[Row], text: list[int]) -> list[int]:
+    """The columns that could hold the nodes' names, best first."""
+    times = time_columns(header, body)
+    rest = ["" if i in times else heading for i, heading in enumerate(header)]
+    return headings.find(rest, "label") + [i for i in text if i not in times]
 
 
 def _about_hemispheres(header: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
 from gpu_aco.io.tables.bulk import read_regular
+from gpu_aco.io.tables.details import with_details
 from gpu_aco.io.tables.notation import Notation
 from gpu_aco.io.tables.point_layout import PointLayout
 from gpu_aco.io.tables.table import Row, Table
@@ -54,7 +55,8 @@ def read_points(table: Table, layout: PointLayout, name: str, decimal: str | Non
         )
     if layout.first == 0 and layout.width == 2 and _are_node_pairs(points):
         problem = noted(problem, "these points look like pairs of nodes: add --table edges if so")
-    return noted(problem, *layout.notes)
+    problem = noted(problem, *layout.notes)
+    return with_details(problem, table, layout.first, layout.others, notation.decimal)
 
 
 def _are_node_pairs(points: Floats) -> bool:

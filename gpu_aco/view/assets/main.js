@@ -2,42 +2,33 @@
 
 const data = JSON.parse(element("gpu-aco").textContent);
 
-// A row of the list for each stop, and for each way back. That one has the order 0.
-const visits = [];
-let stopsBefore = 0;
-for (const route of data.routes) {
-  const stops = route.points.length / 2;
-  for (let i = 0, total = 0; i < stops + route.closed; total += route.legs[i++]) {
-    const stop = i % stops;
-    visits.push({
-      route, total, order: i < stops ? i + 1 : 0, leg: route.legs[i - 1], via: route.via[i - 1],
-      name: route.labels?.[stop] || String(data.tour[stopsBefore + stop]),
-      x: route.points[2 * stop], y: route.points[2 * stop + 1],
-    });
-  }
-  stopsBefore += stops;
-  route.lines ??= [route.points.concat(route.closed ? route.points.slice(0, 2) : [])];
-}
-
+const { visits, rows } = visitsOf(data);
 const legs = data.routes.flatMap((route) => route.legs);
 const sum = legs.reduce((sum, leg) => sum + Math.abs(leg), 0);
 const writeLength = lengthWriter(data.unit, sum, sum / (legs.length || 1), legs.every(Number.isInteger));
 const map = new RouteMap(data, visits);
-const list = new StopList(visits, writeLength, data.routes.length > 1);
+const list = new StopList(rows, writeLength, Object.keys(data.routes[0].cells ?? {}));
+document.body.classList.toggle("fleet", data.fleet);
 element("caption").textContent = data.caption;
 drawHistory(data.history, writeLength);
+
+function describe(visit) {
+  if (visit.reason) return `Left out: ${visit.reason}`;
+  const home = visit.returns ? "back at the start" : "the depot";
+  const where = visit.order ? `stop ${visit.order.toLocaleString("en")}` : home;
+  const parts = [data.fleet ? `${visit.route.name}, ${where}` : where, `${writeLength(visit.total)} so far`];
+  return [...parts, visit.route.tips?.[visit.index]].filter(Boolean).join(" · ");
+}
 
 let pointed = null;
 function point(visit) {
   pointed = visit;
   const [ring, tip] = [element("ring"), element("tip")];
-  const [x, y] = visit ? [map.pixelX(visit.x), map.pixelY(visit.y)] : [-1, -1];
+  const [x, y] = visit?.name ? [map.pixelX(visit.x), map.pixelY(visit.y)] : [-1, -1];
   ring.hidden = tip.hidden = !map.shows(x, y);
   if (tip.hidden) return;
-  const where = visit.order ? `stop ${visit.order.toLocaleString("en")}` : "back at the start";
-  const route = data.routes.length > 1 ? `${visit.route.name}, ` : "";
   tip.firstChild.textContent = visit.name;
-  tip.lastChild.textContent = `${route}${where} · ${writeLength(visit.total)} so far`;
+  tip.lastChild.textContent = describe(visit);
   Object.assign(ring.style, { left: `${x}px`, top: `${y}px` });
   tip.style.left = `${Math.max(0, Math.min(x + 12, map.width - tip.offsetWidth))}px`;
   tip.style.top = `${y < tip.offsetHeight + 12 ? y + 12 : y - tip.offsetHeight - 12}px`;
@@ -96,6 +87,11 @@ list.rows.addEventListener("pointerover", (event) => point(visitAt(event)));
 list.rows.addEventListener("click", (event) => {
   const visit = (pointed = visitAt(event));
   if (!visit) return;
+  if (visit.heading) {
+    map.focus = map.focus === visit.route ? null : visit.route;
+    list.choose(map.focus && visit, false);
+    return map.draw();
+  }
   list.choose(visit, false);
   map.show({ x: visit.x, y: visit.y, zoom: Math.max(map.view.zoom, Math.sqrt(visits.length / 40)) });
 });

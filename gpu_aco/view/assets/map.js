@@ -68,29 +68,58 @@ class RouteMap {
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
     pen.font = "12px system-ui, sans-serif";
-    const seen = this.visits.filter((v) => v.order && this.shows(this.pixelX(v.x), this.pixelY(v.y)));
+    const start = this.visits.find((visit) => visit.route);
+    const seen = [start, ...this.visits.filter((v) => v !== start && (v.order || v.reason))]
+      .filter((v) => this.shows(this.pixelX(v.x), this.pixelY(v.y)));
+    const faded = (route) => this.focus && route !== this.focus;
     const spacing = Math.sqrt((this.width * this.height) / (seen.length + 1));
     this.drawGrid(pen);
     pen.lineWidth = Math.min(2, Math.max(spacing / 7, 0.4));
     for (const route of this.data.routes) {
       pen.strokeStyle = pen.fillStyle = route.colour;
+      pen.globalAlpha = faded(route) ? 0.15 : 1;
       for (const line of route.lines) {
-        this.trace(pen, line);
+        this.traceRoute(pen, route, line, seen.length > RouteMap.MOST_NAMES && !this.focus);
         if (seen.length <= RouteMap.MOST_NAMES) this.drawArrows(pen, line);
       }
     }
-    const dot = (visit, radius, colour) => {
-      pen.beginPath();
-      pen.arc(this.pixelX(visit.x), this.pixelY(visit.y), radius, 0, 2 * Math.PI);
-      pen.fillStyle = colour;
-      pen.fill();
-    };
-    if (seen.length <= RouteMap.MOST_DOTS) for (const v of seen) dot(v, Math.min(3.2, spacing / 8), "#222");
-    for (const visit of seen) if (visit.order === 1) dot(visit, 6, "#D55E00");
-    if (seen.length <= RouteMap.MOST_NAMES) this.drawNames(pen, seen);
+    pen.globalAlpha = 1;
+    const shown = seen.filter((visit) => visit === start || !faded(visit.route));
+    this.drawStops(pen, shown, start, Math.min(this.data.fleet ? 4 : 3.2, spacing / 8));
+    if (shown.length <= RouteMap.MOST_NAMES) this.drawNames(pen, shown);
     this.drawn = this.view;
     this.slow = seen.length > RouteMap.MOST_DOTS || performance.now() - began > RouteMap.QUICK;
     this.moved();
+  }
+
+  // On a crowded map, the legs from and to the depot are faint, or they would hide all else.
+  traceRoute(pen, route, line, crowded) {
+    if (!crowded || !this.data.fleet || this.data.routes.length < 8 || route.lines.length > 1) return this.trace(pen, line);
+    this.trace(pen, line.slice(2, route.closed ? -2 : undefined));
+    pen.globalAlpha = 0.15;
+    this.trace(pen, line.slice(0, 4));
+    if (route.closed) this.trace(pen, line.slice(-4));
+    pen.globalAlpha = 1;
+  }
+
+  // A dot for a stop, a cross for one that is left out, and a square for a depot.
+  drawStops(pen, stops, start, radius) {
+    const at = (visit) => [this.pixelX(visit.x), this.pixelY(visit.y)];
+    const dot = (visit, radius, colour) => {
+      pen.beginPath();
+      pen.arc(...at(visit), radius, 0, 2 * Math.PI);
+      pen.fillStyle = colour;
+      pen.fill();
+    };
+    [pen.strokeStyle, pen.lineWidth] = ["#c00", Math.max(radius / 2, 1)];
+    for (const visit of stops) {
+      const arm = Math.max(1.3 * radius, 2);
+      if (visit.reason) pen.stroke(new Path2D(`M${at(visit)}m${-arm} ${-arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`));
+      else if (stops.length <= RouteMap.MOST_DOTS) dot(visit, radius, this.data.fleet ? visit.route.colour : "#222");
+    }
+    if (!this.data.fleet) return dot(start, 6, "#D55E00");
+    pen.fillStyle = "#222";
+    pen.fillRect(...at(start).map((pixel) => pixel - 6), 12, 12);
   }
 
   // Legs outside the view and steps of under a pixel are left out. Short paths draw fastest.

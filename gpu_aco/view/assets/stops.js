@@ -5,9 +5,18 @@ class StopList {
   static ALL_UP_TO = 1000; // rows, which the browser can then search
   static MOST_PRINTED = 2000;
   static TALLEST = 8e6; // px, within what every browser can scroll
+  static WIDTHS = { Leg: "5.8em", "So far": "6.6em", Window: "6.8em", Time: "3.8em", Load: "3.6em" };
 
-  constructor(visits, writeLength, coloured) {
-    Object.assign(this, { visits, writeLength, coloured, scroller: element("scroller"), rows: element("rows") });
+  static cell(textContent, role = "cell") {
+    return Object.assign(document.createElement("span"), { textContent, role });
+  }
+
+  // `own` names the cells that a fleet's routes bring. Lengths fill the columns that those leave.
+  constructor(visits, writeLength, own) {
+    const columns = ["Leg", "So far"].slice(Math.max(0, own.length - 1)).concat(own);
+    Object.assign(this, { visits, writeLength, columns, scroller: element("scroller"), rows: element("rows") });
+    for (const name of columns) element("headings").append(StopList.cell(name, "columnheader"));
+    element("stops").style.setProperty("--columns", columns.map((name) => StopList.WIDTHS[name]).join(" "));
     this.height = Math.min(visits.length * StopList.ROW, StopList.TALLEST);
     element("spacer").style.height = `${this.height}px`;
     element("stops").style.setProperty("--digits", `${0.7 * String(visits.length).length + 0.3}em`);
@@ -40,15 +49,23 @@ class StopList {
 
   row(visit) {
     const row = Object.assign(document.createElement("div"), { visit, role: "row", className: "row" });
-    const leg = visit.leg === undefined ? "" : this.writeLength(visit.leg);
-    for (const textContent of [visit.order || "↩", visit.name, leg, this.writeLength(visit.total)]) {
-      row.append(Object.assign(document.createElement("span"), { textContent, role: "cell" }));
-    }
-    if (visit.via) row.children[1].append(Object.assign(document.createElement("small"), { textContent: ` via ${visit.via}` }));
-    row.title = row.children[1].textContent;
+    const texts = visit.heading ? [visit.heading] : this.texts(visit);
+    row.append(...texts.map((text) => StopList.cell(text)));
+    const [name, aside] = [row.children[visit.heading ? 0 : 1], visit.summary || visit.reason || (visit.via && `via ${visit.via}`)];
+    if (aside) name.append(Object.assign(document.createElement("small"), { textContent: ` ${aside}` }));
+    row.title = name.textContent;
     row.classList.toggle("chosen", visit === this.chosen);
-    if (this.coloured) row.style.borderLeftColor = visit.route.colour;
+    row.classList.toggle("heading", "heading" in visit);
+    row.classList.toggle("left-out", !visit.route);
+    if (visit.route?.summary) row.style.borderLeftColor = visit.route.colour;
     return row;
+  }
+
+  texts(visit) {
+    if (visit.reason) return ["✕", visit.name];
+    const lengths = { Leg: visit.leg === undefined ? "" : this.writeLength(visit.leg), "So far": this.writeLength(visit.total) };
+    const cells = this.columns.map((name) => lengths[name] ?? visit.route.cells[name][visit.index]);
+    return [visit.returns ? "↩" : visit.order || "■", visit.name, ...cells];
   }
 
   choose(visit, scroll) {

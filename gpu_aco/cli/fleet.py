@@ -1,0 +1,52 @@
+"""Gives a problem the fleet that a command's options ask for, in a user's words and units."""
+
+import re
+from typing import Any
+
+from gpu_aco.cli.console import warn
+from gpu_aco.errors import InputError
+from gpu_aco.io.tables.details import NEEDS_SPEED, times
+from gpu_aco.problem import Problem
+from gpu_aco.problem.fleet_input import LENGTH_UNITS
+
+_KM_IN_A_MILE = 1.609344
+_SPEED = re.compile(r"([\d.]+) ?(?:(mph)|km/?h|kph)", re.IGNORECASE)
+
+
+def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
+    """`asked` has keywords of `Problem.with_fleet`, with the speed and the duration as text."""
+    asked, minutes = dict(asked), None
+    if (speed := asked.get("speed")) is not None:
+        asked["speed"] = _speed(speed, problem.unit)
+    if (limit := asked.get("max_duration")) is not None:
+        minutes = times.span(limit)
+        asked["max_duration"] = minutes or _number(limit, "--max-duration", "480, 8h or 7:30")
+    problem = problem.with_fleet(**asked)
+    fleet = problem.fleet
+    assert fleet is not None
+    if limit is not None and problem.unit in LENGTH_UNITS and not fleet.time_unit:
+        raise InputError(NEEDS_SPEED)
+    if (fleet.vehicles or 1) > 1 and not (fleet.capacity or fleet.timed or "objective" in asked):
+        warn("with no limits, one route is usually shortest: --objective longest shares the stops")
+    if minutes is None:
+        return problem
+    if not fleet.time_unit:
+        raise InputError(f"--max-duration {limit}: the times here have no unit: give a number")
+    return problem.with_fleet(max_duration=round(minutes / times.MINUTES[fleet.time_unit], 9))
+
+
+def _speed(text: str, unit: str) -> float:
+    """In miles an hour if the costs are miles, and otherwise in km/h."""
+    if not (found := _SPEED.fullmatch(text.strip())):
+        return _number(text, "--speed", "40, 40km/h or 25mph")
+    if unit not in (*LENGTH_UNITS, "s"):
+        raise InputError(f"--speed {text}: the costs have no unit, so give a plain number")
+    km = _number(found[1], "--speed", "40") * (_KM_IN_A_MILE if found[2] else 1)
+    return km / _KM_IN_A_MILE if unit == "mi" else km
+
+
+def _number(text: str, option: str, examples: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option} must be written like {examples}, not {text!r}") from None

@@ -1,0 +1,94 @@
+"""VRPLIB's solutions. The depot is 0, and the other nodes count from 1 in their order.
+
+Route #1: 3 1
+Route #2: 2
+Cost 27
+"""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import costs
+from gpu_aco.io.source import lines_of
+from gpu_aco.problem import Problem, plans
+from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.numbering import numbered, quoted
+
+_ROUTE = re.compile(r"\s*route\b[^:]*:(.*)", re.IGNORECASE | re.DOTALL)
+_COST = re.compile(
+    r"^[^\S\n]*cost[ \t:]+(\d{1,20}(?:\.\d{1,20})?)\s*$", re.IGNORECASE | re.MULTILINE
+)
+_SIGN = re.compile(r"^[^\S\n]*(?:route *#? *\d+ *:|unserved:)", re.IGNORECASE | re.MULTILINE)
+
+
+def is_solution(text: str) -> bool:
+    return not text.lstrip().startswith(("{", "<")) and _SIGN.search(text, 0, 10_000) is not None
+
+
+def read_plan(text: str, problem: Problem) -> Nodes:
+    if problem.fleet is None:
+        advice = "give the options with which it was solved, such as --vehicles or --capacity"
+        raise InputError(f"this is a plan for a fleet, and the problem has none: {advice}")
+    customers = customers_in(text)
+    if (customers >= problem.dimension).any():
+        known = f"the problem's are 1 to {problem.dimension - 1}"
+        raise InputError(f"the plan names customer {customers.max()}, but {known}")
+    return nodes_of(problem)[customers]
+
+
+def beside_stated_cost(problem: Problem, text: str, may_round: bool) -> Problem:
+    """Instances seldom say how they round, but the cost in a solution gives it away."""
+    if not (problem.fleet and is_solution(text) and (found := _COST.search(text))):
+        return problem
+    plan, stated = read_plan(text, problem), float(found[1])
+    slack = max(0.6 * 10.0 ** -len(found[1].partition(".")[2]), 1e-9 * stated)
+    with numbered(problem.numbers.item):
+        if abs(problem.length(plan) - stated) < slack:
+            return problem
+    if may_round and problem.metric in costs.ROUNDINGS.values():
+        for rounding in costs.ROUNDINGS:
+            with suppress(InputError):
+                rounded = costs.with_rounding(problem, rounding, None)
+                if abs(rounded.length(plan) - stated) < slack:
+                    note = f"the solution's cost is that of --rounding {rounding}, so that is used"
+                    return costs.noted(rounded, note)
+    return costs.noted(problem, f"the solution states a cost of {found[1]}, which it does not have")
+
+
+def customers_in(text: str) -> Nodes:
+    """With a 0 before each route."""
+    customers: list[int] = []
+    for number, line in enumerate(lines_of(text), 1):
+        if not (route := _ROUTE.match(line)):
+            if re.match(r"\s*(?:route\b|\d)", line, re.IGNORECASE):
+                raise InputError(f"line {number}: a route is written like Route #1: 3 1 2")
+            continue
+        words = route[1].replace(",", " ").split()
+        if bad := [word for word in words if not word.isdecimal() or len(word) > 16]:
+            raise InputError(f"line {number}: {quoted(bad[0])} is not a customer's number")
+        customers += [0, *map(int, words)]
+    return np.array(customers or [0], np.int64)
+
+
+def nodes_of(problem: Problem) -> Nodes:
+    """The node that each customer's number stands for."""
+    assert problem.fleet is not None
+    depot = problem.fleet.depot
+    return np.append(depot, np.delete(np.arange(problem.dimension), depot))
+
+
+def format_plan(problem: Problem, tour: Sequence[int]) -> str:
+    customer, plan = np.argsort(nodes_of(problem)), plans.as_plan(problem, tour)
+    routes = np.split(customer[plan], np.flatnonzero(customer[plan] == 0))[1:]
+    lines = [f"Route #{i}: {_listed(route[1:])}" for i, route in enumerate(routes, 1)]
+    if len(absent := plans.absent(problem, tour)) or not routes:
+        lines.append(f"Unserved: {_listed(customer[absent])}")
+    return "\n".join([*lines, f"Cost {problem.length(tour)}\n"])
+
+
+def _listed(customers: Nodes) -> str:
+    return " ".join(map(str, customers.tolist()))

@@ -1,0 +1,62 @@
+"""Routes as a table for a spreadsheet, with a row for each stop."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from gpu_aco.problem import Problem
+from gpu_aco.view import schedule
+from gpu_aco.view.routes import Route, left_out_of, passed_on_legs
+
+Columns = dict[str, Sequence[object]]
+
+
+def format_table(routes: Sequence[Route], delimiter: str) -> str:
+    """A fleet's rows name their vehicle. Those of the stops left out come last, and name none."""
+    problem = routes[0].problem
+    blocks = [_of_route(route) for route in routes]
+    header = [*blocks[0], *["left_out"] * bool(problem.fleet)]
+    if left_out := left_out_of(routes):
+        blocks.append(_of_nodes(problem, list(left_out)) | {"left_out": list(left_out.values())})
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=delimiter)
+    writer.writerow(header)
+    for block in blocks:
+        blank = [""] * len(block["node"])
+        writer.writerows(zip(*(block.get(name, blank) for name in header), strict=True))
+    text = buffer.getvalue()
+    return text if text.isascii() else "\ufeff" + text  # Excel reads UTF-8 only after the mark
+
+
+def _of_route(route: Route) -> Columns:
+    """A leg leads to the next row, or from a tour's last to its first. A vehicle's end is a row."""
+    fleet = route.problem.fleet
+    nodes = route.visits if fleet else route.stops
+    columns: Columns = {"vehicle": [route.vehicle] * len(nodes)} if fleet else {}
+    columns["order"] = range(route.first_order, route.first_order + len(nodes))
+    columns |= _of_nodes(route.problem, nodes)
+    columns["leg"] = [*route.legs, 0][: len(nodes)]
+    columns["cumulative"] = route.totals[: len(nodes)]
+    if route.paths is not None:
+        passed = [as_spreadsheet_text(" > ".join(names)) for names in passed_on_legs(route)]
+        columns["via"] = [*passed, ""][: len(nodes)]
+    return columns | schedule.written(route)
+
+
+def _of_nodes(problem: Problem, nodes: list[int]) -> Columns:
+    columns: Columns = {"node": problem.numbers[nodes].tolist()}
+    if problem.labels:
+        columns["label"] = [as_spreadsheet_text(problem.labels[node]) for node in nodes]
+    if problem.places is not None:
+        columns["latitude"], columns["longitude"] = problem.places[nodes].T.tolist()
+    elif problem.coordinates is not None:
+        axes = problem.coordinates.shape[1]
+        names = "xyz" if axes in (2, 3) else [f"x{axis + 1}" for axis in range(axes)]
+        columns.update(zip(names, problem.coordinates[nodes].T.tolist(), strict=False))
+    return columns
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """A spreadsheet would run a cell like =1+1, unless an apostrophe comes first."""
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not text[1:].isdecimal()
+    return "'" + text if formula else text

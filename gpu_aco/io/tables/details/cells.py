@@ -1,0 +1,157 @@
+"""Turns columns of text into demands, service times and time windows."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.io.tables.details import times
+from gpu_aco.io.tables.notation import Notation, is_number
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.times import clock
+
+_BLANK = re.compile(r"[-–—]*|n/?a|none|null|nan|any ?(?:time)?|all day|inf", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+\.?)")
+_HOUR_POINT_MINUTE = re.compile(r"(\d\d?)\.([0-5]\d)")
+_FOUR_DIGITS = re.compile(r"(\d\d?)([0-5]\d)")
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: list[str]
+    where: Callable[[int], str]  # a cell's row, as a message calls it
+    notation: Notation
+
+    def without_blanks(self) -> "Column":
+        blank = {cell for cell in set(self.cells) if _BLANK.fullmatch(cell)}
+        return replace(self, cells=["" if cell in blank else cell for cell in self.cells])
+
+    def place(self, row: int) -> str:
+        return f"{self.where(row)}, column {quoted(self.heading)}"
+
+    def fault(self, cell: str, fault: str) -> InputError:
+        return InputError(f"{self.place(self.cells.index(cell))}: {quoted(cell)} {fault}")
+
+    @property
+    def words(self) -> list[str]:
+        """Each different cell that is no bare number."""
+        return [cell for cell in dict.fromkeys(self.cells) if cell and not is_number(cell)]
+
+    def numbers(self) -> Floats:
+        """NaN where a cell is no bare number."""
+        words = set(self.words)
+        values = self.notation.parse(["" if c in words else c for c in self.cells], self.place)
+        if len(negative := np.flatnonzero(values < 0)):
+            raise self.fault(self.cells[negative[0]], "is negative")
+        return np.where(np.isinf(values), np.nan, values)
+
+    def filled(self, numbers: Floats, known: dict[str, float]) -> Floats:
+        return np.array([*map(known.get, self.cells, numbers.tolist())], np.float64)
+
+
+def demands(column: Column) -> Floats:
+    """NaN for a blank. Cells may name a unit, if all that do name the same."""
+    parts = {cell: _WITH_UNIT.fullmatch(cell) for cell in column.words}
+    units = [found[2].casefold().rstrip(".s") for found in parts.values() if found]
+    for cell, found in parts.items():
+        if not found or not is_number(found[1]):
+            raise column.fault(cell, "is not a number")
+        if found[2].casefold().rstrip(".s") != units[0]:
+            raise column.fault(cell, "has another unit than the demands above it")
+    bare = {cell: found[1] for cell, found in parts.items() if found}
+    column = replace(column, cells=[bare.get(cell, cell) for cell in column.cells])
+    if negative := [cell for cell in column.cells if re.match(r"[-−].*[1-9]", cell)]:
+        raise column.fault(negative[0], "is negative, and pickups are not supported")
+    return column.numbers()
+
+
+def service_times(column: Column, in_minutes: bool) -> Floats:
+    spans = {}
+    for cell in column.words:
+        if (span := times.span(cell)) is None:
+            raise column.fault(cell, "is not a duration such as 10, 10 min or 0:10")
+        spans[cell] = span
+    unit = times.unit_in(column.heading) if in_minutes else ""
+    return np.nan_to_num(column.filled(column.numbers() * times.MINUTES.get(unit, 1), spans))
+
+
+def split_windows(column: Column) -> list[Column]:
+    ends = {"": ("", "")}
+    for cell in dict.fromkeys(filter(None, column.cells)):
+        if (both := times.ends_of(cell)) is None:
+            raise column.fault(cell, "is not a time window such as 8:30-12:00")
+        ends[cell] = both
+    return [replace(column, cells=[ends[cell][end] for cell in column.cells]) for end in (0, 1)]
+
+
+def times_of_day(columns: list[Column]) -> tuple[list[Floats], list[str]]:
+    """Minutes from the first midnight, NaN for a blank, and notes."""
+    known = _moments(columns)
+    bare = [cell for column in columns for cell in dict.fromkeys(column.cells) if is_number(cell)]
+    units = [times.unit_in(column.heading) for column in columns]
+    pattern = None if "min" in units or "s" in units else _clock_without_colon(bare)
+    if pattern:
+        for cell in bare:
+            found = pattern.fullmatch(cell)
+            known[cell] = 60 * int(found[1]) + int(found[2]) if found else 60 * int(cell)
+    numbers = [np.full(len(c.cells), np.nan) if pattern else c.numbers() for c in columns]
+    scale, shift = _scale(np.concatenate(numbers), beside_clocks=bool(known))
+    minutes, notes = [], list[str]()
+    for column, unit, values in zip(columns, units, numbers, strict=True):
+        values = values * times.MINUTES[unit] if unit else np.round(values * scale - shift, 6)
+        minutes.append(column.filled(values, known))
+        rows = (row for row, cell in enumerate(column.cells) if is_number(cell) and cell != "0")
+        if not unit and not notes and (row := next(rows, None)) is not None:
+            reading = f"{quoted(column.cells[row])} is read as {clock(minutes[-1][row], 'min')}"
+            notes.append(f"under {quoted(column.heading)}, {reading}: write times as 8:30 if not")
+    return minutes, notes
+
+
+def _moments(columns: list[Column]) -> dict[str, float]:
+    moments: dict[str, times.Moment] = {}
+    dated: list[times.Moment] = []
+    for column in columns:
+        for cell in column.words:
+            if (moment := times.moment(cell)) is None:
+                raise column.fault(cell, "is not a time such as 8:30 or 2 pm")
+            moments[cell] = moment
+            dated += [moment] * bool(moment.date)
+            if moment.zone != next(iter(moments.values())).zone:
+                raise column.fault(cell, "is in another time zone than the times above it")
+            if moment.date and moment.date != dated[0].date and not (moment.day and dated[0].day):
+                raise column.fault(cell, "is on another day: write dates as 2026-03-02")
+    first = min((moment.day or 0 for moment in dated), default=0)
+    return {
+        cell: at.minutes + times.DAY * ((at.day or first) - first) for cell, at in moments.items()
+    }
+
+
+def _clock_without_colon(cells: list[str]) -> re.Pattern[str] | None:
+    """8.30 or 0830, where the cells cannot well be meant as numbers."""
+    pointed = [cell for cell in cells if not (cell.isdecimal() and int(cell) <= 24)]
+    if all(map(_HOUR_POINT_MINUTE.fullmatch, pointed)):
+        telling = any(cell[-2:] in ("15", "30", "45") and float(cell) > 1 for cell in pointed)
+        return _HOUR_POINT_MINUTE if telling else None
+    if all(map(_FOUR_DIGITS.fullmatch, pointed)) and max(map(int, pointed)) <= 2400:
+        quarters = all(cell[-2:] in ("00", "15", "30", "45") for cell in pointed)
+        as_minutes = all(int(cell) % 15 == 0 and int(cell) <= times.DAY for cell in pointed)
+        if any(cell[0] == "0" for cell in pointed) or (quarters and not as_minutes):
+            return _FOUR_DIGITS
+    return None
+
+
+def _scale(values: Floats, beside_clocks: bool) -> tuple[float, float]:
+    """The minutes in one of these bare numbers, and those before the first day."""
+    values = values[values > 0]
+    if not len(values):
+        return 1, 0
+    low, high, fractions = values.min(), values.max(), bool((values % 1).any())
+    if fractions and (high < 2 or 30_000 < low <= high < low + 31):  # a spreadsheet's days
+        return times.DAY, times.DAY * int(low) * (high >= 2)
+    if high <= 24 or (beside_clocks and high <= 48):
+        return 60, 0
+    return (1, 0) if high <= 2 * times.DAY else (1 / 60, times.DAY * (low // 86_400))

@@ -1,0 +1,106 @@
+"""What keeps each stop that a plan leaves out from joining one of its routes."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_aco.problem import plans
+from gpu_aco.problem.definition import Definition
+from gpu_aco.problem.fleet import allowance
+from gpu_aco.problem.hopeless import hopeless_stops
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.times import clock, plain, span
+from gpu_aco.problem.timetable import Timetable, travel_times, values_at, windows_at
+
+_MOST_TRIALS = 10_000_000  # of a stop in a gap, which take about a second
+Mask = NDArray[np.bool_]
+
+
+def left_out(problem: Definition, tour: ArrayLike) -> dict[int, str]:
+    """For a feasible plan. Without a fleet, nothing is ever left out."""
+    if problem.fleet is None or not len(stops := plans.absent(problem, tour)):
+        return {}
+    hopeless, gaps = hopeless_stops(problem), _Gaps(problem, tour)
+    return {stop: hopeless.get(stop, gaps.hindrance)(stop) for stop in stops.tolist()}
+
+
+class _Gaps:
+    """The gaps between a plan's visits, and that of a spare vehicle if there is one."""
+
+    def __init__(self, problem: Definition, tour: ArrayLike) -> None:
+        assert problem.fleet is not None
+        self._problem, self._fleet = problem, problem.fleet
+        plan, depot = plans.as_plan(problem, tour), self._fleet.depot
+        self._routes = int(np.count_nonzero(plan == depot))
+        has_spare = self._routes < (self._fleet.vehicles or np.inf)
+        self._table = table = Timetable(problem, np.append(plan, depot) if has_spare else plan)
+        self._tails = np.delete(np.arange(len(table.nodes)), table.lasts)
+        self._trials_left = _MOST_TRIALS
+
+    def hindrance(self, stop: int) -> str:
+        fleet, table, tails = self._fleet, self._table, self._tails
+        demand, limit = 0 if fleet.demands is None else fleet.demands[stop], self._most_load
+        if self._least_load + demand > limit:
+            left = f"the most capacity left is {plain((fleet.capacity or 0) - self._least_load)}"
+            return f"no vehicle has room for its demand of {plain(demand)}: {left}"
+        if self._trials_left < 0:
+            return "no place was found for it within the fleet's limits"
+        self._trials_left -= len(tails)
+        has_room = table.loads[table.firsts][table.route[tails]] + demand <= limit
+        linked, punctual, brief = self._try(stop, tails := tails[has_room])
+        vehicle = "vehicle" if has_room.all() else "vehicle with room for it"
+        if not linked.any():
+            return f"no {vehicle} can take it in without a forbidden arc"
+        if not (linked & punctual).any():
+            return f"no {vehicle} can serve it{self._window(stop)} and keep its other time windows"
+        if not len(fitting := table.route[tails[linked & punctual & brief]]):
+            longest = span(fleet.max_duration or 0, fleet.time_unit, exact=True)
+            return f"no {vehicle} can serve it within the maximum duration of {longest}"
+        taker = f"vehicle {fitting[0] + 1}" if fitting[0] < self._routes else "a spare vehicle"
+        return f"nothing blocks it: {taker} could serve it"
+
+    @cached_property
+    def _least_load(self) -> float:
+        return float(self._table.loads[self._table.firsts].min())
+
+    @cached_property
+    def _most_load(self) -> float:
+        return float(allowance(self._fleet.capacity or np.inf))
+
+    @cached_property
+    def _onward(self) -> tuple[Floats, Floats]:
+        """As a timetable's `not_before` and `not_after`, for a visit and those after it."""
+        table = self._table
+        return (
+            table.running(np.maximum, table.earliest - table.busy, back=True),
+            table.running(np.minimum, allowance(table.latest) - table.busy, back=True),
+        )
+
+    def _try(self, stop: int, tails: NDArray[np.intp]) -> tuple[Mask, Mask, Mask]:
+        """With the stop after each of these visits: whether arcs, windows and duration hold."""
+        problem, table, heads = self._problem, self._table, tails + 1
+        ends, node = table.lasts[table.route[tails]], np.array([stop])
+        there = travel_times(problem, table.nodes[tails], stop)
+        onward = travel_times(problem, stop, table.nodes[heads])
+        onward[(heads == ends) & problem.open] = 0
+        linked = np.isfinite(there + onward)
+        busy = table.busy[tails] + table.services[tails] + np.where(linked, there, 0)
+        service = values_at(self._fleet.service_times, node)
+        delay = busy + service + np.where(linked, onward, 0) - table.busy[heads]
+
+        opens, closes = windows_at(problem, node)
+        not_before = np.maximum(table.not_before[tails], opens - busy)
+        not_after = np.minimum(allowance(closes) - busy, self._onward[1][heads] - delay)
+        punctual = not_before <= not_after
+        not_before = np.maximum(not_before, self._onward[0][heads] - delay)
+        waiting = np.maximum(not_before - np.minimum(not_after, table.not_after[tails]), 0)
+        duration = table.busy[ends] + delay + waiting
+        return linked, punctual, duration <= allowance(self._fleet.max_duration or np.inf)
+
+    def _window(self, stop: int) -> str:
+        (opens,), (closes,) = windows_at(self._problem, np.array([stop]))
+        unit = self._fleet.time_unit
+        return f" from {clock(opens, unit)}" * bool(opens) + (
+            f" {'to' if opens else 'by'} {clock(closes, unit)}" if closes < np.inf else ""
+        )

@@ -1,0 +1,94 @@
+"""A vehicle's times and loads in words, the same in every output for people."""
+
+from collections.abc import Sequence
+
+from gpu_aco.problem.fleet import Fleet
+from gpu_aco.problem.times import clock, plain, span
+from gpu_aco.view.rounding import counted, with_unit
+from gpu_aco.view.routes import Route
+
+
+def has_times(fleet: Fleet) -> bool:
+    """Without any of these, a time is only the length so far."""
+    given = fleet.service_times is not None or fleet.durations is not None
+    return fleet.timed or given or bool(fleet.time_unit) or fleet.speed != 1
+
+
+def columns_of(route: Route) -> dict[str, list[float]]:
+    """What the problem makes worth showing, at each of the route's visits."""
+    fleet, trip = route.problem.fleet, route.itinerary
+    if fleet is None or trip is None:
+        return {}
+    columns = {}
+    if has_times(fleet):
+        loading = 0 if fleet.service_times is None else float(fleet.service_times[fleet.depot])
+        columns["arrival"] = [trip.start, *trip.arrivals, trip.end]
+        columns["wait"] = [0, *trip.waits, 0]
+        columns["departure"] = [trip.start + loading, *trip.departures, trip.end]
+    if fleet.time_windows is not None:
+        columns["earliest"], columns["latest"] = fleet.time_windows[route.visits].T.tolist()
+    if fleet.demands is not None:
+        columns["demand"] = fleet.demands[route.visits].tolist()
+        columns["load"] = [trip.load, *trip.loads, 0]
+    return {name: values[: len(route.visits)] for name, values in columns.items()}
+
+
+def written(route: Route) -> dict[str, list[str]]:
+    """Those columns as text. A window's open end is empty."""
+    unit = route.problem.fleet.time_unit if route.problem.fleet else ""
+
+    def write(name: str, value: float) -> str:
+        if value == float("inf") or (name == "earliest" and value == 0):
+            return ""
+        return plain(value) if name in ("demand", "load") else clock(value, unit)
+
+    return {name: [write(name, x) for x in values] for name, values in columns_of(route).items()}
+
+
+def details_of(route: Route) -> list[str]:
+    """For each visit, as in "arrives 8:42, waits 18 min, window 9:00–12:00, delivers 3"."""
+    if not (text := written(route)):
+        return [""] * len(route.visits)
+    assert route.problem.fleet is not None
+    unit, waits, lines = route.problem.fleet.time_unit, columns_of(route).get("wait"), []
+    for order in range(len(route.visits)):
+        at, parts = {name: column[order] for name, column in text.items()}, []
+        is_stop = 0 < order < len(route.stops)
+        if waits:
+            parts.append(f"arrives {at['arrival']}" if order else f"leaves {at['departure']}")
+            parts += [f"waits {span(waits[order], unit)}"] * (at["wait"] not in ("0", "0:00"))
+        if is_stop and (at.get("earliest") or at.get("latest")):
+            parts.append(f"window {at['earliest']}–{at['latest']}")
+        if "load" in at and (is_stop or not order):
+            parts.append(f"delivers {at['demand']}" if order else f"carries {at['load']}")
+        lines.append(", ".join(parts))
+    return lines
+
+
+def summary_of(route: Route) -> str:
+    """As in "8 stops, 41.2 km, load 18 of 20, 8:00 to 11:35"."""
+    fleet, trip = route.problem.fleet, route.itinerary
+    if fleet is None or trip is None:
+        return ""
+    unit = route.problem.unit
+    parts = [counted(len(trip), "stop"), "length " * (not unit) + with_unit(trip.length, unit)]
+    if fleet.demands is not None:
+        parts.append(f"load {plain(trip.load)}" + f" of {fleet.capacity}" * bool(fleet.capacity))
+    if has_times(fleet):
+        parts.append(" to ".join(clock(time, fleet.time_unit) for time in (trip.start, trip.end)))
+    return ", ".join(parts)
+
+
+def fleet_summary(routes: Sequence[Route], length: float) -> list[str]:
+    """The objective, the stops and the vehicles."""
+    problem, trips = routes[0].problem, [route.itinerary for route in routes if route.itinerary]
+    assert problem.fleet is not None
+    measure = with_unit(length, problem.unit)
+    if problem.fleet.objective == "longest":
+        total = with_unit(sum(trip.length for trip in trips), problem.unit)
+        parts = [f"longest route {measure}", f"{total} in all"]
+    else:
+        parts = ["length " * (not problem.unit) + measure]
+    served, stops = sum(map(len, trips)), problem.dimension - 1
+    parts.append(f"{served:,} of " * (served < stops) + counted(stops, "stop"))
+    return [*parts, counted(len(trips), "vehicle")]
