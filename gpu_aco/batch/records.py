@@ -14,6 +14,7 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.batches import Part
+from gpu_aco.io.fleets.objects import plan_object
 from gpu_aco.io.output import to_json
 from gpu_aco.problem import Problem
 from gpu_aco.search.many import solve_many
@@ -60,6 +61,7 @@ def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[s
     problems = [] if as_array else [one for part in parts for one in reading.problems(part)]
     results = solve_many(problems or parts[0].content, open=reading.open, **options)  # type: ignore[arg-type]
     lines: list[str] = []
+    without_tour = 0
     for part in parts:
         for position, checksum in enumerate(reading.checksums(part), start=part.first):
             at = len(lines)
@@ -82,10 +84,17 @@ def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[s
             }
             if length == math.inf:
                 record.update(length=None, tour=None, labels=None)
+            elif own and own.fleet:
+                record |= plan_object(results[at].problem, results[at].tour)
+            without_tour += _falls_short(record)
             lines.append(to_json(record))
     first = results[0]
     notes = [note for note in first.notes if note.startswith("using the ")]
-    return Lines("".join(lines), len(lines), results.stop_reasons.count("no_tour"), notes)
+    return Lines("".join(lines), len(lines), without_tour, notes)
+
+
+def _falls_short(record: dict[str, Any]) -> bool:
+    return record["tour"] is None or bool(record.get("left_out"))
 
 
 class Earlier(NamedTuple):
@@ -112,7 +121,7 @@ def read_earlier(path: str, parts: Sequence[Part], reading: Reading) -> Earlier:
             try:
                 record = json.loads(line)
                 version, seed = record["format_version"], int(record["seed"])
-                found, has_tour = (record["index"], record["checksum"]), record["tour"] is not None
+                found, has_tour = (record["index"], record["checksum"]), not _falls_short(record)
             except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
                 raise InputError(f"{place} is not a result of gpu-aco batch") from None
             if version != FORMAT_VERSION:

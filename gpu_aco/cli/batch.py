@@ -41,6 +41,7 @@ def batch(
     open: inputs.Open = False,
     table: inputs.Table = None,
     metric: inputs.Metric = None,
+    rounding: inputs.Rounding = None,
     backend: Annotated[str | None, option("NAME", "auto, cuda, cpu or numpy.")] = None,
     device: Annotated[int | None, option("N", "The card to use, from 0.")] = None,
     threads: Annotated[int | None, option("N", "Threads of the cpu backend.")] = None,
@@ -53,6 +54,7 @@ def batch(
     from gpu_aco.batch.records import Reading
     from gpu_aco.cluster.workers import open_workers
     from gpu_aco.io.batches import files_in, read_parts
+    from gpu_aco.io.costs import metric_of
     from gpu_aco.problem.metrics import metric_named
     from gpu_aco.search.defaults import choose_seed
     from gpu_aco.settings.options import Options
@@ -62,6 +64,7 @@ def batch(
     output = None if output in (STANDARD, "/dev/stdout") else output
     if resume and output is None:
         raise InputError("--resume needs --output")
+    metric = metric_of(rounding, metric)
     reading, names = Reading(metric and metric_named(metric), open), files_in(files)
     check_paths([*names], [output])
     parts = [part for name in names for part in read_parts(name, table, reading.metric)]
@@ -91,7 +94,9 @@ def batch(
             without_tour += lines.without_tour
             advance(lines.problems)
     if without_tour:
-        raise NoTourError(f"no tour was found for {without_tour:,} of {total:,} problems")
+        fleets = any(getattr(part.content, "fleet", None) for part in parts)
+        what = "tour or plan with every stop" if fleets else "tour"
+        raise NoTourError(f"no {what} was found for {without_tour:,} of {total:,} problems")
 
 
 def _earlier(output: str | None, resume: bool, parts: list[Part], reading: Reading) -> Earlier:

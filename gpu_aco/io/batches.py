@@ -19,7 +19,7 @@ from gpu_aco.io.problems import load
 from gpu_aco.problem import Problem
 from gpu_aco.problem.numbering import numbered, quoted
 
-_NO_PROBLEMS = (".tour", ".tour.gz", ".jsonl", ".md")  # in a folder
+_NO_PROBLEMS = (".tour", ".tour.gz", ".sol", ".sol.gz", ".jsonl", ".md")  # in a folder
 _ANSWER = re.compile(r"\boutput\b", re.IGNORECASE)  # a label for learning follows
 _FEWEST_NUMBERS = 6  # in a line: fewer are a row of points or of edges
 _SURELY_FINE = 1e15  # a problem with a larger coordinate gets the checks of `Problem`

@@ -102,6 +102,16 @@ def matrix_of_arcs(
     return matrix
 
 
+def metric_of(rounding: str | None, metric: str | None) -> str | None:
+    if rounding is None:
+        return metric
+    if rounding not in ROUNDINGS:
+        raise InputError(f"--rounding must be dimacs, round or none, not {rounding!r}")
+    if metric is not None:
+        raise InputError("--rounding chooses a metric, so give it or --metric")
+    return ROUNDINGS[rounding]
+
+
 def with_rounding(problem: Problem, rounding: str | None, metric: str | None) -> Problem:
     """The files of instances with time windows do not say how their published results round."""
     plane = problem.matrix is None and METRICS[problem.metric].norm == "EUCLIDEAN"

@@ -14,7 +14,7 @@ from gpu_aco.io.fleets import objects, solutions
 from gpu_aco.io.route_table import format_table
 from gpu_aco.io.source import FilePath
 from gpu_aco.io.tsplib import format_file
-from gpu_aco.problem import Problem
+from gpu_aco.problem import Problem, plans
 from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.walks import walk_of
 from gpu_aco.result import Result
@@ -30,7 +30,7 @@ _FOR_PLACES = {".geojson": "GeoJSON", ".gpx": "GPX", ".kml": "KML"}
 
 
 def write_tour(path: FilePath, problem: Problem, tour: Sequence[int]) -> None:
-    """Write a feasible tour, in its canonical form.
+    """Write a feasible tour in its canonical form, or a fleet's plan as it is.
 
     The name picks the format: .json, .csv, .tsv, .geojson, .gpx, .kml, .html, or else a TSPLIB
     tour, and for a fleet a VRPLIB solution. A further .gz compresses it.
@@ -46,7 +46,9 @@ def write_result(path: FilePath, result: Result) -> None:
 def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result | None) -> None:
     suffix = check_format(path, problem)
     problem.verify(tour)
-    if result is None:  # whose tour may go the way of a previous route
+    if problem.fleet:  # whose vehicles keep their numbers
+        tour = plans.plan_of(problem, plans.routes_in(problem, tour))
+    elif result is None:  # whose tour may go the way of a previous route
         tour = problem.canonical(tour)
     routes = routes_of(problem, tour)
     if suffix == ".json":

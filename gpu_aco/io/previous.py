@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import formats, source, tours
+from gpu_aco.io.fleets import solutions
 from gpu_aco.io.problems import load
 from gpu_aco.io.tables.notation import Notation
 from gpu_aco.io.tables.table import Table, from_text
@@ -46,6 +47,8 @@ def read_previous(path: source.FilePath, problem: Problem, given: Mapping[str, A
 
 def _from_text(text: str, problem: Problem) -> Stops | None:
     """None for a file that may be a problem too."""
+    if solutions.is_solution(text):
+        return _from_solution(text, problem)
     found = formats.of_text(text)
     if found == "json":
         return _from_json(text)
@@ -56,6 +59,18 @@ def _from_text(text: str, problem: Problem) -> Stops | None:
     return _from_our_table(from_text(text)) or _from_words(text, problem)
 
 
+def _from_solution(text: str, problem: Problem) -> Stops:
+    """A customer beyond today's last gets a number that no node has."""
+    customers, depot = solutions.customers_in(text), problem.fleet.depot if problem.fleet else 0
+    numbers = np.append(problem.numbers[depot], np.delete(problem.numbers, depot))
+    beyond = problem.numbers[-1] + customers
+    return Stops(
+        numbers=np.where(
+            customers < len(numbers), numbers.take(customers, mode="clip"), beyond
+        ).tolist()
+    )
+
+
 def _from_json(text: str) -> Stops | None:
     from gpu_aco.io.documents import geojson, json_text
 
@@ -63,11 +78,23 @@ def _from_json(text: str) -> Stops | None:
     if isinstance(content, list) and content and all(isinstance(x, str) for x in content):
         return Stops(names=content)
     if geojson.is_geojson(content):
-        return None
+        return _from_our_map(content)
     is_ours = isinstance(content, dict) and "tour" in content
     if not is_ours and not (isinstance(content, list) and all(type(x) is int for x in content)):
         return None
     return _numbered(text, content.get("labels") if is_ours else None)
+
+
+def _from_our_map(content: Any) -> Stops | None:
+    """A fleet's GeoJSON, which has the stops that were left out too."""
+    from gpu_aco.io.documents import geojson
+
+    if not isinstance(content, dict) or "tour" not in content:
+        return None
+    sites = geojson.read_sites(content, "label")
+    served = [s for s, p in zip(sites.points, sites.properties, strict=True) if "vehicle" in p]
+    points = np.array([site.position[::-1] for site in served])
+    return Stops([site.name for site in served], points) if served else None
 
 
 def _numbered(text: str, labels: object) -> Stops:
@@ -90,7 +117,8 @@ def _from_xml(text: str) -> Stops:
     # A navigator reorders the route, and leaves the waypoints alone. A line with no names is a
     # drawing of the way, unless there is nothing else.
     planned = [site for line in sites.lines for site in line]
-    stops = planned if any(site.name for site in planned) else sites.points or planned
+    points = [site for site in sites.points if not site.is_left_out]
+    stops = planned if any(site.name for site in planned) else points or planned
     if not stops:
         raise InputError("the file has no points")
     # A stop with no name of its own is written with its number for one.
@@ -103,7 +131,7 @@ def _from_our_table(table: Table) -> Stops | None:
     for index, (_, cells) in enumerate(table.head):
         header = [cell.casefold() for cell in cells]
         if {"order", "node", "leg"} <= set(header):
-            rows = list(islice(table.rows(), index + 1, None))
+            rows = tours.served_rows(islice(table.rows(), index + 1, None), header)
             break
     else:
         return None

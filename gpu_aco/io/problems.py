@@ -6,7 +6,6 @@ from pathlib import Path
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, formats, npy, source, tsplib
-from gpu_aco.io.costs import ROUNDINGS
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of
@@ -61,11 +60,7 @@ def load(
         raise InputError(f"--decimal must be point or comma, not {decimal!r}")
     if cost not in (None, "durations", "distances"):
         raise InputError(f"--cost must be durations or distances, not {cost!r}")
-    if rounding is not None:
-        if rounding not in ROUNDINGS:
-            raise InputError(f"--rounding must be dimacs, round or none, not {rounding!r}")
-        if metric is not None:
-            raise InputError("--rounding chooses a metric, so give it or --metric")
+    costs.metric_of(rounding, metric)
     if roads is not None:
         from gpu_aco.io.fleets.roads import on_roads
 

@@ -128,7 +128,8 @@ def _write_names(axes: Axes, problem: Problem, points: Floats) -> None:
             ((3, "bottom"), (-3, "top")), ((3, "left"), (-3, "right"))
         ):
             text.set(position=(right, up), ha=horizontal, va=vertical, size=8, in_layout=False)
-            if not (box := text.get_window_extent()).count_overlaps(taken):
+            box, page = text.get_window_extent(), axes.figure.bbox
+            if page.x0 <= box.x0 and box.x1 <= page.x1 and not box.count_overlaps(taken):
                 taken.append(box)
                 break
         else:

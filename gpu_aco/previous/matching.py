@@ -26,7 +26,7 @@ class Match(NamedTuple):
     notes: list[str]
 
 
-def match(problem: Problem, stops: Stops) -> Match:
+def match(problem: Problem, stops: Stops, with_returns: bool = False) -> Match:
     """By name, or else by place. Numbers are the last resort, since rows move in a file."""
     today = Stops.of(problem)
     ways = _ways(stops, today, in_degrees=problem.places is not None)
@@ -59,7 +59,7 @@ def match(problem: Problem, stops: Stops) -> Match:
             )
     if max(nodes, default=GONE) == GONE:
         notes.append("no stop of the previous route is in the problem")
-    return Match(_without_returns(nodes, seen[0]), notes)
+    return Match(nodes if with_returns else _without_returns(nodes, seen[0]), notes)
 
 
 def _without_returns(nodes: list[int], keys: Keys) -> list[int]:

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.previous import plans
 from gpu_aco.previous.in_order import Stretches, stretches_of
 from gpu_aco.previous.insertion import completed
 from gpu_aco.previous.matching import GONE, match
@@ -36,7 +37,13 @@ def solve_from_previous(solve: Solver, problem: Problem, options: dict[str, Any]
     if keep_order and (options.get("bound") or options.get("within") is not None):
         raise InputError("a lower bound cannot be combined with keep_order")
     if problem.fleet is not None:
-        raise InputError("a previous route cannot be combined with a fleet")
+        if keep_order:
+            raise InputError("keep_order cannot be combined with a fleet")
+        routes, notes = plans.old_routes(problem, _as_stops(previous, problem))
+        plan, spent = plans.feasible_part(problem, routes), _charge(options, began)
+        result = solve(problem, **options, initial_tour=plan)
+        result = replace(result, seconds=result.seconds + spent, notes=result.notes + notes)
+        return plans.beside_old(result, plan, routes)
 
     old, notes = match(problem, _as_stops(previous, problem))
     kept = np.array([node for node in old if node != GONE], np.int64)
@@ -45,9 +52,7 @@ def solve_from_previous(solve: Solver, problem: Problem, options: dict[str, Any]
     tour = completed(problem, kept)
     if keep_order:
         _check_order(problem, tour, kept)
-    spent = time.perf_counter() - began
-    if options.get("time_limit"):
-        options["time_limit"] = max(0.0, options["time_limit"] - spent)
+    spent = _charge(options, began)
 
     if keep_order:
         result = _search_in_order(solve, problem, tour, kept, options)
@@ -62,6 +67,14 @@ def solve_from_previous(solve: Solver, problem: Problem, options: dict[str, Any]
     ]
     result = replace(result, runs=runs, seconds=result.seconds + spent, notes=result.notes + notes)
     return replace(result, changes=_changes(problem, old, result.tour))
+
+
+def _charge(options: dict[str, Any], began: float) -> float:
+    """The seconds since then, which come off the time limit."""
+    spent = time.perf_counter() - began
+    if options.get("time_limit"):
+        options["time_limit"] = max(0.0, options["time_limit"] - spent)
+    return spent
 
 
 def _as_stops(previous: Previous, problem: Problem) -> Stops:

@@ -4,6 +4,7 @@ Each route begins with the depot. A stop that is absent is left out, which break
 makes the plan worse than any that serves more stops.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -60,17 +61,32 @@ def standing(problem: Definition, tour: ArrayLike) -> tuple[float, float, float]
     return len(absent(problem, tour)) if total < np.inf else np.inf, length, total
 
 
-def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
-    """Routes in the order of their lowest stops. No route at all is written [depot]."""
-    fleet = problem.fleet
-    assert fleet is not None
+def routes_in(problem: Definition, tour: ArrayLike) -> list[list[int]]:
+    """Without the depot."""
+    assert problem.fleet is not None
     plan = as_plan(problem, tour)
-    bounds, nodes = [*np.flatnonzero(plan == fleet.depot).tolist(), len(plan)], plan.tolist()
-    routes = sorted((nodes[first + 1 : end] for first, end in pairwise(bounds)), key=min)
-    directed = problem.open or fleet.time_windows is not None or fleet.durations is not None
-    if problem.kind == "tsp" and not directed:
-        routes = [min(route, route[::-1]) for route in routes]
-    return [node for route in routes for node in (fleet.depot, *route)] or [fleet.depot]
+    bounds = [*np.flatnonzero(plan == problem.fleet.depot).tolist(), len(plan)]
+    return [plan[first + 1 : end].tolist() for first, end in pairwise(bounds)]
+
+
+def plan_of(problem: Definition, routes: Iterable[list[int]]) -> list[int]:
+    """No route at all is written [depot]."""
+    assert problem.fleet is not None
+    depot = problem.fleet.depot
+    return [node for route in routes for node in (depot, *route)] or [depot]
+
+
+def is_reversible(problem: Definition) -> bool:
+    """Whether a route is the same in both directions."""
+    assert problem.fleet is not None
+    timeless = problem.fleet.time_windows is None and problem.fleet.durations is None
+    return timeless and problem.kind == "tsp" and not problem.open
+
+
+def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
+    """Routes in the order of their lowest stops."""
+    routes = sorted(routes_in(problem, tour), key=min)
+    return plan_of(problem, (min(r, r[::-1]) for r in routes) if is_reversible(problem) else routes)
 
 
 def check_plan(table: Timetable) -> None:

@@ -29,6 +29,13 @@ class Stops:
             problem.numbers[nodes].tolist(),
         )
 
+    def only(self, indices: list[int]) -> Stops:
+        return Stops(
+            self.names and [self.names[index] for index in indices],
+            None if self.points is None else self.points[indices],
+            self.numbers and [self.numbers[index] for index in indices],
+        )
+
     def __len__(self) -> int:
         known = self.names, self.points, self.numbers
         return max((len(column) for column in known if column is not None), default=0)

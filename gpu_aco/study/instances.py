@@ -15,7 +15,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.study import paper
 from gpu_aco.study.plan import Study
 
-_SUFFIXES = (".tsp", ".atsp", ".sop")
+_SUFFIXES = (".tsp", ".atsp", ".sop", ".vrp")
 Fail = Callable[[InputError], None]
 
 
@@ -61,7 +61,7 @@ def _in_folder(folder: Path, only_papers: bool, fail: Fail) -> list[Path]:
         if _plain_name(path).lower().endswith(_SUFFIXES) and not path.name.startswith(".")
     ]
     if not found:
-        fail(InputError(f"{folder}: it holds no .tsp, .atsp or .sop file"))
+        fail(InputError(f"{folder}: it holds no .tsp, .atsp, .sop or .vrp file"))
     if not found or not only_papers:
         return found
     by_name = {_plain_name(path).lower(): path for path in reversed(found)}

@@ -18,7 +18,7 @@ from gpu_aco.study.jobs import Job, plan_jobs
 from gpu_aco.study.outputs import write_outputs
 from gpu_aco.study.plan import Study
 from gpu_aco.study.records import Record, from_text
-from gpu_aco.study.samples import gather
+from gpu_aco.study.samples import gather, stops_left_out
 from gpu_aco.study.store import Store
 
 
@@ -108,6 +108,15 @@ def _by_cause(errors: list[tuple[Job, GpuAcoError]]) -> list[str]:
 
 def _notes_on(records: list[Record]) -> list[str]:
     notes = list(dict.fromkeys(note for record in records for note in record.result.notes))
+    left_out: dict[str, list[int]] = {}
+    for record in records:
+        left_out.setdefault(record.result.problem.name, []).extend(stops_left_out(record.result))
+    notes += [
+        f"{name}: runs leave out {min(counts):,} to {max(counts):,} stops, and only those that "
+        "leave out the fewest count as having found a plan"
+        for name, counts in left_out.items()
+        if max(counts)
+    ]
     if len(backends := sorted({record.result.backend for record in records})) > 1:
         differ = "their times and searches" if "numpy" in backends else "their times"
         notes.append(f"the jobs ran on {' and '.join(backends)}, so {differ} do not compare")

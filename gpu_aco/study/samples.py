@@ -7,6 +7,7 @@ import statistics
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from gpu_aco.problem.plans import absent
 from gpu_aco.result import Result
 from gpu_aco.study.jobs import Job
 from gpu_aco.study.records import Record
@@ -66,10 +67,29 @@ def gather(finished: list[tuple[Job, Record]]) -> Samples:
         grouped.setdefault(job.instance, {}).setdefault(job.contestant, []).append(record)
     samples: Samples = {}
     for instance, row in grouped.items():
+        row = _comparable(row)
         results = [record.result for records in row.values() for record in records]
         reference = results[0].best_known or min(result.length for result in results)
         samples[instance] = {name: Sample(records, reference) for name, records in row.items()}
     return samples
+
+
+def stops_left_out(result: Result) -> list[int]:
+    """By each run."""
+    problem = result.problem
+    return [len(absent(problem, run.tour)) if problem.fleet else 0 for run in result.runs]
+
+
+def _comparable(row: dict[str, list[Record]]) -> dict[str, list[Record]]:
+    """A plan that serves fewer stops than another is shorter for that, so it counts as none."""
+    fewest = min(min(stops_left_out(r.result)) for records in row.values() for r in records)
+
+    def judged(record: Record) -> Record:
+        counts = zip(record.result.runs, stops_left_out(record.result), strict=True)
+        runs = [run if count == fewest else replace(run, length=math.inf) for run, count in counts]
+        return replace(record, result=replace(record.result, runs=runs))
+
+    return {name: [*map(judged, records)] for name, records in row.items()}
 
 
 def any_result(row: dict[str, Sample]) -> Result:

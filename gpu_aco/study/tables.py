@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from gpu_aco.plots.lengths import best_lengths
+from gpu_aco.problem import Problem
 from gpu_aco.study import paper, ties
 from gpu_aco.study.markup import Best, Table
 from gpu_aco.study.samples import Sample, Samples, any_result, contestants
@@ -52,7 +53,8 @@ def _instances(samples: Samples) -> Table:
         problem = any_result(row).problem
         reference = _length_format(row, 0)(next(iter(row.values())).reference)
         mark = "†" if problem.best_known is None else ""
-        rows.append([name, problem.kind.upper(), str(problem.dimension), reference + mark])
+        kind = "VRP" if problem.fleet else problem.kind.upper()
+        rows.append([name, kind, str(problem.dimension), reference + mark])
     caption = "Gaps are measured from the best known length."
     if any(row[-1].endswith("†") for row in rows):
         caption += " † marks the study's own shortest, where none is published."
@@ -63,28 +65,40 @@ def _final_lengths(samples: Samples) -> list[Table]:
     names = contestants(samples)
     if set(names) == set(paper.ALGORITHMS):
         parts = [
-            ("Rank-based variants on TSP and ATSP (the paper's Table 3)", paper.RANK_VARIANTS, 0),
-            ("Rank-based variants on SOP (the paper's Table 4)", paper.RANK_VARIANTS, 1),
-            ("ACO algorithms on TSP and ATSP (the paper's Table 5)", paper.RIVALS, 0),
-            ("ACO algorithms on SOP (the paper's Table 6)", paper.RIVALS, 1),
+            (
+                "Rank-based variants on TSP and ATSP (the paper's Table 3)",
+                paper.RANK_VARIANTS,
+                "tsp",
+            ),
+            ("Rank-based variants on SOP (the paper's Table 4)", paper.RANK_VARIANTS, "sop"),
+            ("ACO algorithms on TSP and ATSP (the paper's Table 5)", paper.RIVALS, "tsp"),
+            ("ACO algorithms on SOP (the paper's Table 6)", paper.RIVALS, "sop"),
         ]
     else:
-        parts = [("Results on TSP and ATSP", (*names,), 0), ("Results on SOP", (*names,), 1)]
+        parts = [
+            ("Results on TSP and ATSP", (*names,), "tsp"),
+            ("Results on SOP", (*names,), "sop"),
+        ]
+    parts.append(("Results on VRP", (*names,), "vrp"))
     caption = (
         "The runs' final lengths and their gaps, with each instance's best in bold. "
         "Time is a run's share of its batch."
     )
     headings = ["Instance", "Algorithm", "Mean", "SD", "Best", "Mean gap %", "Best gap %", "Time s"]
     tables = []
-    for title, chosen, sop in parts:
+    for title, chosen, family in parts:
         groups = [
             _final_rows(instance, part)
             for instance, row in samples.items()
-            if (any_result(row).problem.kind == "sop") == sop
+            if _family(any_result(row).problem) == family
             and (part := {name: row[name] for name in chosen if name in row})
         ]
         tables.append(Table(title, caption, headings, groups, 2))
     return tables
+
+
+def _family(problem: Problem) -> str:
+    return "vrp" if problem.fleet else "sop" if problem.kind == "sop" else "tsp"
 
 
 def _final_rows(instance: str, row: dict[str, Sample]) -> list[list[str]]:

@@ -83,8 +83,7 @@ def _of_vehicle(route: Route) -> dict[str, Any]:
         return {}
     text, cells = schedule.written(route), {}
     if "earliest" in text:
-        windows = zip(text["earliest"], text["latest"], strict=True)
-        cells["Window"] = ["–".join(ends) if any(ends) else "" for ends in windows]
+        cells["Window"] = [*map(schedule.window, text["earliest"], text["latest"])]
     if "arrival" in text:
         cells["Time"] = [text["departure"][0], *text["arrival"][1:]]
     if "load" in text:

@@ -45,6 +45,12 @@ def written(route: Route) -> dict[str, list[str]]:
     return {name: [write(name, x) for x in values] for name, values in columns_of(route).items()}
 
 
+def window(earliest: str, latest: str) -> str:
+    if earliest and latest:
+        return f"{earliest}–{latest}"
+    return f"from {earliest}" if earliest else latest and f"by {latest}"
+
+
 def details_of(route: Route) -> list[str]:
     """For each visit, as in "arrives 8:42, waits 18 min, window 9:00–12:00, delivers 3"."""
     if not (text := written(route)):
@@ -58,7 +64,7 @@ def details_of(route: Route) -> list[str]:
             parts.append(f"arrives {at['arrival']}" if order else f"leaves {at['departure']}")
             parts += [f"waits {span(waits[order], unit)}"] * (at["wait"] not in ("0", "0:00"))
         if is_stop and (at.get("earliest") or at.get("latest")):
-            parts.append(f"window {at['earliest']}–{at['latest']}")
+            parts.append(f"window {window(at['earliest'], at['latest'])}")
         if "load" in at and (is_stop or not order):
             parts.append(f"delivers {at['demand']}" if order else f"carries {at['load']}")
         lines.append(", ".join(parts))

@@ -120,7 +120,7 @@ def test_no_tour_is_exit_code_3(run, tmp_path):
         ("slove", "No such command"),
         ("solve", "Missing argument"),
         ("solve p.csv --ants many", "--ants"),
-        ("solve p.csv --speed 9", "--speed"),
+        ("solve p.csv --haste 9", "--haste"),
         ("solve p.csv --rho 2", "rho"),
         ("solve p.csv --time-limit -1", "time.limit"),
         ("solve p.csv --time-limit nan", "time.limit"),

@@ -86,7 +86,7 @@ FORMS = {
         "10°7.5'N 100°E",
     ),
     "one cell": "\n".join(["name,position", *each('{name},"{lat}, {lon}"')]),
-    "one cell, tabs": "\n".join(["name\tgps\tload", *each("{name}\t({lat},{lon})\t5")]),
+    "one cell, tabs": "\n".join(["name\tgps\tfloor", *each("{name}\t({lat},{lon})\t5")]),
     "one cell, turned": "\n".join(["name;Lon, Lat", *each("{name};{lon} {lat}")]),
     "one cell, no header": "\n".join(each('{name},"{lat}, {lon}"')),
     "WKT": "\n".join(["geometry,name", *each("POINT Z ({lon} {lat} 9),{name}")]),

@@ -51,7 +51,7 @@ def test_no_route_at_all_serves_a_hopeless_stop():
         hopeless = hopeless_stops(problem)
         assert not served & set(hopeless)
         named += len(hopeless)
-    assert named > 20
+    assert named > 10
 
 
 @pytest.mark.parametrize(

@@ -82,9 +82,8 @@ def nodes_of(problem: Problem) -> Nodes:
 
 
 def format_plan(problem: Problem, tour: Sequence[int]) -> str:
-    customer, plan = np.argsort(nodes_of(problem)), plans.as_plan(problem, tour)
-    routes = np.split(customer[plan], np.flatnonzero(customer[plan] == 0))[1:]
-    lines = [f"Route #{i}: {_listed(route[1:])}" for i, route in enumerate(routes, 1)]
+    customer, routes = np.argsort(nodes_of(problem)), plans.routes_in(problem, tour)
+    lines = [f"Route #{i}: {_listed(customer[route])}" for i, route in enumerate(routes, 1)]
     if len(absent := plans.absent(problem, tour)) or not routes:
         lines.append(f"Unserved: {_listed(customer[absent])}")
     return "\n".join([*lines, f"Cost {problem.length(tour)}\n"])
