@@ -28,7 +28,8 @@ _ENTRIES_PER_SECOND = 6e8  # in the auction, on about one core
 _USUAL_SECONDS = 60.0  # of a large search that has no time limit
 # How much the directions of short arcs differ, over their sum, where the symmetric part still
 # says more about good arcs than the assignment problem does.
-NEARLY_SYMMETRIC = 0.1
+NEARLY_SYMMETRIC = 0.05
+_ONE_WAY = 0.3  # the most that one arc counts for, so that a few forbidden ones decide nothing
 _SAMPLED_ROWS, _SAMPLED_ARCS = 64, 5  # more measure it more finely, on the host
 
 
@@ -95,7 +96,7 @@ def prepare(
 
 
 def asymmetry(instance: Instance) -> float:
-    """From 0 to 1: by how much a typical short arc differs from its reverse, over their sum."""
+    """By how much short arcs differ from their reverses, over their sums, on average."""
     if not instance.directed:
         return 0.0
     assert instance.matrix is not None
@@ -106,5 +107,5 @@ def asymmetry(instance: Instance) -> float:
     keys = np.where(ahead < n - 1, instance.matrix[rows[:, 0], :n] * n + ahead, 2**62)
     nearest = (np.sort(keys)[:, : min(_SAMPLED_ARCS, n - 1)] + rows + 1) % n
     there, back = instance.matrix[rows, nearest], instance.matrix[nearest, rows]
-    # The median, since a one-way street among two-way ones leaves them as they are.
-    return float(np.sort(abs(there - back) / np.maximum(there + back, 1), None)[there.size // 2])
+    shares = np.minimum(abs(there - back) / np.maximum(there + back, 1), _ONE_WAY)
+    return math.fsum(shares.ravel().tolist()) / shares.size

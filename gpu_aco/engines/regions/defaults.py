@@ -15,6 +15,7 @@ from gpu_aco.start.candidates import MOST_CANDIDATES
 _ANTS = 32  # that follow for a source in a generation: one for each lane of a warp
 _MOST_ANTS = 32_768
 _CANDIDATES = 7  # of a node: more seldom find a better edge, and slow every move
+_DIRECTED_CANDIDATES = 12  # where no move reverses a stretch, so that few of them fit
 _BETA = 2.0  # higher gives local search less to mend, and the sources less variety
 _RHO = 0.5  # of a trail that each visit replaces: less remembers more passes, and learns later
 _STAGNATION = 1.0  # the share of equal sources at which a colony rests: lower saves little
@@ -38,6 +39,8 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         )
     seconds = None if options.iterations else options.time_limit
     threads = device.threads if device and seconds else 0  # which change no repeatable search
+    is_even = prepare.asymmetry(instance) <= prepare.NEARLY_SYMMETRIC
+    candidates = _CANDIDATES if is_even else _DIRECTED_CANDIDATES
     effort = n * min(
         max(_LEAST_EFFORT, _SMALL_EFFORT * n),
         _USUAL_EFFORT,
@@ -46,7 +49,7 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
     return {
         "local_search": choices.local_search(instance, options, "lk"),
         "ants": given_or(options.ants, _ANTS),
-        "candidates": min(given_or(options.candidates, _CANDIDATES), MOST_CANDIDATES, n - 1),
+        "candidates": min(given_or(options.candidates, candidates), MOST_CANDIDATES, n - 1),
         "beta": given_or(options.beta, _BETA),
         "rho": given_or(options.rho, _RHO),
         "stagnation": given_or(options.stagnation, _STAGNATION),
