@@ -50,19 +50,19 @@ def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result
         tour = plans.plan_of(problem, plans.routes_in(problem, tour))
     elif result is None:  # whose tour may go the way of a previous route
         tour = problem.canonical(tour)
-    routes = routes_of(problem, tour)
     if suffix == ".json":
         text = to_json(result_object(result) if result else tour_object(problem, tour))
     elif suffix in (".csv", ".tsv"):
-        text = format_table(routes, "," if suffix == ".csv" else "\t")
+        text = format_table(routes_of(problem, tour), "," if suffix == ".csv" else "\t")
     elif suffix == ".html":
         from gpu_aco.view.page import format_page
 
         history, notes = (result.history, result.notes) if result else ((), problem.notes)
-        text = format_page(routes, problem.length(tour), history, notes)
+        text = format_page(routes_of(problem, tour), problem.length(tour), history, notes)
     elif suffix in _FOR_PLACES:
         from gpu_aco.io.documents import features, gpx, kml
 
+        routes = routes_of(problem, tour)
         if suffix == ".geojson":
             text = to_json(features.as_collection(routes, problem.length(tour)))
         else:

@@ -83,7 +83,7 @@ def _of_vehicle(route: Route) -> dict[str, Any]:
         return {}
     text, cells = schedule.written(route), {}
     if "earliest" in text:
-        cells["Window"] = [*map(schedule.window, text["earliest"], text["latest"])]
+        cells["Window"] = schedule.windows(text)
     if "arrival" in text:
         cells["Time"] = [text["departure"][0], *text["arrival"][1:]]
     if "load" in text:
@@ -91,7 +91,7 @@ def _of_vehicle(route: Route) -> dict[str, Any]:
     return {
         "summary": schedule.summary_of(route),
         "cells": cells,
-        "tips": schedule.details_of(route),
+        "tips": schedule.details_of(route, text),
     }
 
 

@@ -1,11 +1,15 @@
 """A vehicle's times and loads in words, the same in every output for people."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from gpu_aco.problem.fleet import Fleet
 from gpu_aco.problem.times import clock, plain, span
 from gpu_aco.view.rounding import counted, with_unit
 from gpu_aco.view.routes import Route
+
+_as_text = lru_cache(maxsize=4096)(clock)  # most cells of a large plan repeat
 
 
 def has_times(fleet: Fleet) -> bool:
@@ -37,38 +41,45 @@ def written(route: Route) -> dict[str, list[str]]:
     """Those columns as text. A window's open end is empty."""
     unit = route.problem.fleet.time_unit if route.problem.fleet else ""
 
-    def write(name: str, value: float) -> str:
-        if value == float("inf") or (name == "earliest" and value == 0):
-            return ""
-        return plain(value) if name in ("demand", "load") else clock(value, unit)
-
-    return {name: [write(name, x) for x in values] for name, values in columns_of(route).items()}
-
-
-def window(earliest: str, latest: str) -> str:
-    if earliest and latest:
-        return f"{earliest}–{latest}"
-    return f"from {earliest}" if earliest else latest and f"by {latest}"
+    text = {}
+    for name, values in columns_of(route).items():
+        blank = {"earliest": 0, "latest": math.inf}.get(name)
+        in_unit = "" if name in ("demand", "load") else unit
+        text[name] = ["" if x == blank else _as_text(x, in_unit) for x in values]
+    return text
 
 
-def details_of(route: Route) -> list[str]:
-    """For each visit, as in "arrives 8:42, waits 18 min, window 9:00–12:00, delivers 3"."""
-    if not (text := written(route)):
-        return [""] * len(route.visits)
-    assert route.problem.fleet is not None
-    unit, waits, lines = route.problem.fleet.time_unit, columns_of(route).get("wait"), []
-    for order in range(len(route.visits)):
-        at, parts = {name: column[order] for name, column in text.items()}, []
-        is_stop = 0 < order < len(route.stops)
-        if waits:
-            parts.append(f"arrives {at['arrival']}" if order else f"leaves {at['departure']}")
-            parts += [f"waits {span(waits[order], unit)}"] * (at["wait"] not in ("0", "0:00"))
-        if is_stop and (at.get("earliest") or at.get("latest")):
-            parts.append(f"window {window(at['earliest'], at['latest'])}")
-        if "load" in at and (is_stop or not order):
-            parts.append(f"delivers {at['demand']}" if order else f"carries {at['load']}")
-        lines.append(", ".join(parts))
-    return lines
+def windows(text: dict[str, list[str]]) -> list[str]:
+    def window(earliest: str, latest: str) -> str:
+        if earliest and latest:
+            return f"{earliest}–{latest}"
+        return f"from {earliest}" if earliest else latest and f"by {latest}"
+
+    return [*map(window, text["earliest"], text["latest"])]
+
+
+def details_of(route: Route, text: dict[str, list[str]]) -> list[str]:
+    """For each visit, as in "arrives 8:42, window 9:00–12:00, delivers 3". `text` is `written`."""
+    fleet, trip = route.problem.fleet, route.itinerary
+    visits: list[list[str]] = [[] for _ in route.visits]
+    if fleet is None or trip is None:
+        return [""] * len(visits)
+    stops = visits[1 : len(route.stops)]
+    if "arrival" in text:
+        visits[0].append(f"leaves {text['departure'][0]}")
+        for parts, arrival in zip(visits[1:], text["arrival"][1:], strict=True):
+            parts.append(f"arrives {arrival}")
+        for parts, wait, shown in zip(stops, trip.waits, text["wait"][1:], strict=False):
+            if shown not in ("0", "0:00"):
+                parts.append(f"waits {span(wait, fleet.time_unit)}")
+    if "earliest" in text:
+        for parts, ends in zip(stops, windows(text)[1:], strict=False):
+            parts += [f"window {ends}"] * bool(ends)
+    if "load" in text:
+        visits[0].append(f"carries {text['load'][0]}")
+        for parts, demand in zip(stops, text["demand"][1:], strict=False):
+            parts.append(f"delivers {demand}")
+    return [*map(", ".join, visits)]
 
 
 def summary_of(route: Route) -> str:

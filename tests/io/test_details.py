@@ -94,6 +94,7 @@ def test_windows_in_one_cell(read, cell, window):
     [
         ("service", "90 min"),
         ("service", "1:30"),
+        ("service (mm:ss)", "90:00"),
         ("service", "1h30"),
         ("service (h)", "1.5"),
         ("service_seconds", "5400"),

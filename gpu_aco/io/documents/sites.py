@@ -17,7 +17,7 @@ from gpu_aco.problem.numbering import numbered, quoted
 from gpu_aco.view.globe import wrapped
 from gpu_aco.view.rounding import with_unit
 from gpu_aco.view.routes import Route, left_out_of, name_of
-from gpu_aco.view.schedule import details_of
+from gpu_aco.view.schedule import details_of, written
 
 Position = tuple[float, float]  # east, north
 _LEFT_OUT = "Left out"
@@ -112,7 +112,7 @@ def sites_of(route: Route) -> Iterator[Site]:
     """A route's stops in order, as a navigator shows them."""
     problem = route.problem
     assert problem.places is not None
-    places, details = positions(problem.places[route.stops]), details_of(route)
+    places, details = positions(problem.places[route.stops]), details_of(route, written(route))
     for index, (node, at) in enumerate(zip(route.stops, places, strict=True)):
         so_far = f"{with_unit(route.totals[index], problem.unit)} so far"
         parts = [so_far, route.name * bool(route.vehicle), details[index]]

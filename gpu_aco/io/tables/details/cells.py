@@ -43,11 +43,11 @@ class Column:
 
     def numbers(self) -> Floats:
         """NaN where a cell is no bare number."""
-        words = set(self.words)
-        values = self.notation.parse(["" if c in words else c for c in self.cells], self.place)
-        if len(negative := np.flatnonzero(values < 0)):
-            raise self.fault(self.cells[negative[0]], "is negative")
-        return np.where(np.isinf(values), np.nan, values)
+        cells = [cell for cell in dict.fromkeys(self.cells) if is_number(cell)]
+        values = self.notation.parse(cells, lambda at: self.place(self.cells.index(cells[at])))
+        if len(bad := np.flatnonzero((values < 0) | np.isinf(values))):
+            raise self.fault(cells[bad[0]], "is negative" if values[bad[0]] < 0 else "is too large")
+        return self.filled(np.full(len(self.cells), np.nan), dict(zip(cells, values, strict=True)))
 
     def filled(self, numbers: Floats, known: dict[str, float]) -> Floats:
         return np.array([*map(known.get, self.cells, numbers.tolist())], np.float64)
@@ -64,17 +64,17 @@ def demands(column: Column) -> Floats:
             raise column.fault(cell, "has another unit than the demands above it")
     bare = {cell: found[1] for cell, found in parts.items() if found}
     column = replace(column, cells=[bare.get(cell, cell) for cell in column.cells])
-    if negative := [cell for cell in column.cells if re.match(r"[-−].*[1-9]", cell)]:
+    if negative := [cell for cell in dict.fromkeys(column.cells) if re.match(r"[-−].*[1-9]", cell)]:
         raise column.fault(negative[0], "is negative, and pickups are not supported")
     return column.numbers()
 
 
 def service_times(column: Column, in_minutes: bool) -> Floats:
-    spans = {}
+    spans, in_seconds = {}, bool(re.search(r"(?<!:)\bm+:ss", column.heading))
     for cell in column.words:
         if (span := times.span(cell)) is None:
             raise column.fault(cell, "is not a duration such as 10, 10 min or 0:10")
-        spans[cell] = span
+        spans[cell] = span / 60 if in_seconds and cell.count(":") == 1 else span
     unit = times.unit_in(column.heading) if in_minutes else ""
     return np.nan_to_num(column.filled(column.numbers() * times.MINUTES.get(unit, 1), spans))
 
@@ -104,7 +104,8 @@ def times_of_day(columns: list[Column]) -> tuple[list[Floats], list[str]]:
     for column, unit, values in zip(columns, units, numbers, strict=True):
         values = values * times.MINUTES[unit] if unit else np.round(values * scale - shift, 6)
         minutes.append(column.filled(values, known))
-        rows = (row for row, cell in enumerate(column.cells) if is_number(cell) and cell != "0")
+        telling = set(bare) - {"0"}
+        rows = (row for row, cell in enumerate(column.cells) if cell in telling)
         if not unit and not notes and (row := next(rows, None)) is not None:
             reading = f"{quoted(column.cells[row])} is read as {clock(minutes[-1][row], 'min')}"
             notes.append(f"under {quoted(column.heading)}, {reading}: write times as 8:30 if not")
