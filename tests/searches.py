@@ -28,6 +28,7 @@ SEARCHES = {
     # Long enough for several sources to follow each other.
     "patch": Search(generate.clustered(250, 1), {"iterations": 24}),
     "patch-sop": Search(generate.sop(60, 1), {"iterations": 20, "ants": 20}),
+    "fleet": Search(generate.deliveries(300, 1), {"iterations": 13, "ants": 2}),
 }
 
 

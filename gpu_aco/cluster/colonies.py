@@ -24,6 +24,7 @@ from gpu_aco.engines.interface import Share
 from gpu_aco.errors import BackendError, GpuAcoError, InputError
 from gpu_aco.previous.search import solve_from_previous
 from gpu_aco.problem import Problem
+from gpu_aco.problem.plans import absent
 from gpu_aco.result import Progress, Result
 from gpu_aco.search.defaults import choose_seed
 from gpu_aco.search.loop import Callback
@@ -65,6 +66,8 @@ def solve_on_cluster(
         problem = problem.as_path(
             problem.start if start is None else start, problem.end if end is None else end
         )
+    if (objective := options.pop("objective", None)) is not None:
+        problem = problem.with_fleet(objective=objective)
     if options.get("previous") is not None or options.get("keep_order"):
         own = {"devices": devices, "scheduler": scheduler, "stop": stop, "callback": callback}
         search = partial(solve_on_cluster, exchange_interval=exchange_interval)
@@ -166,7 +169,7 @@ class _Colonies:
         else:
             result = self._results[worker] = replace(result, problem=self._problem)
             self._delays.searching(worker, result.seconds)
-            self._best = min(self._best, Tour(result.length, result.tour))
+            self._best = min(self._best, _measured(self._problem, result.tour))
             if result.stop_reason in ("target", "within", "optimal"):
                 self._stop_reason = self._stop_reason or result.stop_reason
 
@@ -203,14 +206,15 @@ class _Colonies:
 
     def _offer(self, tour: Sequence[int]) -> None:
         self._problem.verify(tour)
-        self._best = min(self._best, Tour(self._problem.length(tour), list(tour)))
+        self._best = min(self._best, _measured(self._problem, tour))
 
     def result(self) -> Result:
         results = [result for _, result in sorted(self._results.items())]
         if not self.found_a_tour() and self._errors:
             raise self._errors[0]
         colonies = len(results)
-        if not results or (self._best.nodes and self._shortest() < min(r.length for r in results)):
+        handed_in = [_measured(self._problem, result.tour).length for result in results]
+        if not results or (self._best.nodes and self._shortest() < min(handed_in)):
             results.append(self._rescued())
         first = results[0]
         bounds = [result.lower_bound for result in results if result.lower_bound is not None]
@@ -248,6 +252,12 @@ class _Colonies:
         return solve(
             self._problem, algorithm=algorithm, backend="numpy", time_limit=0, initial_tour=tour
         )
+
+
+def _measured(problem: Problem, tour: Sequence[int]) -> Tour:
+    """As in a colony's reports, a plan that leaves stops out has no length to compare."""
+    lacks_stops = problem.fleet and len(absent(problem, tour))
+    return Tour(math.inf if lacks_stops else problem.length(tour), list(tour))
 
 
 def _joined(backends: list[str]) -> str:

@@ -19,6 +19,15 @@ def _scattered(nodes: int, seed: int) -> Problem:
     return Problem.from_matrix(np.random.default_rng(seed).integers(1000, size=(nodes, nodes)))
 
 
+def _shifts(nodes: int, seed: int) -> Problem:
+    """Two drivers on roads with windows, who cannot reach every stop in their shifts."""
+    opens = np.random.default_rng(seed).integers(150 * nodes, size=nodes)
+    windows = np.vstack([(0, np.inf), opens[1:, None] + [0, 60 * nodes]])
+    return generate.atsp(nodes, seed).with_fleet(
+        vehicles=2, time_windows=windows, max_duration=100 * nodes, objective="longest"
+    )
+
+
 # Between them they use every build of kernels/common/costs.cuh.
 PROBLEMS: dict[str, Callable[[int, int], Problem]] = {
     "tsp": generate.uniform,
@@ -27,20 +36,22 @@ PROBLEMS: dict[str, Callable[[int, int], Problem]] = {
     "sop": generate.sop,
     "path": _places,
 }
+FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts}
 
 # With this stagnation any colony counts as stagnant, so smoothing fires.
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
 _CLASSIC = {"construction": "full", "local_search": "none"}
 _PATCH = {"construction": "patch", "local_search": "lk"}
+FLEET = {"construction": "patch", "local_search": "auto", "ants": 1, "runs": 1, "iterations": 2}
 
 
 class Case(NamedTuple):
-    kind: str  # a key of PROBLEMS
+    kind: str  # a key of PROBLEMS or FLEETS
     settings: dict[str, Any]
     nodes: int = 40
 
     def problem(self) -> Problem:
-        return PROBLEMS[self.kind](self.nodes, 1)
+        return (PROBLEMS | FLEETS)[self.kind](self.nodes, 1)
 
     def options(self) -> dict[str, Any]:
         return _COMMON | _CLASSIC | self.settings
@@ -68,9 +79,13 @@ CASES = [
     Case("directed", _PATCH, 24),
     Case("sop", _PATCH | {"mapping": "warp", "ants": 1, "runs": 1}, 16),
     Case("sop", _PATCH | {"mapping": "thread", "ants": 1}, 16),
+    Case("deliveries", FLEET | {"mapping": "warp"}, 24),
+    Case("shifts", FLEET | {"mapping": "thread"}, 24),
 ]
 # With several regions, whose tours must be joined. They are too slow for the test device.
 LARGE_CASES = [
     Case("tsp", _PATCH | {"iterations": 40, "runs": 1}, 40_000),
     Case("atsp", _PATCH | {"iterations": 40, "runs": 1}, 2600),
+    Case("deliveries", FLEET | {"ants": 8}, 20_000),
+    Case("shifts", FLEET | {"ants": 8}, 1000),
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from gpu_aco.engines.colony.engine import ColonyEngine
+from gpu_aco.engines.fleet.engine import FleetEngine
 from gpu_aco.engines.interface import Engine, Size
 from gpu_aco.engines.ordering.engine import OrderingEngine
 from gpu_aco.engines.regions.engine import RegionEngine
@@ -12,6 +13,7 @@ from gpu_aco.settings.options import Options
 
 # The first that suits a search takes it.
 ENGINES: list[type[Engine]] = [
+    FleetEngine,
     OrderingEngine,
     RegionEngine,
     ColonyEngine,

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.instance.fleet import FleetInstance
 from gpu_aco.instance.geometry import embed
 from gpu_aco.instance.model import Instance
 from gpu_aco.instance.ordering import maybe_repeated, tree_order
@@ -27,20 +28,27 @@ def encode(problem: Problem, merge_twins: bool, check: Callable[[], None]) -> In
     if problem.matrix is not None or needs_table(problem):
         instance = _from_matrix(problem, check)
     else:
-        instance = _from_points(problem, merge_twins, check)
+        instance = _from_points(problem, merge_twins and not problem.fleet, check)
+    if problem.fleet:
+        return FleetInstance(**vars(instance))
     return replace(instance, fixed=_fixed_edges(instance))
+
+
+def _is_path(problem: Problem) -> bool:
+    return problem.open and not problem.fleet
 
 
 def _from_matrix(problem: Problem, check: Callable[[], None]) -> Instance:
     n = problem.dimension
     nodes = np.arange(n, dtype=np.int32)
-    check_obstacles(problem)
+    if not problem.fleet:  # which leaves out what it cannot reach
+        check_obstacles(problem)
     costs = tabulate(problem, check) if problem.matrix is None else problem.matrix
-    if evened := differs_by_rounding(problem):
+    if evened := not problem.fleet and differs_by_rounding(problem):
         costs = np.minimum(costs, costs.T)
     matrix, scale = scale_matrix(costs, problem.integral, n - problem.open, check)
     ordered = problem.kind == "sop"
-    hub = n if problem.open and not (ordered and problem.start is not None) else -1
+    hub = n if _is_path(problem) and not (ordered and problem.start is not None) else -1
     if hub >= 0:
         matrix = np.pad(matrix, (0, 1))
     precedences = None
@@ -62,10 +70,8 @@ def _from_points(problem: Problem, merge_twins: bool, check: Callable[[], None])
     number_of = np.empty_like(leader)
     number_of[originals] = np.arange(len(originals))
 
-    hub = len(originals) if problem.open else -1
-    points = geometry.points.take(
-        np.append(originals, originals[-1]) if problem.open else originals, 0
-    )
+    hub = len(originals) if _is_path(problem) else -1
+    points = geometry.points.take(np.append(originals, originals[-1]) if hub >= 0 else originals, 0)
     # GEO and GEOM put twins one unit apart.
     offset = problem.dimension - len(originals) if METRICS[problem.metric].bias == 1 else 0
     instance = Instance(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.instance.model import Instance, Tour
+from gpu_aco.instance.next_fit import next_fit
 from gpu_aco.instance.precedences import topological_order
 from gpu_aco.problem import Problem
 
@@ -17,6 +18,9 @@ from gpu_aco.problem import Problem
 def quick_tour(problem: Problem) -> NDArray[Any]:
     """Keeps the problem's rules, but for forbidden arcs, and takes moments at any size."""
     n = problem.dimension
+    if problem.fleet:
+        order = _strips(problem) if problem.matrix is None else _nearest_next(problem.matrix, 0)
+        return next_fit(problem, order)
     if problem.kind == "sop":
         return _by_the_rules(problem, np.array(topological_order(problem.precedences, n)))
     if problem.matrix is None:

@@ -44,6 +44,14 @@ def sop(nodes: int, seed: int) -> Problem:
     return Problem.from_matrix(matrix, precedences=pairs, name=f"sop{nodes}-{seed}")
 
 
+def deliveries(nodes: int, seed: int) -> Problem:
+    """A fleet on the points of `uniform`, whose vehicles carry the demands of about 15 stops."""
+    demands = np.random.default_rng(seed).integers(1, 20, nodes)
+    demands[0] = 0
+    problem = uniform(nodes, seed).with_fleet(capacity=150, demands=demands)
+    return replace(problem, name=f"deliveries{nodes}-{seed}")
+
+
 def _roads(nodes: int, rng: np.random.Generator) -> NDArray[np.int64]:
     points = rng.uniform(0, 1000, size=(nodes, 2))
     matrix = np.empty((nodes, nodes), np.int64)
@@ -70,4 +78,10 @@ def shuffled(problem: Problem, seed: int) -> Problem:
         changes["labels"] = tuple(problem.labels[node] for node in old)
     if network := network_of(problem):
         changes["_network"] = replace(network, stops=network.stops[old])
+    if fleet := problem.fleet:
+        arrays = {name: x for name, x in vars(fleet).items() if isinstance(x, np.ndarray)}
+        moved: dict[str, Any] = {name: array[old] for name, array in arrays.items()}
+        if fleet.durations is not None:
+            moved["durations"] = moved["durations"][:, old]
+        changes["fleet"] = replace(fleet, depot=int(new[fleet.depot]), **moved)
     return replace(problem, **changes)

@@ -165,10 +165,11 @@ class Checkpoint:
             "histories": journal.histories,
             "smoothings": journal.smoothings,
         }
-        runs = range(len(journal.histories))
+        tours = [loop.instance.decode(engine.best_tour(i)) for i in range(len(journal.histories))]
+        longest = max(map(len, tours))  # plans differ, and are filled up with empty routes
         arrays: dict[str, Any] = engine.state() | {
             "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
-            "tours": np.array([loop.instance.decode(engine.best_tour(run)) for run in runs]),
+            "tours": np.array([np.append(x, x[:1].repeat(longest - len(x))) for x in tours]),
         }
         np.savez(archive := io.BytesIO(), **arrays)
         try:

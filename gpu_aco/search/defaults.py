@@ -29,7 +29,21 @@ def enumerates(problem: Problem, options: Options) -> bool:
     """Whether to try all tours: the problem is tiny, and no search was asked for by name."""
     named = (options.algorithm, options.preset, options.ants, options.iterations)
     plain = named == (None,) * 4 and options.construction == options.local_search == "auto"
-    return problem.dimension <= (ENUMERATE_UP_TO if plain else 1)
+    return problem.dimension <= (ENUMERATE_UP_TO if plain and not problem.fleet else 1)
+
+
+def check_fleet_options(options: Options, bound: bool) -> None:
+    """A fleet has one search, which the options of whole tours do not apply to."""
+    refused = {
+        "the paper's preset": options.preset is not None,
+        f"the algorithm {options.algorithm}": options.algorithm not in (None, *RANK_FAMILY),
+        "full construction": options.construction == "full",
+        "a choice of local search": options.local_search != "auto",
+        "a search without candidates": options.candidates == 0,
+        "a lower bound": bound,
+    }
+    for what in (what for what, asked in refused.items() if asked):
+        raise InputError(f"{what} is for tours, and cannot be combined with a fleet")
 
 
 def choose_construction(options: Options, has_kernels: bool) -> str:

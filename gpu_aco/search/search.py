@@ -18,6 +18,7 @@ from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance import Instance, encode
 from gpu_aco.instance.shortcuts import best_of_all_tours, quick_tour
 from gpu_aco.problem import Problem
+from gpu_aco.problem.plans import standing
 from gpu_aco.result import Improvement, Result, Run
 from gpu_aco.search import defaults
 from gpu_aco.search.checkpoint import Checkpoint
@@ -31,6 +32,10 @@ NO_SEARCH = {
     "time_limit": "no search was done within the time limit, so the tour is the one it began with",
     "interrupted": "no search was done before the stop, so the tour is the one it began with",
 }
+_NO_FLEETS = (
+    "the numpy backend cannot plan for a fleet: use the cpu backend, "
+    'for which pip install "gpu-aco[compiler]" brings a compiler'
+)
 
 
 class Search:
@@ -50,6 +55,8 @@ class Search:
             earlier = device.compile_seconds
             budget.excused = lambda: device.compile_seconds - earlier
         self._backend = device.name if device else "numpy"
+        if problem.fleet:
+            defaults.check_fleet_options(options, proof is not None)
         self._construction = defaults.choose_construction(options, device is not None)
         self._seed = defaults.choose_seed(options)
         self._checkpoint: Checkpoint | None = None
@@ -115,11 +122,14 @@ class Search:
             return reason
 
         budget.check()
+        if self._problem.fleet and self._device is None:
+            raise InputError(_NO_FLEETS)
         if self._proof:
             self._proof.find(self._problem, self._device, budget)
             budget.proves = self._proof.stop_reason
         instance = encode(self._problem, self._construction == "patch", budget.check)
-        if self._construction == "patch" and instance.n < defaults.PATCH_FROM:
+        too_few = instance.n < defaults.PATCH_FROM and not self._problem.fleet
+        if self._construction == "patch" and too_few:
             if instance.n < self._problem.dimension:  # many points, on a few spots
                 return self._try_all_tours(instance)
             self._construction = "full"
@@ -199,12 +209,10 @@ class Search:
     def _finish(self, tour: ArrayLike, history: list[Improvement], smoothings: list[int]) -> Run:
         """Measure a tour in the user's own numbers, and verify it."""
         problem = self._problem
+        if self._initial_tour is not None:
+            order = partial(standing, problem) if problem.fleet else problem.length
+            tour = min(tour, self._initial_tour, key=order)
         length = problem.length(tour)
-        if (
-            self._initial_tour is not None
-            and (given := problem.length(self._initial_tour)) < length
-        ):
-            tour, length = self._initial_tour, given
         if length != math.inf:
             try:
                 problem.verify(tour)

@@ -91,8 +91,6 @@ def solve(
 
         del given["problem"]
         return solve_from_previous(solve, problem, given)
-    if problem.fleet:
-        raise InputError("there is no search for fleets yet")
     if initial_tour is not None:
         problem.verify(initial_tour)
     if resume and checkpoint is None:

@@ -143,6 +143,7 @@ def test_checkpoints_of_every_release_still_open(path, stored):
     need_compiler()
     shutil.copy(stored, path)
     problem = load(STORED / ("twelve.sop" if "sop" in stored.stem else "twelve.tsp"))
+    problem = problem.with_fleet(capacity=4, demands=1) if "fleet" in stored.stem else problem
     backend = "numpy" if "numpy" in stored.stem else "cpu"
     seen = []
     result = solve(

@@ -1,0 +1,1 @@
+"""The search for a fleet: ants that ruin and recreate regions of a plan."""

@@ -1,0 +1,90 @@
+// A round: each source of each region sends its ants, and then the region takes its best source.
+
+#include "source.cuh"
+
+// A source hands in two plans: the one that it ends with, and the best that it has had.
+enum Draft { LAST, BEST };
+
+// An item is one source of one region.
+struct Drafts {
+    int* nodes;           // [sources][2][length], laid out as the division's stops
+    int* sizes;           // [items][2][MOST_VEHICLES]
+    Standing* standings;  // [items][2]
+    int length;
+    int sources;
+
+    DEVICE int* nodes_of(int source, int draft) const {
+        return nodes + (2LL * source + draft) * length;
+    }
+    DEVICE int* sizes_of(i64 item, int draft) const {
+        return sizes + (2 * item + draft) * MOST_VEHICLES;
+    }
+};
+
+// The memory of the teams of one launch.
+struct Workshop {
+    Desk* desks;
+    u16* row_stops;   // [teams][ROWS][stride]
+    int* row_prices;  // the same
+    i64* row_clocks;  // [teams][ROWS][CLOCKS][stride], if the fleet is timed
+    int stride;
+};
+
+template <class Team>
+DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const Atlas& atlas,
+                   const Climate& climate, u64 seed) {
+    if (team.idle()) return;
+    const i64 item = team.item(), slot = item - (i64)atlas.first_region * drafts.sources;
+    const i64 rows = slot * ROWS * shop.stride;
+    const Region region(atlas, item / drafts.sources);
+    Desk& desk = shop.desks[slot];
+    Source<Team> source{{team, region, desk.garage, shop.row_stops + rows, shop.row_prices + rows,
+                         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride},
+                        desk,
+                        climate};
+    source.begin();
+    const Random random = Random{seed}.branch(item);
+    for (int ant = 0; ant < region.extent.ants; ++ant) source.send_ant({random.branch(ant)});
+
+    for (int draft = LAST; draft <= BEST; ++draft) {
+        int* nodes = drafts.nodes_of((int)(item % drafts.sources), draft) + region.extent.first;
+        source.routes.hand_in(nodes, drafts.sizes_of(item, draft), draft == BEST);
+    }
+    if (team.lane() > 0) return;
+    drafts.standings[2 * item + LAST] = {source.absent, source.energy(), 0};
+    drafts.standings[2 * item + BEST] = source.best;
+}
+
+KERNEL void anneal_by_warp(SoloWarp warp, Drafts drafts, Workshop shop, Atlas atlas,
+                           Climate climate, u64 seed) {
+    anneal(warp, drafts, shop, atlas, climate, seed);
+}
+
+#if ON_GPU
+KERNEL void anneal_by_thread(Thread thread, Drafts drafts, Workshop shop, Atlas atlas,
+                             Climate climate, u64 seed) {
+    anneal(thread, drafts, shop, atlas, climate, seed);
+}
+#endif
+
+// One warp for each draft of each region. The winner's nodes take the place of the first source's.
+KERNEL void choose_sources(Warp warp, int* chosen_sizes /* [regions][2][MOST_VEHICLES] */,
+                           Drafts drafts, const Extent* extents) {
+    if (warp.idle()) return;
+    const i64 region = warp.item() / 2, first = region * drafts.sources;
+    const int draft = (int)(warp.item() % 2);
+    const auto standing = [&](int source) {
+        return drafts.standings[2 * (first + source) + draft];
+    };
+    const auto better = [&](int a, int b) {
+        return standing(greater(a, b)).beats(standing(lesser(a, b))) ? greater(a, b) : lesser(a, b);
+    };
+    int winner = 0;
+    share(warp, 0, drafts.sources, [&](int source) { winner = better(winner, source); });
+    winner = warp.reduce(winner, better);
+    share(warp, extents[region].first, extents[region].end,
+          [&](int i) { drafts.nodes_of(0, draft)[i] = drafts.nodes_of(winner, draft)[i]; });
+    share(warp, 0, MOST_VEHICLES, [&](int r) {
+        chosen_sizes[warp.item() * MOST_VEHICLES + r] = drafts.sizes_of(first + winner, draft)[r];
+    });
+}

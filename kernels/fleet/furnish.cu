@@ -1,0 +1,92 @@
+// Fills a region's tables, after which its ants need nothing of the whole problem.
+
+#include "fleet.cuh"
+#include "region.cuh"
+#include "team.cuh"
+
+// What the run's trails say of each node.
+struct Advice {
+    const int* guides;  // or -1
+    const u8* appeals;
+};
+
+struct Furnisher {
+    const Region& region;
+    const Fleet& fleet;
+
+    // START for a node that takes no part.
+    DEVICE u16 stop_at(int node) const {
+        const int stop = node < 0 ? START : region.division.numbers[node] - region.base;
+        return (u16)(stop >= FIRST_STOP && stop < region.size ? stop : START);
+    }
+
+    DEVICE void describe(int stop, const Advice& advice, const int* neighbours, int count) const {
+        const int end = stop == START ? fleet.depot : fleet.end();
+        const int node = stop < FIRST_STOP ? end : region.division.stops[region.spot(stop)];
+        Stop& own = region.stops[stop] = {fleet.spans[node], fleet.demands[node]};
+        own.node = node;
+        if (stop < FIRST_STOP) return;
+        own.guide = stop_at(advice.guides[node]), own.appeal = advice.appeals[node];
+        own.pinned = hides_after(stop) || hides_after(stop - 1);
+
+        const auto rising = [&](i64 x) { return ((u32)bits_of((float)x) & KEY_BITS) | stop; };
+        const auto falling = [&](i64 x) { return rising(x) ^ (0x7fffffff & KEY_BITS); };
+        own.keys[HEAVY_FIRST] = falling(own.demand);
+        own.keys[FAR_FIRST] = falling(fleet.price(fleet.depot, node));
+        own.keys[NEAR_FIRST] = rising(fleet.price(fleet.depot, node));
+        own.keys[URGENT_FIRST] = rising(own.span.due - own.span.ready + own.span.busy);
+
+        u16* near = region.near(stop);
+        int found = 0;
+        for (int k = 0; k < count; ++k) {
+            found += (near[found] = stop_at(neighbours[(i64)node * count + k])) != START;
+        }
+        for (; found < MOST_NEIGHBOURS; ++found) near[found] = (u16)stop;
+    }
+
+    DEVICE void tabulate(int from, int to) const {
+        const int a = from == END ? fleet.depot : region[from].node, b = region[to].node;
+        const int size = region.size;
+        region.prices[from * size + to] = fleet.price(a, b);
+        if (region.rules.directed) region.inward[to * size + from] = region.price(from, to);
+        if (region.rules.timed) region.times[from * size + to] = fleet.travel(a, b);
+    }
+
+    // The first and the last stop of a route always take part.
+    DEVICE bool hides_after(int stop) const {
+        return stop >= FIRST_STOP && stop + 1 < region.first_of(region.extent.routes) &&
+               region.spot(stop + 1) > region.spot(stop) + 1;
+    }
+
+    DEVICE void hide_after(int stop) const {
+        Stop& own = region.stops[stop];
+        own.hidden = -(i64)FIXED;
+        for (int at = region.spot(stop) + 1, last = region.spot(stop + 1); at <= last; ++at) {
+            const int from = region.division.stops[at - 1], to = region.division.stops[at];
+            const Span visit = at < last ? fleet.spans[to] : Span{0, 0, NO_LIMIT};
+            own.hidden += fleet.price(from, to);
+            own.demand += at < last ? fleet.demands[to] : 0;
+            if (region.rules.timed) own.span = own.span.then(fleet.travel(from, to), visit);
+        }
+        const int on = stop * region.size + stop + 1, back = on + region.size - 1;
+        region.prices[on] = region.inward[back] = FIXED;
+        if (region.rules.timed) region.times[on] = region.times[back] = 0;
+    }
+};
+
+// One block for each region.
+KERNEL void furnish_fleet_regions(Block block, Atlas atlas, Fleet fleet, Advice advice,
+                                  const int* neighbours /* [n][candidates] */, int candidates) {
+    const Region region(atlas, block.item());
+    const Furnisher furnisher{region, fleet};
+    share(block, 0, region.size,
+          [&](int stop) { furnisher.describe(stop, advice, neighbours, candidates); });
+    for (int from = 0; from < region.size; ++from) {
+        for (int to = block.lane(); to < region.size; to += block.size())
+            furnisher.tabulate(from, to);
+    }
+    block.sync();
+    share(block, 0, region.size, [&](int stop) {
+        if (furnisher.hides_after(stop)) furnisher.hide_after(stop);
+    });
+}
