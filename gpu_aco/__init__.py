@@ -1,4 +1,4 @@
-"""An ant colony solver for TSP, ATSP and SOP.
+"""An ant colony solver for TSP, ATSP, SOP and vehicle routing.
 
 The names in `__all__` are the public interface. They load on first use, so that the command
 starts fast.
