@@ -1,6 +1,7 @@
 """Models the default search on a card. No figure of it is a timing on a card.
 
-A workload is a file, uniformN, atspN, or the name of a file in a subfolder of --instances.
+A workload is a file, uniformN, atspN, batchCOUNTxN, or the name of a file in a subfolder of
+--instances.
 docs/card-model.md has the method, and says what each figure means.
 """
 
@@ -37,7 +38,7 @@ def _arguments() -> argparse.Namespace:
     )
     add, mode = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     folders = os.environ.get("GPU_ACO_TSPLIB"), "../shared/tsplib", "../shared/instances"
-    mode("--workloads", nargs="+", metavar="WORKLOAD", help="in place of the standard five")
+    mode("--workloads", nargs="+", metavar="WORKLOAD", help="in place of the standard ones")
     mode("--quick", metavar="WORKLOAD", help="only its kernels, with no run on two cores")
     mode("--doctor", action="store_true", help="rewrite the predictions of doctor --speed")
     add("--json", type=Path, metavar="FILE")

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from functools import partial
 
-from benchmarks.card_model import race, reference, report, workloads
+import numpy as np
+
+from benchmarks.card_model import batch, race, reference, report, workloads
 from benchmarks.card_model.cards import CARDS, Model
 from benchmarks.card_model.device import ModelledCard
 
@@ -17,9 +20,13 @@ def _cards(asked: Namespace) -> list[Model]:
 
 def quick(asked: Namespace) -> None:
     problem = workloads.load(asked.quick, asked.instances, asked.seed)
-    options = {"seed": asked.seed, "time_limit": asked.limits[0]} | dict(asked.set)
+    options = {"seed": asked.seed} | dict(asked.set)
     device = ModelledCard(_cards(asked)[:1], asked.threads or 1)
-    run = race.solve_on(device, problem, asked.seconds or 5, **options)
+    if isinstance(problem, np.ndarray):
+        run = batch.solve_on(device, problem, **options)
+    else:
+        options = {"time_limit": asked.limits[0]} | options
+        run = race.solve_on(device, problem, asked.seconds or 5, **options)
     print(report.details(run))
     figures = report.figures(device.timelines[0])
     print(", ".join(f"{name} {value:.4g}" for name, value in figures.items()))
@@ -35,11 +42,16 @@ def whole(asked: Namespace) -> None:
     if asked.json:
         reference.write_json(asked.json, records)  # fails now, if it is going to
     for name, problem in problems.items():
-        on_cpu = reference.kept(
-            asked.references, name, problem, **options | {"time_limit": asked.reference_seconds}
-        )
         allowance, threads = asked.seconds or 300, asked.threads or reference.CORES
-        run = race.chase(cards, problem, on_cpu.length, asked.limits, allowance, threads, **options)
+        kept = partial(reference.kept, asked.references, name)
+        if isinstance(problem, np.ndarray):
+            on_cpu = kept(batch.on_two_cores, problem, **options)
+            run = batch.solve_on(ModelledCard(cards, threads), problem, **options)
+        else:
+            limit = {"time_limit": asked.reference_seconds}
+            on_cpu = kept(reference.measure, problem, **options | limit)
+            goal = on_cpu.length
+            run = race.chase(cards, problem, goal, asked.limits, allowance, threads, **options)
         records[name] = report.record(run, on_cpu)
         print(f"## {name}\n{report.details(run)}\n", flush=True)
         if asked.json:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,10 +32,10 @@ class Reference(NamedTuple):
 
     def doubts(self) -> list[str]:
         busy = ["the two cores were timed on a busy machine"] * (self.running_share < _QUIET_FROM)
-        return busy + ["the two cores were timed with other code"] * (self.code != _code())
+        return busy + ["the two cores were timed with other code"] * (self.code != code())
 
 
-def _code() -> str:
+def code() -> str:
     files = [*Path(gpu_aco.__file__).parent.rglob("*.py"), *KERNELS.rglob("*.*")]
     return hashlib.sha256(b"".join(sorted(path.read_bytes() for path in files))).hexdigest()[:16]
 
@@ -46,11 +47,13 @@ def measure(problem: Problem, **options: Any) -> Reference:
     started = time.thread_time()
     result = gpu_aco.solve(problem, **options)
     history = [(step.seconds, step.length) for step in result.history]
-    return Reference(history, (time.thread_time() - started) / result.seconds, _code())
+    return Reference(history, (time.thread_time() - started) / result.seconds, code())
 
 
-def kept(path: Path | None, name: str, problem: Problem, **options: Any) -> Reference:
-    """From the file, to which it is added if it is not there."""
+def kept(
+    path: Path | None, name: str, run: Callable[..., Reference], problem: Any, **options: Any
+) -> Reference:
+    """From the file, to which `run` adds it if it is not there."""
     key, known = f"{name} {sorted(options.items())}", {}
     if path and path.exists():
         try:
@@ -58,7 +61,7 @@ def kept(path: Path | None, name: str, problem: Problem, **options: Any) -> Refe
         except (AttributeError, OSError, TypeError, ValueError) as error:
             raise InputError(f"{path} is no file of references: {error}") from None
     if key not in known:
-        known[key] = measure(problem, **options)
+        known[key] = run(problem, **options)
         if path:
             write_json(path, {key: one._asdict() for key, one in known.items()}, indent=None)
     return known[key]

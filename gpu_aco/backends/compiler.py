@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -49,6 +50,12 @@ def find_compiler() -> list[str]:
     command = compiler_command()
     own = zig.flags() if zig.is_command(command) else []
     return [*command, *FLAGS, *own, *_words("GPU_ACO_CXXFLAGS")]
+
+
+def lightened(compiler: Sequence[str]) -> list[str]:
+    """It takes half as long, and still makes vectors."""
+    at = compiler.index("-O3")
+    return [*compiler[:at], "-O2", "-ftree-vectorize", *compiler[at + 1 :]]
 
 
 def load_library(compiler: list[str], text: str) -> ctypes.CDLL:

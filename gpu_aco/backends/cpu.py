@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco.backends.compiler import find_compiler, load_library
+from gpu_aco.backends.compiler import find_compiler, lightened, load_library
 from gpu_aco.backends.device import Buffer, Card, Launch
 from gpu_aco.backends.host import available_cores, available_memory
 from gpu_aco.backends.source import Source, read_source
@@ -30,7 +30,8 @@ def translation_unit(source: Source) -> str:
 @cache
 def _modules(compiler: tuple[str, ...], sources: tuple[Source, ...]) -> list[ctypes.CDLL]:
     def build(source: Source) -> ctypes.CDLL:
-        return load_library(list(compiler), translation_unit(source))
+        command = lightened(compiler) if "#define LIGHT_BUILD" in source.body else list(compiler)
+        return load_library(command, translation_unit(source))
 
     # The longest go first, so that no core is left alone with one at the end.
     queue = sorted(sources, key=lambda source: -len(source.body))
@@ -94,3 +95,19 @@ class CpuDevice:
         if self._pool and self._process == os.getpid():
             self._runtime.close_pool(self._pool)
         self._pool.value = None
+
+
+class CallersThread(CpuDevice):
+    """One thread and no pool, so that a first small solve has one build less to wait for."""
+
+    def __init__(self) -> None:
+        self._compiler, self.threads, self.compile_seconds = find_compiler(), 1, 0.0
+
+    def prepare(self, module: Any, kernel: str, arguments: Sequence[NDArray[Any]]) -> Launch:
+        entry, items = module[f"run_{kernel}"], arguments[0].view(np.int64).data
+        entry.argtypes, entry.restype = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64], None
+        addresses = (ctypes.c_void_p * len(arguments))(*(a.ctypes.data for a in arguments))
+        return lambda shape, _=arguments: entry(addresses, *items)  # type: ignore[misc]
+
+    def close(self) -> None:
+        """There is nothing to end."""

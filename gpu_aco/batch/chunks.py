@@ -12,8 +12,9 @@ from gpu_aco.batch.records import Lines, Reading, solve_chunk
 from gpu_aco.cluster.workers import Workers
 from gpu_aco.errors import BackendError
 from gpu_aco.io.batches import Part
-from gpu_aco.problem import Problem
+from gpu_aco.problem import Problem, generate
 from gpu_aco.search.many import solve_many
+from gpu_aco.small.tasks import EXACT_UP_TO, is_tied
 
 _CHUNK_SECONDS = 2.0  # longer chunks fill a device better, and a kill loses more
 _FIRST_NODES, _MOST_NODES = 2000, 1_000_000  # in a chunk
@@ -65,10 +66,9 @@ class Chunks:
     def _compile(self, run: Callable[[Callable[[], None]], object]) -> None:
         """Beforehand, as a time limit leaves that out."""
         if self._deadline is not None:
-            contents = (part.content for part in self._waiting)
-            ordered = {isinstance(one, Problem) and one.kind == "sop" for one in contents}
+            shapes = {_shape_of(part) for part in self._waiting}
             started = time.monotonic()
-            run(partial(_solve_trifles, ordered, self._options | {"time_limit": 0}))
+            run(partial(_solve_trifles, shapes, self._options | {"time_limit": 0}))
             self._deadline += time.monotonic() - started
 
     def here(self) -> Iterator[Lines]:
@@ -95,9 +95,18 @@ class Chunks:
             yield lines
 
 
-def _solve_trifles(ordered: set[bool], options: dict[str, Any]) -> None:
-    pairs = [[(0, 1)] if with_pairs else None for with_pairs in ordered]
-    solve_many([Problem.from_coordinates([0, 1, 2], precedences=p) for p in pairs], **options)
+def _shape_of(part: Part) -> tuple[str, bool, int]:
+    """What decides the kernels: a kind, whether edges are fixed, and whether it is tiny."""
+    content, nodes = part.content, EXACT_UP_TO + 1 if part.nodes > EXACT_UP_TO else 4
+    if isinstance(content, Problem):
+        return content.kind, is_tied(content), nodes
+    return "tsp", False, nodes
+
+
+def _solve_trifles(shapes: set[tuple[str, bool, int]], options: dict[str, Any]) -> None:
+    makers = {"tsp": generate.uniform, "atsp": generate.atsp, "sop": generate.sop}
+    trifles = [(makers[kind](nodes, 1), tied) for kind, tied, nodes in shapes]
+    solve_many([one.as_path(0, one.end) if tied else one for one, tied in trifles], **options)
 
 
 def _timed(chunk: Callable[[], Lines]) -> tuple[Lines, float]:

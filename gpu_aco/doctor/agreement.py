@@ -16,13 +16,16 @@ from gpu_aco.backends.driver import NoCardError
 from gpu_aco.backends.source import all_sources
 from gpu_aco.backends.timed import KernelTimes
 from gpu_aco.doctor import Finding
-from gpu_aco.doctor.cases import CASES, LARGE_CASES, Case
+from gpu_aco.doctor.cases import CASES, LARGE_CASES, SMALL_CASES, Case
 from gpu_aco.errors import BackendError
 from gpu_aco.problem import Problem
 from gpu_aco.result import Progress
 from gpu_aco.search.search import Search
 from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options
+from gpu_aco.small.schedule import Schedule
+from gpu_aco.small.station import Station
+from gpu_aco.small.tasks import task_for
 
 _THREADS = 4
 _TRAILS_UP_TO = 2000  # nodes, since trails come as a full matrix
@@ -61,6 +64,12 @@ def trace(device: Device | None, problem: Problem, **settings: Any) -> Trace:
     return Trace(lengths, np.array(trails), tours, smoothings)
 
 
+def trace_small(device: Device, problem: Problem) -> Trace:
+    """One team's search. It has no ants, so its count of kicks stands in for their lengths."""
+    (answer,) = Schedule(Station(device), Budget(iterations=2), 1, 0).search([task_for(problem)])
+    return Trace([np.array(answer.kicks)], np.empty(0), [answer.tour.tolist()], [])
+
+
 def kernel_names(on_gpu: bool) -> set[str]:
     return {name for source in all_sources() for name in source.kernels(on_gpu)}
 
@@ -75,7 +84,10 @@ class _Comparison:
         traces = []
         for case in cases:
             try:
-                traces.append(trace(device, case.problem(), **case.options()))
+                if device and case.is_small():
+                    traces.append(trace_small(device, case.problem()))
+                else:
+                    traces.append(trace(device, case.problem(), **case.options()))
             # A faulty kernel can upset the host in any way, and that is a finding too.
             except Exception as error:
                 raise BackendError(f"{case}: {str(error) or type(error).__name__}") from error
@@ -111,7 +123,7 @@ class _Comparison:
 
 
 def compare_backends(card: int, has_compiler: bool) -> Iterator[Finding]:
-    comparison = _Comparison([*CASES, *LARGE_CASES])
+    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES])
 
     def cpu() -> str:
         with closing(CpuDevice(1)) as single, closing(CpuDevice(_THREADS)) as threaded:

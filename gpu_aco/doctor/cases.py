@@ -41,6 +41,7 @@ FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts}
 # With this stagnation any colony counts as stagnant, so smoothing fires.
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
 _CLASSIC = {"construction": "full", "local_search": "none"}
+_SMALL = {"construction": "small"}
 _PATCH = {"construction": "patch", "local_search": "lk"}
 FLEET = {"construction": "patch", "local_search": "auto", "ants": 1, "runs": 1, "iterations": 2}
 
@@ -59,6 +60,10 @@ class Case(NamedTuple):
     def is_classic(self) -> bool:
         """Whether the numpy backend can run it."""
         return _CLASSIC.items() <= self.options().items()
+
+    def is_small(self) -> bool:
+        """Whether it is for one team of gpu_aco/small, and not for an engine."""
+        return self.settings == _SMALL
 
     def __str__(self) -> str:
         settings = (f"{name}={value}" for name, value in self.settings.items())
@@ -81,6 +86,10 @@ CASES = [
     Case("sop", _PATCH | {"mapping": "thread", "ants": 1}, 16),
     Case("deliveries", FLEET | {"mapping": "warp"}, 24),
     Case("shifts", FLEET | {"mapping": "thread"}, 24),
+]
+# For the kernels of small problems: each kind with nodes to search, and with few enough to prove.
+SMALL_CASES = [
+    Case(kind, _SMALL, nodes) for kind in ("tsp", "path", "atsp", "sop") for nodes in (7, 35)
 ]
 # With several regions, whose tours must be joined. They are too slow for the test device.
 LARGE_CASES = [

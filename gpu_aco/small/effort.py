@@ -8,10 +8,10 @@ from gpu_aco.small.tasks import EXACT_UP_TO
 
 KICK_SECONDS = 3e-5  # about, on one core. It sizes first launches and rough estimates
 
-_ASCENT_STEPS = 40  # more give better candidates and prove more tours, and each costs n²
-_FEWEST_STEPS = 6  # that do more good than harm
-_CELL_SECONDS = 2e-9  # of a step, for each cell of the matrix
-_ASCENT_SHARE = 0.35  # of a problem's time, at most
+_ASCENT_STEPS = 100  # more give better candidates and prove more tours, and each costs n²
+_FEWEST_STEPS = 10  # that do more good than harm
+_CELL_SECONDS = 5e-10  # of a step, for each cell of the matrix
+_ASCENT_SHARE = 0.08  # of a problem's time, at most
 
 # With no limit a TSP has n^1.5 / 70 kicks for each node, within these bounds. Nearly all of up to
 # 100 nodes then end at the optimum.
@@ -27,8 +27,6 @@ def usual_kicks(n: int, directed: bool) -> int:
     return int(kicks * (_DIRECTED_KICKS if directed else 1))
 
 
-def ascent_steps(n: int, seconds: float | None) -> int:
-    if seconds is None:
-        return _ASCENT_STEPS
-    steps = min(_ASCENT_STEPS, int(_ASCENT_SHARE * seconds / (_CELL_SECONDS * n * n)))
+def ascent_steps(n: int, seconds: float) -> int:
+    steps = int(min(_ASCENT_STEPS, _ASCENT_SHARE * seconds / (_CELL_SECONDS * n * n)))
     return steps if steps >= _FEWEST_STEPS else 0

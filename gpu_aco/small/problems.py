@@ -11,7 +11,11 @@ from gpu_aco.problem import Problem
 from gpu_aco.result import Result
 from gpu_aco.small.report import NO_TOUR, Reporter, verified_length
 from gpu_aco.small.schedule import Schedule
-from gpu_aco.small.tasks import Task, task_for, tour_of
+from gpu_aco.small.tasks import Task, is_tied, task_for, tour_of
+
+
+def _likeness(problem: Problem) -> tuple[str, bool, int]:
+    return problem.kind, is_tied(problem), problem.dimension
 
 
 def solve_together(
@@ -22,7 +26,7 @@ def solve_together(
 
     def tasks() -> Iterator[Task]:
         """Made as they are needed, since each may hold a matrix. Like ones stand together."""
-        for index in sorted(problems, key=lambda i: (problems[i].kind, problems[i].dimension)):
+        for index in sorted(problems, key=lambda i: _likeness(problems[i])):
             try:
                 task = task_for(problems[index])
             except NoTourError as error:

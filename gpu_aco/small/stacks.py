@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.result import Result
 from gpu_aco.small.report import Reporter
-from gpu_aco.small.schedule import Answer, Schedule
-from gpu_aco.small.tasks import Task
+from gpu_aco.small.schedule import Schedule
 
 _SURELY_FINE = 1e100  # a problem with a larger coordinate gets the checks of `Problem`
 
@@ -49,6 +49,15 @@ def problem_on(points: Floats) -> Problem:
     return Problem.from_coordinates(points, metric="euclidean")
 
 
+def _verified_lengths(stack: Floats, tours: NDArray[np.int32]) -> list[float]:
+    count, n, axes = stack.shape
+    if (np.sort(tours) != np.arange(n)).any():
+        raise AssertionError("the search built a tour that misses a node")
+    visited = stack.reshape(-1, axes).take(tours + n * np.arange(count)[:, None], 0)
+    legs = METRICS["euclidean"].distance(visited, np.roll(visited, -1, 1))
+    return [math.fsum(row.data) for row in legs]  # as `Problem.length` sums
+
+
 class SolvedStack(Sequence[Result]):
     def __init__(self, stack: Floats, schedule: Schedule, reporter: Reporter) -> None:
         count, n, _ = stack.shape
@@ -56,20 +65,12 @@ class SolvedStack(Sequence[Result]):
         self.tours, self.lengths = np.empty((count, n), np.int32), np.empty(count)
         self._kicks, self._seconds = np.empty(count, np.int64), np.empty(count)
         self.stop_reasons: list[str] = []
-        for group in schedule.groups(map(Task, stack)):
-            self._take(schedule.search(group), schedule.seconds())
-
-    def _take(self, answers: list[Answer], seconds: float) -> None:
-        rows = slice(len(self.stop_reasons), len(self.stop_reasons) + len(answers))
-        self.tours[rows], self._kicks[rows], reasons = zip(*answers, strict=True)
-        self._seconds[rows] = seconds
-        self.stop_reasons += reasons
-        tours = self.tours[rows]
-        if (np.sort(tours) != np.arange(tours.shape[1])).any():
-            raise AssertionError("the search built a tour that misses a node")
-        visited = np.take_along_axis(self._stack[rows], tours[:, :, None], 1)
-        legs = METRICS["euclidean"].distance(visited, np.roll(visited, -1, 1))
-        self.lengths[rows] = list(map(math.fsum, legs.tolist()))  # as `Problem.length` sums
+        for some in schedule.slices(stack):
+            rows = slice(len(self.stop_reasons), len(self.stop_reasons) + len(some))
+            self.tours[rows], self._kicks[rows], reasons = schedule.search_stack(some)
+            self.lengths[rows] = _verified_lengths(some, self.tours[rows])
+            self._seconds[rows] = schedule.seconds()
+            self.stop_reasons += reasons
 
     def __len__(self) -> int:
         return len(self._stack)

@@ -8,38 +8,35 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from gpu_aco.backends.cpu import CpuDevice
+from gpu_aco.backends.cpu import CallersThread
 from gpu_aco.backends.device import Buffer, Device
 from gpu_aco.backends.launch import Kernel, Program
 from gpu_aco.settings.budget import Budget
 from gpu_aco.small.tasks import Packed, Words
 
-_KERNELS = {
-    False: ("small/tours.cu", "search_small_tours"),
-    True: ("small/orders.cu", "search_small_orders"),
-}
 _LEAST_WORDS = 1 << 16  # of a buffer: more are outgrown less often
-_MOST_KEPT = 8  # stations, of up to 17 MB each: more serve more threads that solve at once
+_MOST_KEPT = 8  # stations, of up to 21 MB each: more serve more threads that solve at once
 
 
 class Station:
     def __init__(self, device: Device) -> None:
         self.device = device
-        self._programs: dict[bool, Program] = {}
-        self._kernels: dict[bool, Kernel] = {}
+        self._programs: dict[str, Program] = {}
+        self._kernels: dict[str, Kernel] = {}
         self._buffers: dict[str, Buffer] = {}
 
-    def compile(self, ordered: bool) -> None:
-        """For SOPs, or for the rest."""
-        if ordered not in self._programs:
-            self._programs[ordered] = Program(self.device, [_KERNELS[ordered][0]], "MATRIX_COSTS")
+    def compile(self, names: tuple[str, ...]) -> None:
+        """Of files in kernels/small."""
+        if new := [name for name in names if name not in self._programs]:
+            program = Program(self.device, [f"small/{name}.cu" for name in new], "MATRIX_COSTS")
+            self._programs |= dict.fromkeys(new, program)
 
-    def load(self, packed: Packed, ordered: bool) -> Kernel:
-        """Put a batch on the device, and return the kernel that searches it."""
+    def load(self, packed: Packed, names: tuple[str, ...]) -> list[Kernel]:
+        """Put a batch on the device, and return the kernels, bound to it."""
         needed = {
             "batch": len(packed.batch),
             "desks": packed.desk_words,
-            "answers": packed.answers_at[-1],
+            "answers": int(packed.answers_at[-1]),
         }
         for name, words in needed.items():
             if name not in self._buffers or self._buffers[name].shape[0] < words:
@@ -48,10 +45,10 @@ class Station:
                 shape = (max(words, _LEAST_WORDS),)
                 self._buffers[name] = self.device.allocate(shape, np.dtype(np.int64))
         self.device.upload(self._buffers["batch"], packed.batch)
-        if ordered not in self._kernels:
-            program, name = self._programs[ordered], _KERNELS[ordered][1]
-            self._kernels[ordered] = program.kernel(name, **self._buffers, seed=0, share=0)
-        return self._kernels[ordered]
+        for name in set(names) - self._kernels.keys():
+            bind = self._programs[name].kernel
+            self._kernels[name] = bind(f"small_{name}", **self._buffers, seed=0, share=0)
+        return [self._kernels[name] for name in names]
 
     def read_answers(self, answers: Words) -> None:
         self.device.download(self._buffers["answers"], answers)
@@ -74,7 +71,7 @@ def kept_station(budget: Budget) -> Iterator[Station]:
         if made_with is not None:
             station.device.close()
         with budget.paused():
-            station = Station(CpuDevice(1))
+            station = Station(CallersThread())
     try:
         yield station
     finally:

@@ -21,6 +21,7 @@ MOST_NODES = 1000  # of a small problem: its matrix takes 8 MB, and larger ones 
 _DESK = "small/desk.cuh"
 EXACT_UP_TO: int = constant(_DESK, "EXACT_UP_TO")
 _STATE_WORDS, _WORDS_PER_NODE = constant(_DESK, "STATE_WORDS"), constant(_DESK, "WORDS_PER_NODE")
+_SPARE_ROWS, _ROW_MULTIPLE = constant(_DESK, "SPARE_ROWS"), constant(_DESK, "ROW_MULTIPLE")
 _GIVEN, _TASK, ANSWER = (enumeration(_DESK, name) for name in ("Given", "Task", "Answer"))
 _ROUNDINGS = {None: "UNROUNDED", "nearest": "NEAREST", "up": "UP", "down": "DOWN"}
 
@@ -31,8 +32,16 @@ class Task(NamedTuple):
     instance: Instance | None = None  # None for a closed tour through points as they came
 
     @property
-    def ordered(self) -> bool:
-        return self.instance is not None and self.instance.precedences is not None
+    def kernels(self) -> tuple[str, ...]:
+        """The files in kernels/small of its set-up, and of its search if it needs one."""
+        instance = self.instance
+        if len(self.costs) - (instance is not None and instance.hub >= 0) <= EXACT_UP_TO:
+            return ("exact",)
+        if instance is not None and instance.precedences is not None:
+            return "assignment", "orders"
+        if self.directed:
+            return "assignment", "directed_tours"
+        return "ascent", "tours" if instance is None or instance.fixed is None else "tied_tours"
 
     @property
     def directed(self) -> bool:
@@ -42,7 +51,8 @@ class Task(NamedTuple):
     def desk_words(self) -> int:
         n = len(self.costs)
         table = (n - 1) << (n - 1) if n <= EXACT_UP_TO + 1 else 0
-        words = _STATE_WORDS + n * n + _WORDS_PER_NODE * n + table
+        coarse = (n + _SPARE_ROWS) * (n + -n % _ROW_MULTIPLE) // 2
+        words = _STATE_WORDS + coarse + n * n + _WORDS_PER_NODE * n + table
         return int(words + -words % 16)  # so that no two teams share a line of the cache
 
 
@@ -70,6 +80,11 @@ def task_for(problem: Problem) -> Task:
     return Task(matrix, "MATRIX", instance)
 
 
+def is_tied(problem: Problem) -> bool:
+    """Whether its task will have fixed edges."""
+    return len(problem.fixed_edges) > 0 or (problem.start, problem.end) != (None, None)
+
+
 def _may_stay_unscaled(points: Floats) -> bool:
     return bool(np.abs(points).max() < LARGEST_SCALED / 4)
 
@@ -84,7 +99,7 @@ def tour_of(task: Task, found: Words) -> list[int]:
 class Packed(NamedTuple):
     batch: Words
     desk_words: int
-    answers_at: list[int]  # of each task, and then their end
+    answers_at: Words  # of each task, and then their end
 
 
 def pack(tasks: Sequence[Task], ascent_steps: Sequence[int], quotas: Sequence[int]) -> Packed:
@@ -121,7 +136,19 @@ def pack(tasks: Sequence[Task], ascent_steps: Sequence[int], quotas: Sequence[in
         rows += [row[name] for name in _FIELDS]
         desk_at += task.desk_words
         answers_at.append(answers_at[-1] + ANSWER["ANSWER_WORDS"] + n)
-    return Packed(np.concatenate([np.array(rows, np.int64), *arrays]), desk_at, answers_at)
+    batch = np.concatenate([np.array(rows, np.int64), *arrays])
+    return Packed(batch, desk_at, np.array(answers_at))
+
+
+def repeated(first: Packed, stack: Floats) -> Packed:
+    """A batch of the stack's problems, from that of its first alone."""
+    turns, answer_words = np.arange(len(stack)), first.answers_at[1]
+    rows = np.tile(first.batch[: _TASK["TASK_WORDS"]], (len(stack), 1))
+    rows[:, _TASK["COSTS_AT"]] = rows.size + turns * stack[0].size
+    rows[:, _TASK["DESK_AT"]] = turns * first.desk_words
+    rows[:, _TASK["ANSWER_AT"]] = turns * answer_words
+    batch = np.concatenate([rows.ravel(), stack.ravel().view(np.int64)])
+    return Packed(batch, len(stack) * first.desk_words, np.arange(len(stack) + 1) * answer_words)
 
 
 _FIELDS = list(_TASK)[:-1]

@@ -9,41 +9,71 @@
 // clusters.
 constexpr u32 DENSE_SAMPLE = 8, SPARSE_SAMPLE = 32;
 
-// A lane for each node. It keeps the best edges by rank, and then sorts them by weight.
+// Each edge gets a key in the coarse matrix: its rank as a float, with a tag in the lowest bits
+// that says where it leads. So the first edges of a row are found by minima, with no branch.
+constexpr u32 TAGS = 1024, UNRANKED = 0x7fffffff;
+
+template <class Relaxation>
+DEVICE void write_keys(const SoloWarp& team, const Desk& desk, const Relaxation& relaxation) {
+    const int n = desk.n, width = desk.width();
+    int* keys = desk.coarse;
+    for (int i = team.lane(); i < n; i += team.size()) {
+        relaxation.rank_edges(i, [&](int from, int to, i64 rank) {
+            const int tag = to - relaxation.first_of_equals(from);
+            keys[from * width + to] =
+                (bits_of((float)greater(rank, 0LL)) & -TAGS) | (tag & (TAGS - 1));
+        });
+        keys[i * width + i] = UNRANKED;
+        for (int pad = n; pad < width; ++pad) keys[i * width + pad] = UNRANKED;
+    }
+    team.sync();
+    for (int i = team.lane(); desk.fixed && i < 2 * n; i += team.size()) {
+        if (desk.fixed[i] >= 0) keys[i / 2 * width + desk.fixed[i]] = UNRANKED;
+    }
+    team.sync();
+}
+
+// The least key of a row from `floor` up. Lower ones wrap round, and so lose.
+DEVICE u32 least_from(const SoloWarp& team, const int* row, int width, u32 floor) {
+    u32 least = UNRANKED - floor;
+    for (int v = team.lane(); v < width; v += team.size()) least = lesser(least, row[v] - floor);
+    return team.reduce(least, Min()) + floor;
+}
+
+// A node is its own candidate where there is no other, or a sample has nothing new.
 template <class Relaxation>
 STAGE void choose_candidates(const SoloWarp& team, const Desk& desk, const Relaxation& relaxation) {
-    const int count = desk.count, ranked = desk.directed ? count : count - 2;
-    const auto insert = [&](int node, int place, int other, i64 key) {
-        i64* keys = desk.near_weights + node * count;
-        int* nodes = desk.near_nodes + node * count;
-        for (; place > 0 && keys[place - 1] > key; --place) {
-            keys[place] = keys[place - 1], nodes[place] = nodes[place - 1];
+    const int count = desk.count, ranked = desk.directed ? count : count - 2, width = desk.width();
+    write_keys(team, desk, relaxation);
+    for (int node = 0; node < desk.n; ++node) {
+        const int* row = desk.coarse + node * width;
+        u32 floor = 0, dense = UNRANKED, sparse = UNRANKED;
+        for (int v = team.lane(); ranked < count && v < width; v += team.size()) {
+            const u32 lot = scrambled(node * desk.n + v) >> 16, key = row[v];
+            dense = lesser(dense, lot % DENSE_SAMPLE == 0 ? key : UNRANKED);
+            sparse = lesser(sparse, lot % SPARSE_SAMPLE == 1 ? key : UNRANKED);
         }
-        keys[place] = key, nodes[place] = other;
-    };
-    for (int i = team.lane(); i < desk.n; i += team.size()) {
-        int found = 0;
-        Least dense, sparse;
-        const int node = relaxation.rank_edges(i, [&](int from, int to, i64 rank) {
-            if (desk.is_fixed(from, to)) return;
-            if (ranked < count && rank < greater(dense.value, sparse.value)) {
-                const u32 lot = scrambled(from * desk.n + to) >> 16;
-                if (lot % DENSE_SAMPLE == 0) dense.offer(rank, to);
-                if (lot % SPARSE_SAMPLE == 1) sparse.offer(rank, to);
-            }
-            if (found == ranked && rank >= desk.near_weight(from, ranked - 1)) return;
-            found += found < ranked;
-            insert(from, found - 1, to, rank);
-        });
         for (int k = 0; k < count; ++k) {
-            int other = k < ranked ? desk.near(node, k) : (k == ranked ? dense : sparse).index;
-            for (int j = 0; k >= ranked && j < k; ++j)
-                other = desk.near(node, j) == other ? desk.n : other;
-            // A node is its own candidate where a sample has nothing new.
-            if (other < desk.n)
-                insert(node, k, other, desk.weight(node, other));
-            else
-                insert(node, k, node, ENDLESS / 2);
+            const u32 key = k < ranked ? least_from(team, row, width, floor)
+                                       : team.reduce(k == ranked ? dense : sparse, Min());
+            const bool is_new = key >= floor && key != UNRANKED;
+            const int other = (key + relaxation.first_of_equals(node)) % TAGS;
+            if (team.lane() == 0) desk.near_nodes[node * count + k] = is_new ? other : node;
+            if (k < ranked && is_new) floor = key + 1;
+        }
+    }
+    team.sync();
+    for (int node = team.lane(); node < desk.n; node += team.size()) {  // sorts them by weight
+        i64* weights = desk.near_weights + node * count;
+        int* nodes = desk.near_nodes + node * count;
+        for (int k = 0; k < count; ++k) {
+            const int other = nodes[k];
+            const i64 weight = other == node ? ENDLESS / 2 : desk.weight(node, other);
+            int place = k;
+            for (; place > 0 && weights[place - 1] > weight; --place) {
+                weights[place] = weights[place - 1], nodes[place] = nodes[place - 1];
+            }
+            weights[place] = weight, nodes[place] = other;
         }
     }
     team.sync();

@@ -5,6 +5,9 @@
 #include "../common/precedences.cuh"
 #include "../common/tours.cuh"
 
+// A first small solve waits for the compiler, so the CPU's is asked to optimise less.
+#define LIGHT_BUILD
+
 // A long part of the search. Apart, they compile much sooner for the CPU. On a card, a call would
 // put the desk in slow memory.
 #if ON_GPU
@@ -13,9 +16,21 @@
 #define STAGE OUTLINE
 #endif
 
-constexpr int MOST_NEAR = 16;       // candidates of a node
+// The turns of the next loop touch no memory that another one writes. That spares a test for it.
+#if ON_GPU
+#define INDEPENDENT
+#elif defined(__clang__)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety) interleave_count(1)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
+constexpr int TOUR_NEAR = 7;        // candidates of a node: more seldom help, and slow every move
+constexpr int ORDERED_NEAR = 16;    // the same in an SOP, whose precedences bar many
 constexpr int STATE_WORDS = 8;      // of a desk, before its arrays
-constexpr int WORDS_PER_NODE = 36;  // of a desk, beside its matrix and the table of exact.cuh
+constexpr int WORDS_PER_NODE = 36;  // of a desk, beside its matrices and the table of exact.cu
+constexpr int ROW_MULTIPLE = 8;     // of the coarse matrix's width, so that a row is whole vectors
+constexpr int SPARE_ROWS = 6;       // below that matrix
 constexpr int EXACT_UP_TO = 12;     // nodes: each one more takes over twice as long
 
 // How costs are given: as a matrix, or as points whose distances are rounded so.
@@ -54,13 +69,13 @@ struct State {
     DEVICE bool is_proven() const { return shortest - bound < unit; }
 };
 
-// It is also a Graph for improve/descent.cuh.
 struct Desk {
     int n, count;
     bool directed;
     const int* fixed;  // [n][2]: the nodes that a node's fixed edges lead to, else -1; or null
     Precedences precedences;
     State* state;
+    int* coarse;        // [n + SPARE_ROWS][width]: for the set-up, where 32 bits are enough
     i64* weights;       // [n][n]: costs, and then with potentials added
     i64* near_weights;  // [n][count]
     i64* numbers;       // [7][n], for each step of the set-up to use as it likes
@@ -69,22 +84,28 @@ struct Desk {
     Source tour;        // the one being changed
     int *kept, *best;   // [n] each
     int* awake;         // [n]
-    i64* table;         // for exact.cuh
+    i64* table;         // for exact.cu
 
-    DEVICE Desk(const i64* batch, const i64* task, i64* desks, int candidates)
-        : n((int)task[NODES]), count(lesser(candidates, n - 1)), directed(task[DIRECTED]) {
+    DEVICE Desk(const i64* batch, const i64* task, i64* desks)
+        : n((int)task[NODES]),
+          count(lesser(task[PRECEDENCES_AT] ? ORDERED_NEAR : TOUR_NEAR, n - 1)),
+          directed(task[DIRECTED]) {
         fixed = task[FIXED_AT] ? (const int*)(batch + task[FIXED_AT]) : nullptr;
         const int* lists =
             task[PRECEDENCES_AT] ? (const int*)(batch + task[PRECEDENCES_AT]) : nullptr;
         precedences = {lists, lists ? lists + 2 * n + 1 : nullptr};
         state = (State*)(desks + task[DESK_AT]);
-        weights = (i64*)state + STATE_WORDS;
+        coarse = (int*)((i64*)state + STATE_WORDS);
+        weights = (i64*)spare_row(SPARE_ROWS);
         near_weights = weights + n * n, numbers = near_weights + n * count;
         near_nodes = (int*)(numbers + 7 * n), marks = near_nodes + n * count;
         tour = {{marks + 3 * n, 1}, {marks + 4 * n, 1}, n};
         kept = marks + 5 * n, best = marks + 6 * n, awake = marks + 7 * n;
         table = near_weights + WORDS_PER_NODE * n;
     }
+
+    DEVICE int width() const { return (n + ROW_MULTIPLE - 1) & -ROW_MULTIPLE; }
+    DEVICE int* spare_row(int i) const { return coarse + (n + i) * width(); }
 
     DEVICE i64 weight(int a, int b) const { return weights[a * n + b]; }
     DEVICE int near(int node, int i) const { return near_nodes[node * count + i]; }
@@ -96,7 +117,7 @@ struct Desk {
 };
 
 static_assert(sizeof(State) <= 8 * STATE_WORDS, "");
-static_assert(MOST_NEAR + 7 + (MOST_NEAR + 8) / 2 <= WORDS_PER_NODE, "");
+static_assert(ORDERED_NEAR + 7 + (ORDERED_NEAR + 8) / 2 <= WORDS_PER_NODE, "");
 
 // The least of the lanes' values, and with it the least of their indexes.
 struct Least {

@@ -7,96 +7,100 @@
 // A spanning tree of all nodes but the last, and that node's two cheapest edges.
 struct OneTree {
     static constexpr i64 FORCED = -(1LL << 61);  // the weight of a fixed edge
-    static constexpr i64 INSIDE = 3LL << 61;     // the price of a node that has joined
     const Desk& desk;
-    i64 *prices, *distances, *nearest_inside;  // [n] each, by node
-    // [n] each, in the order of joining: the node, its parent, and the weight between them.
-    int *joined, *parents;
-    i64* keys;
+    int* parents;  // [width], by node. The first has none, and holds an edge of the last
+    int* joined;   // [n]: the nodes, in the order of joining
+    i64* prices;   // [n]: the weight of the edge by which each of those joined
 
     DEVICE OneTree(const Desk& desk)
-        : desk(desk),
-          prices(desk.numbers + 3 * desk.n),
-          distances(prices + desk.n),
-          nearest_inside(distances + desk.n),
-          joined(desk.marks),
-          parents(joined + desk.n),
-          keys(nearest_inside + desk.n) {}
+        : desk(desk), parents(desk.spare_row(0)), joined(desk.marks), prices(desk.numbers) {}
 
-    // The least distance, once the newest node has joined. The loop is plain, to become vectors.
-    static DEVICE i64 come_closer(const SoloWarp& team, i64* RESTRICT distances,
-                                  i64* RESTRICT nearest, const i64* RESTRICT row,
-                                  const i64* RESTRICT prices, i64 own, i64 newest, int count) {
-        i64 least = ENDLESS;
+    // Prim's method. A node's key is its distance from the tree, and in the lowest bits its number,
+    // so that one minimum finds both. A node that has joined has the key -1: the least of all with
+    // a sign, so that it stays, and the greatest without, so that it is passed over. That leaves a
+    // loop with no branch, which becomes vectors.
+    //
+    // `weight(a, b)` is positive, and is asked for each b below `count`, which may exceed n.
+    // `note(place, node, weight)` hears of each node that joins. A fixed edge weighs 0.
+    template <class Key, class Unsigned, class Weight, class Note>
+    DEVICE void grow(const SoloWarp& team, Key* RESTRICT keys, int count, Weight weight,
+                     Note note) const {
+        const int last = desk.n - 1, bits = (bits_of((float)last) >> 23) - 126;
+        const Key number = (1 << bits) - 1, unreached = ~(Unsigned)0 >> 1;
+        int* RESTRICT nearest = parents;
         for (int v = team.lane(); v < count; v += team.size()) {
-            const i64 weight = row[v] + own + prices[v], before = distances[v];
-            nearest[v] = weight < before ? newest : nearest[v];
-            distances[v] = lesser(weight, before);
-            least = lesser(least, lesser(weight, before));
+            keys[v] = v > 0 && v < last ? unreached : -1;
         }
-        return team.reduce(least, Min());
-    }
-
-    // Prim's method. Sets `excess` to each node's degree less 2, and returns the tree's cost.
-    STAGE i64 solve(const SoloWarp& team, const i64* potentials, int* excess) const {
-        const int last = desk.n - 1;
-        for (int v = team.lane(); v <= last; v += team.size()) {
-            prices[v] = v ? potentials[v] : INSIDE, distances[v] = ENDLESS, excess[v] = -2;
-            joined[v] = v, nearest_inside[v] = 0;
-        }
-        i64 bound = 0;
-        for (int size = 1, newest = 0; size < last; ++size) {
-            team.sync();
-            for (int side = team.lane(); desk.fixed && side < 2; side += team.size()) {
-                const int tied = desk.fixed[2 * newest + side];
-                if (tied >= 0 && prices[tied] != INSIDE)
-                    distances[tied] = FORCED, nearest_inside[tied] = newest;
+        Key newest = 0;
+        for (int size = 1; size < last; ++size) {
+            const int from = newest & number;
+            for (int side = 0; desk.fixed && side < 2; ++side) {
+                const int tied = desk.fixed[2 * from + side];
+                if (tied < 0 || tied % team.size() != team.lane() || keys[tied] < 0) continue;
+                keys[tied] = tied, nearest[tied] = from;
             }
-            team.sync();
-            const i64 least =
-                come_closer(team, distances, nearest_inside, desk.weights + newest * desk.n, prices,
-                            potentials[newest], newest, last);
-            newest = 0;
-            for (int v = team.lane(); v < last; v += team.size())
-                newest = greater(newest, distances[v] == least ? v : 0);
-            newest = team.reduce(newest, Max());
-            team.sync();
-            const int parent = (int)nearest_inside[newest];
-            if (team.lane() == 0) {
-                joined[size] = newest, parents[size] = parent, keys[size] = least;
-                prices[newest] = INSIDE, distances[newest] = ENDLESS;
-                ++excess[newest], ++excess[parent];
+            Unsigned least = ~(Unsigned)0;
+            INDEPENDENT
+            for (int v = team.lane(); v < count; v += team.size()) {
+                const Key offered = weight(from, v) << bits | v;
+                const Key before = keys[v] == newest ? -1 : keys[v];
+                nearest[v] = offered < before ? from : nearest[v];
+                keys[v] = lesser(offered, before);
+                least = lesser(least, (Unsigned)lesser(offered, before));
             }
-            bound += desk.weight(newest, parent);
-        }
-        for (int edge = 0, taken = -1; edge < 2; ++edge) {
-            Least nearest;
-            for (int v = team.lane(); v < last; v += team.size()) {
-                const i64 weight = desk.weight(last, v) + potentials[last] + potentials[v];
-                if (v != taken) nearest.offer(desk.is_fixed(last, v) ? FORCED : weight, v);
-            }
-            nearest = nearest.of(team), taken = nearest.index;
-            if (team.lane() == 0) ++excess[taken], ++excess[last], keys[last] = nearest.value;
-            bound += desk.weight(last, taken);
+            newest = team.reduce(least, Min());
+            note(size, newest & number, newest >> bits);
         }
         team.sync();
-        return bound;
+        int taken = -1;
+        for (int edge = 0; edge < 2; ++edge) {
+            Key least = unreached;
+            for (int v = team.lane(); v < last; v += team.size()) {
+                least = lesser(least, (weight(last, v) << bits | v) | (v == taken ? unreached : 0));
+            }
+            least = team.reduce(least, Min());
+            if (desk.fixed && desk.fixed[2 * last + edge] >= 0) least = desk.fixed[2 * last + edge];
+            taken = least & number;
+            if (edge) note(last, last, least >> bits);
+            if (team.lane() == 0) nearest[edge ? last : 0] = taken;
+        }
+        team.sync();
+    }
+
+    // Each edge leads from `tail(v)` to `parents[v]`, for one v.
+    DEVICE int tail(int v) const { return v ? v : desk.n - 1; }
+
+    // On the desk's own weights, which must be positive. Returns their sum over the tree.
+    STAGE i64 grow_exactly(const SoloWarp& team) const {
+        const int n = desk.n;
+        const i64* weights = desk.weights;
+        if (team.lane() == 0) joined[0] = 0;
+        grow<i64, u64>(
+            team, prices + n, n, [=](int a, int b) { return weights[a * n + b]; },
+            [&](int place, int node, i64 price) {
+                if (team.lane() == 0) joined[place] = node, prices[place] = price ? price : FORCED;
+            });
+        i64 sum = 0;
+        for (int v = team.lane(); v < n; v += team.size()) sum += desk.weight(tail(v), parents[v]);
+        return team.reduce(sum, Sum());
     }
 
     // Offers each edge of the i-th node with its alpha (Helsgaun). The dearest edge on the tree's
     // path between two nodes is the dearest by which a node joined between them.
     template <class Offer>
-    DEVICE int rank_edges(int i, Offer offer) const {
+    DEVICE void rank_edges(int i, Offer offer) const {
         const int last = desk.n - 1, node = joined[i];
         for (int way = -1; way <= 1; way += 2) {
-            i64 dearest = FORCED;
-            for (int j = i + way; j >= 0 && j <= last; j += way) {
-                const int later = greater(i, j), other = joined[j];
-                dearest = later == last ? keys[last] : greater(dearest, keys[way > 0 ? j : j + 1]);
-                const bool in_tree = later < last && parents[later] == joined[lesser(i, j)];
-                offer(node, other, desk.weight(node, other) - dearest - in_tree);
+            i64 dearest = i == last ? prices[last] : FORCED;
+            for (int j = i + way; j >= 0 && j < last; j += way) {
+                const int other = joined[j];
+                if (i < last) dearest = greater(dearest, prices[way > 0 ? j : j + 1]);
+                const bool in_tree = parents[node] == other || parents[other] == node;
+                offer(node, other, desk.weight(node, other) - dearest + !in_tree);
             }
         }
-        return node;
+        if (i < last) offer(node, last, desk.weight(node, last) - prices[last] + 1);
     }
+
+    DEVICE int first_of_equals(int node) const { return node; }
 };

@@ -6,7 +6,6 @@
 constexpr int SWAPS_IN_A_CHAIN = 3;  // more mend more, and take longer to give up
 
 struct OrderMoves {
-    static constexpr bool ORDERED = true;
     const SoloWarp& team;
     const Desk& desk;
     Pending pending;
@@ -17,8 +16,6 @@ struct OrderMoves {
         for (int i = team.lane(); i < 2 * desk.n; i += team.size()) desk.numbers[i] = 0;
         team.sync();
     }
-
-    static DEVICE int candidates(bool) { return MOST_NEAR; }
 
     template <class Work>
     DEVICE i64 on_exchanges(Work work) {
@@ -53,8 +50,8 @@ struct OrderMoves {
     }
 };
 
-KERNEL void search_small_orders(SoloWarp team, i64* answers, i64* desks, const i64* batch, u64 seed,
-                                double share) {
+KERNEL void small_orders(SoloWarp team, i64* answers, i64* desks, const i64* batch, u64 seed,
+                         double share) {
     int waiting[Pending::CAPACITY];
     if (!team.idle()) search<OrderMoves>(team, answers, desks, batch, seed, share, waiting);
 }

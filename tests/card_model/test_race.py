@@ -7,10 +7,12 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.card_model import __main__ as command
-from benchmarks.card_model import predictions, reference
+from benchmarks.card_model import batch, predictions, reference, report, workloads
 from benchmarks.card_model.cards import CARDS
+from benchmarks.card_model.device import ModelledCard
 from benchmarks.card_model.race import Run
 from benchmarks.card_model.reference import Reference
+from gpu_aco import solve_many
 from gpu_aco.doctor import speed
 from gpu_aco.errors import InputError
 from gpu_aco.result import Improvement
@@ -33,15 +35,18 @@ def test_a_card_that_falls_short_is_charged_all_its_time():
     assert run((1, 115)).times_sooner(ON_CPU) == [4, 2]
 
 
-def test_references_are_kept_by_their_settings(tmp_path, monkeypatch):
+def test_references_are_kept_by_their_settings(tmp_path):
     made, path = [], tmp_path / "references.json"
-    monkeypatch.setattr(reference, "measure", lambda _, seed: made.append(seed) or ON_CPU)
-    found = [reference.kept(path, "a", None, seed=seed) for seed in (1, 2, 1)]
+
+    def measure(_, seed):
+        return made.append(seed) or ON_CPU
+
+    found = [reference.kept(path, "a", measure, None, seed=seed) for seed in (1, 2, 1)]
     assert (made, found[2].seconds_to(110)) == ([1, 2], 20)
     assert found[2].doubts() == ["the two cores were timed with other code"]
     path.write_text("[1]")
     with pytest.raises(InputError, match="is no file of references"):
-        reference.kept(path, "a", None, seed=1)
+        reference.kept(path, "a", measure, None, seed=1)
 
 
 def test_the_command_from_start_to_end(toolchain, tmp_path, monkeypatch, capsys):
@@ -56,6 +61,19 @@ def test_the_command_from_start_to_end(toolchain, tmp_path, monkeypatch, capsys)
     assert found["narrow_share"] + found["host_share"] > 0.9  # 20 ants leave a card idle
     assert 1 <= found["active_lanes"] <= 32
     assert "latencies × 2" in capsys.readouterr().out
+
+
+def test_a_batch_is_timed_for_the_same_tours(toolchain):
+    stack = workloads.load("batch3x14", [], 1)
+    on_cpu = batch.on_two_cores(stack, seed=1, iterations=1)
+    on_card = batch.solve_on(ModelledCard([CARDS["4090"]]), stack, seed=1, iterations=1)
+    found = report.figures(on_card.device.timelines[0])
+    assert (
+        on_card.result.length
+        == on_cpu.length
+        == solve_many(stack, seed=1, iterations=1).lengths.mean()
+    )
+    assert found["narrow_share"] + found["host_share"] > 0.9  # three teams leave a card idle
 
 
 def test_the_doctor_reads_the_predictions(toolchain, tmp_path, monkeypatch):

@@ -6,23 +6,24 @@ import pytest
 from gpu_aco import Problem
 from gpu_aco.backends.source import read_source
 from gpu_aco.backends.timed import KernelTimes
-from gpu_aco.doctor.agreement import kernel_names, trace
-from gpu_aco.doctor.cases import CASES, PROBLEMS, Case
+from gpu_aco.doctor.agreement import kernel_names, trace, trace_small
+from gpu_aco.doctor.cases import CASES, PROBLEMS, SMALL_CASES, Case
 from tests.emulator import EmulatedCard
 
 MAPPINGS = ["thread", "warp"]
 
 
-def test_the_doctors_cases_run_every_kernel(card, equals_cpu):
+def test_the_doctors_cases_run_every_kernel(card, cpu, equals_cpu):
     """A new kernel needs a case in gpu_aco/doctor/cases.py."""
     times = KernelTimes(card)
     for case in CASES:
         equals_cpu(card, case)
+    for problem in map(Case.problem, SMALL_CASES):
+        assert trace_small(card, problem).difference(trace_small(cpu, problem)) is None
     # tests/start and tests/bound run these on the test device, at the sizes that need them.
     elsewhere = set(read_source("start/cycles.cu", "").kernels())
     elsewhere |= {"bid_for_nodes", "take_nodes"}  # in test_regions, and the doctor's large cases
     elsewhere |= set(read_source("bound/one_tree.cu", "").kernels())
-    elsewhere |= {"search_small_tours", "search_small_orders"}  # in tests/small
     assert kernel_names(on_gpu=True) - set(times.launches) - elsewhere == set()
 
 

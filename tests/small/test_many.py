@@ -198,7 +198,7 @@ HUGE = replace(Problem.from_coordinates(np.ones((10_001, 2))), metric="cosine")
     ],
 )
 def test_bad_input_is_named_before_any_search(monkeypatch, batch, options, fault):
-    monkeypatch.delattr(schedule.Schedule, "search")
+    monkeypatch.delattr(schedule.Schedule, "_run")
     monkeypatch.delattr(many, "solve")
     with pytest.raises(InputError, match=fault):
         solve_many(batch, **options)

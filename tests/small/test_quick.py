@@ -67,7 +67,7 @@ def test_no_tour_is_an_error():
         solve(Problem.from_matrix(np.where(sides[:, None] != sides, 1, np.inf)))
 
 
-def test_one_device_and_one_file_serve_a_loop_that_does_not_grow(monkeypatch):
+def test_one_device_and_two_files_serve_a_loop_that_does_not_grow(monkeypatch):
     compiled, compile_ = [], CpuDevice.compile
     monkeypatch.setattr(station, "_idle", [])
     monkeypatch.setattr(CpuDevice, "compile", lambda d, s: compiled.extend(s) or compile_(d, s))
@@ -81,7 +81,7 @@ def test_one_device_and_one_file_serve_a_loop_that_does_not_grow(monkeypatch):
             tracemalloc.take_snapshot().filter_traces([tracemalloc.Filter(True, "*/small/*")])
         )
     tracemalloc.stop()
-    assert [source.path for source in compiled] == ["small/tours.cu"]
+    assert [source.path for source in compiled] == ["small/ascent.cu", "small/tours.cu"]
     assert len(held[1].traces) < len(held[0].traces) + 150
 
 

@@ -1,9 +1,8 @@
-// For an ATSP or SOP: the cheapest way to give each node a successor of its own, by shortest
-// augmenting paths. Its dual prices are taken off the weights, so that the arcs of short tours
-// weigh nearly nothing, and 0 is a lower bound.
-#pragma once
+// The set-up of a small ATSP or SOP: the cheapest way to give each node a successor of its own, by
+// shortest augmenting paths. Its dual prices are taken off the weights, so that the arcs of short
+// tours weigh nearly nothing, and 0 is a lower bound.
 
-#include "desk.cuh"
+#include "set_up.cuh"
 
 constexpr int FEWEST_SCANS = 4;  // of the matrix: more match more nodes however short the time is
 
@@ -65,7 +64,7 @@ struct Assignment {
     }
 
     // Gives up after about as much work as so many steps of a TSP's ascent.
-    STAGE void reduce_weights(const SoloWarp& team, int steps) const {
+    STAGE i64 reweigh(const SoloWarp& team, int steps, i64) const {
         const int n = desk.n;
         for (int v = team.lane(); v < n; v += team.size()) {
             leaving[v] = 0, entering[v] = ENDLESS, successor[v] = owner[v] = -1;
@@ -86,16 +85,20 @@ struct Assignment {
             }
         }
         team.sync();
+        return 0;
+    }
+
+    template <class Offer>
+    DEVICE void rank_edges(int node, Offer offer) const {
+        for (int to = 0; to < desk.n; ++to) offer(node, to, desk.weight(node, to));
     }
 
     // Equal arcs are common, so each node begins at another: its successor, if it has one.
-    template <class Offer>
-    DEVICE int rank_edges(int node, Offer offer) const {
-        const int first = successor[node] < 0 ? node : successor[node];
-        for (int k = first; k < first + desk.n; ++k) {
-            const int other = k < desk.n ? k : k - desk.n;
-            if (other != node) offer(node, other, desk.weight(node, other));
-        }
-        return node;
+    DEVICE int first_of_equals(int node) const {
+        return successor[node] < 0 ? node : successor[node];
     }
 };
+
+KERNEL void small_assignment(SoloWarp team, i64* desks, const i64* batch) {
+    if (!team.idle()) set_up<Assignment>(team, desks, batch);
+}

@@ -2,9 +2,10 @@
 //
 // The nodes but the first are bits. table[set][v] is the least cost of a path that leaves the first
 // node, visits the set and ends in v. The lanes share out v.
-#pragma once
 
+#include "answer.cuh"
 #include "first_tour.cuh"
+#include "tabulate.cuh"
 
 struct Programme {
     const Desk& desk;
@@ -60,4 +61,14 @@ STAGE void solve_exactly(const SoloWarp& team, const Desk& desk, int root) {
         }
     }
     team.sync();
+}
+
+KERNEL void small_exact(SoloWarp team, i64* answers, i64* desks, const i64* batch) {
+    if (team.idle()) return;
+    const i64* task = batch + team.item() * TASK_WORDS;
+    const Desk desk(batch, task, desks);
+    i64 unit;
+    tabulate(team, desk, batch, task, unit);
+    solve_exactly(team, desk, (int)task[ROOT]);
+    write_answer(team, desk, task, answers, true, 0);
 }
