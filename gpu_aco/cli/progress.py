@@ -66,7 +66,8 @@ def progress_bar(problem: Problem) -> Iterator[Callable[[Progress], None] | None
 
 def _describe(problem: Problem, progress: Progress) -> str:
     found = math.isfinite(progress.length)
-    parts = [f"best {summary.number(progress.length)}" if found else "no tour yet"]
+    lack = "not every stop is served" if problem.fleet else "no tour yet"
+    parts = [f"best {summary.number(progress.length)}" if found else lack]
     if (gap := summary.gap_percent(problem, progress.length)) is not None:
         parts.append(f"gap {gap:.2f}%")
     parts += [f"{progress.seconds:.1f} s", progress.backend]

@@ -66,10 +66,14 @@ def _culprits(table: Timetable) -> Nodes:
 def beside_old(result: Result, initial: list[int], old: Routes) -> Result:
     """With each route under the number of the old one that it is most like, and what changed."""
     problem, runs = result.problem, []
+    # Nothing is changed for no gain. This also holds if there was no time to search.
+    alone = [[stop] for stop in plans.absent(problem, initial).tolist()]
+    least_change = feasible_part(problem, plans.routes_in(problem, initial) + alone)
     for run in result.runs:
-        gains = plans.standing(problem, run.tour) < plans.standing(problem, initial)
-        routes = _as_driven(problem, run.tour if gains else initial, old)
-        runs.append(replace(run, tour=plans.plan_of(problem, routes)))
+        if plans.standing(problem, least_change) <= plans.standing(problem, run.tour):
+            last = run.history[-1]._replace(length=problem.length(least_change))
+            run = replace(run, tour=least_change, length=last.length, history=[last])
+        runs.append(replace(run, tour=plans.plan_of(problem, _as_driven(problem, run.tour, old))))
     result = replace(result, runs=runs)
     before, after = (
         _edges(problem, routes) for routes in (old, plans.routes_in(problem, result.tour))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.problem import arrays, doubts, frames, graphs, hopeless, known, matrices, plans, rules
 from gpu_aco.problem.definition import Definition, total_of
+from gpu_aco.problem.fingerprint import fingerprint
 from gpu_aco.problem.fleet_input import changed_fleet, check_fleet
 from gpu_aco.problem.metrics import METRICS, Floats, metric_named
 from gpu_aco.problem.walks import walk_of
@@ -234,19 +234,9 @@ class Problem(Definition):
         """The one way in which a tour is reported.
 
         A closed tour starts at node 0. Where both directions are the same tour, the one that is
-        first in lexical order is taken.
+        first in lexical order is taken. A plan's routes are in the order of their lowest stops.
         """
-        if self.fleet:
-            return plans.canonical(self, tour)
-        nodes = rules.as_permutation(tour, self.dimension)
-        reversible = self.kind == "tsp" and self.start is None and self.end is None
-        if not self.open:
-            nodes = np.roll(nodes, -int(nodes.argmin()))
-        movable = nodes if self.open else nodes[1:]
-        if reversible and len(movable) and movable[0] > movable[-1]:
-            nodes = np.concatenate([nodes[: len(nodes) - len(movable)], movable[::-1]])
-        canonical: list[int] = nodes.tolist()
-        return canonical
+        return plans.canonical(self, tour) if self.fleet else rules.canonical(self, tour)
 
     @cached_property
     def best_known(self) -> int | None:
@@ -256,15 +246,4 @@ class Problem(Definition):
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the costs, the rules and the order of the nodes. Names play no part."""
-        costs = self.coordinates if self.matrix is None else self.matrix
-        digest = hashlib.sha256(
-            repr((self.kind, self.metric, self.open, self.start, self.end)).encode()
-        )
-        fleet = self.fleet.defining_parts() if self.fleet else ()
-        for part in costs, self.precedences, self.fixed_edges, *fleet:
-            if isinstance(part, np.ndarray):
-                digest.update(repr((part.dtype.str, part.shape)).encode())
-                digest.update(part.ravel().data)
-            else:
-                digest.update(f"{part},".encode())
-        return digest.hexdigest()
+        return fingerprint(self)

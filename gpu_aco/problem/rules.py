@@ -94,6 +94,18 @@ def arcs(problem: Definition, nodes: Nodes) -> tuple[Nodes, Nodes]:
     return (nodes[:-1], nodes[1:]) if problem.open else (nodes, np.roll(nodes, -1))
 
 
+def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
+    nodes = as_permutation(tour, problem.dimension)
+    reversible = problem.kind == "tsp" and problem.start is None and problem.end is None
+    if not problem.open:
+        nodes = np.roll(nodes, -int(nodes.argmin()))
+    movable = nodes if problem.open else nodes[1:]
+    if reversible and len(movable) and movable[0] > movable[-1]:
+        nodes = np.concatenate([nodes[: len(nodes) - len(movable)], movable[::-1]])
+    found: list[int] = nodes.tolist()
+    return found
+
+
 def check_tour(problem: Definition, nodes: Nodes) -> None:
     """Name the first rule that a permutation breaks."""
     for verb, wanted, found in ("start", problem.start, nodes[0]), ("end", problem.end, nodes[-1]):

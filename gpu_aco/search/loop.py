@@ -42,7 +42,7 @@ class Loop:
     def run(self, callback: Callback | None, after_iteration: Callable[[], None] | None) -> str:
         """Returns the stop reason."""
         journal, budget = self.journal, self.budget
-        self._recorded = [NO_TOUR] * len(journal.histories)
+        self._recorded = []
         self._record()
         try:
             while not (reason := budget.reached(journal.iteration, self.engine.work, self._worst)):

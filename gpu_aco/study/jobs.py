@@ -11,6 +11,7 @@ from gpu_aco.plots.trails import TrailRecorder, snapshots_of
 from gpu_aco.problem import Problem
 from gpu_aco.result import Progress
 from gpu_aco.search.solve import solve
+from gpu_aco.settings.options import RANK_FAMILY
 from gpu_aco.study import paper
 from gpu_aco.study.plan import Study
 from gpu_aco.study.records import Record, to_text
@@ -53,8 +54,17 @@ def plan_jobs(study: Study, problems: dict[str, Problem]) -> list[Job]:
         Job(name, contestant, problem.fingerprint, _options(study, problem, own) | {"seed": seed})
         for name, problem in problems.items()
         for contestant, own in study.contestants().items()
+        if _competes(study, contestant, problem)
         for seed in study.seeds
     ]
+
+
+def _competes(study: Study, contestant: str, problem: Problem) -> bool:
+    """Of the usual seven algorithms, a fleet has only the rank-based ones."""
+    is_usual = (
+        set(study.algorithms or ()) == set(paper.ALGORITHMS) and contestant in paper.ALGORITHMS
+    )
+    return problem.fleet is None or not is_usual or contestant in RANK_FAMILY
 
 
 def _options(study: Study, problem: Problem, own: dict[str, Any]) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def _runs(samples: Samples) -> Iterator[Row]:
         run, count = result.runs[index], len(result.runs)
         first_ties = zip(ties.PERCENTS, record.ties[index], strict=True)
         yield key | {
-            "kind": result.problem.kind,
+            "kind": "vrp" if result.problem.fleet else result.problem.kind,
             "dimension": result.problem.dimension,
             "length": run.length,
             "best_known": result.best_known,

@@ -125,6 +125,9 @@ def test_tomorrow_keeps_the_vehicles_and_mends_what_no_longer_fits(run):
     _, out, _ = run("solve", "yard.csv", *fleet, "--previous", "old.txt")
     assert routes_in(out) == [["west"], ["north", "far east", "east"]]
     assert json.loads(out)["changes"]["dropped"] == 1
+    Path("short.txt").write_text("yard > east > north > yard > west")
+    _, out, _ = run("solve", "yard.csv", *fleet, "--previous", "short.txt", "--time-limit", 0)
+    assert json.loads(out)["changes"]["edges_kept"] >= 4 and routes_in(out)[1] == ["west"]
     Path("yard.csv").write_text(YARD.replace("12,0,2", "12,0,7"))
     code, out, _ = run("solve", "yard.csv", *fleet, "--previous", "old.txt")
     assert code == 0 and sorted(map(sorted, routes_in(out))) == [
@@ -133,3 +136,18 @@ def test_tomorrow_keeps_the_vehicles_and_mends_what_no_longer_fits(run):
         ["west"],
     ]
     assert routes_in(out)[0] == ["west"]
+
+
+def test_an_incomplete_plan_is_resumed(run):
+    solve = ("solve", "today.csv", "--vehicles", 3, *VANS, "--seed", 1, "--json", "--iterations")
+    assert run(*solve, 2, "--checkpoint", "saved")[0] == 3
+    code, out, _ = run(*solve, 2, "--checkpoint", "saved", "--resume")
+    assert code == 3 and routes_in(out) == routes_in(run(*solve, 2)[1])
+
+
+def test_a_study_takes_the_algorithms_for_fleets_and_tells_what_is_left_out(run):
+    Path("p.vrp").write_text(VRP.format(6))
+    study = ("--instances", ".", "--runs", 2, "--iterations", 1, "--figures", "none")
+    code, _, err = run("study", *study, "-o", "study")
+    assert code == 0 and "p: runs leave out 1 to 1 stops" in err
+    assert "Results on VRP" in Path("study/tables.md").read_text()

@@ -112,6 +112,11 @@ def test_every_part_is_in_the_fingerprint():
     assert len({problem.fingerprint for problem in [LINE, plain, *others]}) == len(others) + 2
 
 
+def test_fingerprints_stay_as_stored_files_have_them():
+    assert LINE.fingerprint.startswith("9f3f19c85b6a1c92")
+    assert LINE.with_fleet(capacity=2, demands=1).fingerprint.startswith("3c041022eac6c677")
+
+
 def test_the_canonical_plan():
     plan = [0, 0, 3, 2, 0, 1, 0]
     assert LINE.with_fleet().canonical(plan) == [0, 1, 0, 2, 3]
