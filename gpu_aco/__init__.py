@@ -12,6 +12,7 @@ from gpu_aco.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpu_aco.io import load, read_tour, write_tour
+    from gpu_aco.live.tour import LiveTour
     from gpu_aco.problem import Problem
     from gpu_aco.result import Progress, Result
     from gpu_aco.search.many import solve_many
@@ -22,6 +23,7 @@ __all__ = [
     "BackendError",
     "GpuAcoError",
     "InputError",
+    "LiveTour",
     "NoTourError",
     "Problem",
     "Progress",
@@ -34,6 +36,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "LiveTour": "live.tour",
     "Problem": "problem",
     "Progress": "result",
     "Result": "result",

@@ -11,7 +11,7 @@ from gpu_aco.backends.declared import enumeration
 from gpu_aco.instance.ordering import LEAF_SIZE
 from gpu_aco.instance.scaling import LONGEST_TOUR, factor_for
 from gpu_aco.problem import Problem
-from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, geo_radians
+from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, Metric, geo_radians
 
 NORMS = enumeration("common/costs.cuh", "Norm")
 _FAR = 1e300
@@ -50,11 +50,15 @@ def embed(problem: Problem) -> tuple[Geometry, float]:
         return Geometry(points, norm, 0.0, bias, round_up), factor
 
     radius = metric.radius
-    latitude, longitude = (geo_radians if metric.angles == "minutes" else np.radians)(points).T
-    ring = np.cos(latitude)
-    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    points = unit_vectors(points, metric)
     factor = factor_for(math.pi * radius, limit, problem.integral)
     return Geometry(points, norm, radius * factor, bias, round_up), factor
+
+
+def unit_vectors(places: Floats, metric: Metric) -> Floats:
+    latitude, longitude = (geo_radians if metric.angles == "minutes" else np.radians)(places).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def tree_boxes(points: Floats, hub: int) -> Floats:

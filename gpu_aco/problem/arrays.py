@@ -30,7 +30,7 @@ def is_sparse(values: object) -> bool:
 
 
 def as_coordinates(values: ArrayLike, metric: str) -> Floats:
-    points = np.array(_numbers(values, "coordinates", np.nan), dtype=np.float64, order="C")
+    points = np.array(as_numbers(values, "coordinates", np.nan), dtype=np.float64, order="C")
     axes = METRICS[metric].axes
     if points.ndim == 1 and axes is None:
         points = points.reshape(-1, 1)
@@ -54,7 +54,7 @@ def as_coordinates(values: ArrayLike, metric: str) -> Floats:
 
 def as_matrix(values: ArrayLike, missing: float | None = None) -> NDArray[Any]:
     """A square matrix with a zero diagonal: int64 where that loses nothing, else float64."""
-    given = _from_sparse(values) if is_sparse(values) else _numbers(values, "costs", np.inf)
+    given = _from_sparse(values) if is_sparse(values) else as_numbers(values, "costs", np.inf)
     if given.ndim == 1:
         given = _from_condensed(given)
     if missing is not None and missing != np.inf:
@@ -85,7 +85,7 @@ def _from_sparse(values: Any) -> NDArray[Any]:
     check_table_size(max(values.shape), "nodes", "use Problem.from_graph with some `nodes`")
     stored = values.tocsr().tocoo()
     matrix = np.full(stored.shape, np.inf)
-    matrix[stored.coords] = _numbers(stored.data, "costs", np.inf) if stored.nnz else 0
+    matrix[stored.coords] = as_numbers(stored.data, "costs", np.inf) if stored.nnz else 0
     return matrix
 
 
@@ -150,7 +150,7 @@ def as_labels(values: Iterable[object] | None, dimension: int) -> tuple[str, ...
     return labels
 
 
-def _numbers(values: ArrayLike, what: str, masked: float) -> NDArray[Any]:
+def as_numbers(values: ArrayLike, what: str, masked: float) -> NDArray[Any]:
     try:
         array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
         if array.dtype == object:  # None, Decimal, or an integer beyond 64 bits

@@ -24,6 +24,8 @@ def test_the_doctors_cases_run_every_kernel(card, cpu, equals_cpu):
     elsewhere = set(read_source("start/cycles.cu", "").kernels())
     elsewhere |= {"bid_for_nodes", "take_nodes"}  # in test_regions, and the doctor's large cases
     elsewhere |= set(read_source("bound/one_tree.cu", "").kernels())
+    for path in "live/edit.cu", "live/visit.cu":  # in tests/live
+        elsewhere |= set(read_source(path, "").kernels())
     assert kernel_names(on_gpu=True) - set(times.launches) - elsewhere == set()
 
 

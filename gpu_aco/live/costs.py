@@ -1,0 +1,63 @@
+"""The user's costs by slot: as the host measures them, and as kernels/live/space.cuh takes them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gpu_aco.backends.declared import enumeration
+from gpu_aco.instance.geometry import unit_vectors
+from gpu_aco.instance.tables import needs_table
+from gpu_aco.problem import Problem
+from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.metrics import DIMACS, METRICS, Floats
+
+_MEASURES = enumeration("live/space.cuh", "Measure")
+
+
+class Costs:
+    def __init__(self, problem: Problem, slots: Nodes, capacity: int) -> None:
+        self._name, self.whole = problem.metric, problem.integral
+        self._axes = 0 if problem.coordinates is None else problem.coordinates.shape[1]
+        self.matrix: Floats | None = None
+        self.coordinates: Floats | None = None  # beside a matrix, NaN where none were given
+        if problem.matrix is not None:
+            self.matrix = np.zeros((capacity, capacity))
+            self.matrix[np.ix_(slots, slots)] = problem.matrix
+        if problem.coordinates is not None:
+            self.coordinates = np.ones((capacity, problem.coordinates.shape[1]))
+            self.coordinates[slots] = problem.coordinates
+        # Whether the device has a matrix, as it must for points that it cannot measure.
+        self.is_table = problem.matrix is not None or needs_table(problem)
+
+    def between(self, tails: Nodes, heads: Nodes) -> Floats:
+        if self.matrix is not None:
+            return np.asarray(self.matrix[tails, heads])
+        assert self.coordinates is not None
+        distances = METRICS[self._name].distance(self.coordinates[tails], self.coordinates[heads])
+        return np.where(tails == heads, 0.0, distances)
+
+    def rounded(self, length: float) -> float:
+        return round(length, 1) if self._name == DIMACS else length
+
+    def spots(self, slots: Nodes) -> Floats:
+        assert self.coordinates is not None
+        points, metric = self.coordinates[slots], METRICS[self._name]
+        if metric.norm == "SPHERICAL":
+            return unit_vectors(points, metric)
+        spots = np.zeros((len(points), 3))
+        spots[:, : points.shape[1]] = points * (10 if self._name == DIMACS else 1)
+        return spots
+
+    def space(self) -> dict[str, Any]:
+        """The numbers in a `Space`."""
+        metric, tenths = METRICS["euclidean" if self.is_table else self._name], self._name == DIMACS
+        return {
+            "measure": _MEASURES[str(metric.norm)],
+            "is_plane": self._name == "euclidean" and self._axes <= 2,
+            "radius": metric.radius,
+            "bias": 0 if tenths else metric.bias,
+            "rounds": metric.rounds or tenths,
+            "round_up": metric.rounding == "up",
+        }

@@ -1,0 +1,218 @@
+"""`LiveTour`: the way in."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_aco.errors import InputError
+from gpu_aco.live import checks, saving
+from gpu_aco.live.board import CANDIDATES, Colony
+from gpu_aco.live.search import Search, Tally, check_backend
+from gpu_aco.live.snapshot import Snapshot
+from gpu_aco.problem import Problem
+from gpu_aco.problem.arrays import Nodes, is_whole
+from gpu_aco.result import Improvement, Result, Run
+from gpu_aco.search.solve import solve
+from gpu_aco.settings.options import Options, given_or
+
+_ALPHA, _BETA, _RHO, _GAMMA = 1.0, 2.0, 0.5, 0.1  # as in the search of regions
+
+
+class LiveTour:
+    """A tour that stays short while its nodes come, go and move.
+
+    The problem's nodes keep their numbers, and new ones count on from there. A change that is
+    refused leaves everything as it was. Any thread may make any call.
+    """
+
+    def __init__(self, problem: Problem, **options: Any) -> None:
+        """The options are those of `solve`, which finds the first tour."""
+        checks.check_problem(problem)
+        given = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
+        check_backend(given)
+        first = solve(problem, **options)
+        colony = Colony(
+            first.seed,
+            given_or(given.alpha, _ALPHA),
+            given_or(given.beta, _BETA),
+            given_or(given.rho, _RHO),
+            given_or(given.gamma, _GAMMA),
+            smooths=given.algorithm in (None, "rank-s", "rank-os"),
+        )
+        tally = Tally(first.iterations, first.tours_built, first.seconds, first.stop_reason)
+        self._search = Search(Snapshot.first(first.problem, first.tour), colony, tally, given)
+
+    def add(
+        self,
+        points: ArrayLike | None = None,
+        labels: Iterable[object] | None = None,
+        *,
+        costs_out: ArrayLike | None = None,
+        costs_in: ArrayLike | None = None,
+    ) -> list[int]:
+        """Put new nodes into the tour, and return their numbers.
+
+        A matrix takes costs instead of points. `costs_out` has a row for each new node, with its
+        cost to each of `nodes` and then to each new one. `costs_in` has those of the way back.
+        """
+        search = self._search
+        with search.turns:
+            state, rows = search.state, None
+            if state.costs.matrix is not None:
+                rows = checks.as_rows(state, costs_out, costs_in)
+            elif points is None or costs_out is not None or costs_in is not None:
+                raise InputError("the costs of this problem come from points: give only those")
+            placed = None if points is None else checks.as_points(state, points)
+            count = len(rows[0]) if rows else 0 if placed is None else len(placed)
+            if placed is not None and len(placed) != count:
+                raise InputError(f"there are {len(placed)} points for {count} new nodes")
+            names = checks.as_labels(labels, count)
+            checks.check_gap(state)
+            turns_directed = rows is not None and not np.array_equal(*rows)
+            self._make_ready(count, turns_directed)
+            search.state.costs.whole &= rows is None or is_whole(np.vstack(rows))
+            slots = search.state.add(placed, rows, names)
+            numbers: list[int] = search.state.roster.number_of[slots].tolist()
+            return numbers
+
+    def remove(self, nodes: ArrayLike) -> None:
+        """Take nodes out of the tour. Their fixed edges go with them."""
+        with self._search.turns:
+            state = self._search.state
+            slots = state.roster.find(nodes, once=True).ravel()
+            checks.check_removal(state, slots)
+            state.remove(slots)
+
+    def move(self, nodes: ArrayLike, points: ArrayLike) -> None:
+        """Give nodes new coordinates."""
+        with self._search.turns:
+            state = self._search.state
+            if state.costs.matrix is not None:
+                raise InputError("move is for points: a matrix has set_costs")
+            slots = state.roster.find(nodes, once=True).ravel()
+            placed = checks.as_points(state, points)
+            if len(placed) != len(slots):
+                raise InputError(f"there are {len(placed)} points for {len(slots)} nodes")
+            state.move(slots, placed)
+
+    def set_costs(
+        self, tails: ArrayLike, heads: ArrayLike, costs: ArrayLike, *, symmetric: bool = False
+    ) -> None:
+        """Change arcs of a matrix, and with `symmetric` their reverses. The three broadcast."""
+        search = self._search
+        with search.turns:
+            a, b, values = checks.as_arcs(search.state, tails, heads, costs, symmetric)
+            if not search.state.directed:
+                self._make_ready(0, checks.breaks_symmetry(search.state, a, b, values))
+            state = search.state
+            state.costs.whole &= is_whole(values[None])
+            state.set_costs(state.roster.find(a), state.roster.find(b), values)
+
+    def advance(self, node: int) -> None:
+        """The traveller has reached this node. It becomes the start, and the old start goes."""
+        with self._search.turns:
+            state = self._search.state
+            if not state.template.open:
+                raise InputError("advance is for a path: give open, start or end")
+            if (slot := state.roster.find(node)).ndim:
+                raise InputError("advance takes one node")
+            if slot != state.pins.start:
+                state.advance(checks.chain_to_advance(state, int(slot)))
+
+    def _make_ready(self, new_nodes: int, directed: bool) -> None:
+        """Lay the tour out afresh, if it lacks room or gains a direction."""
+        state = self._search.state
+        turns = directed and not state.directed
+        if turns or new_nodes > state.roster.room:
+            snapshot = state.snapshot()
+            self._search.lay_out(snapshot.directed() if turns else snapshot, new_nodes)
+
+    def improve(self, time_limit: float | None = None, iterations: int | None = None) -> None:
+        """Search near the changes, and then everywhere. With no limit, only near the changes."""
+        limits = Options(time_limit=time_limit, iterations=iterations)
+        self._search.improve(limits.time_limit, limits.iterations)
+
+    def __len__(self) -> int:
+        with self._search.turns:
+            return self._search.state.roster.count
+
+    @property
+    def nodes(self) -> list[int]:
+        """The numbers of the nodes that are there, ascending."""
+        with self._search.turns:
+            roster = self._search.state.roster
+            numbers: list[int] = roster.number_of[roster.slots()].tolist()
+            return numbers
+
+    @property
+    def tour(self) -> list[int]:
+        with self._search.turns:
+            numbers: list[int] = self._tour().tolist()
+            return numbers
+
+    def _tour(self) -> Nodes:
+        """A closed one in its canonical form, and a path in the direction of travel."""
+        state = self._search.state
+        numbers = state.roster.number_of[state.order()]
+        if state.template.open or len(numbers) < 2:
+            return numbers
+        numbers = np.roll(numbers, -int(numbers.argmin()))
+        backward = not state.directed and numbers[1] > numbers[-1]
+        return np.roll(numbers[::-1], 1) if backward else numbers
+
+    @property
+    def length(self) -> float:
+        """Exact, and inf while the tour has a forbidden arc."""
+        with self._search.turns:
+            return self._search.state.length()
+
+    def result(self) -> Result:
+        """The problem and the tour as they are now. The result's node i is `nodes[i]`."""
+        search = self._search
+        with search.turns:
+            problem, length, tally = search.state.problem(), search.state.length(), search.tally
+            tour = np.searchsorted(problem.numbers, self._tour() + 1).tolist()
+            if tour and length < math.inf:
+                problem.verify(tour)
+            settings = search.colony._asdict()
+            moment = Improvement(tally.iterations, tally.tours_built, tally.seconds, length)
+            return Result(
+                problem=problem,
+                runs=[Run(tour, length, [moment], [])],
+                algorithm="rank-os" if settings.pop("smooths") else "rank-o",
+                backend=search.device.name,
+                seed=settings.pop("seed"),
+                parameters={"construction": "live", "candidates": CANDIDATES, **settings},
+                search_seconds=tally.seconds,
+                notes=["the tour has a forbidden arc"] * (length == math.inf),
+                **vars(tally),
+            )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        search = self._search
+        with search.turns:
+            snapshot = search.state.snapshot()
+            saving.write(path, saving.Saved(snapshot, search.colony, search.tally))
+            search.lay_out(snapshot)  # as `load` does, so that both go on alike
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        backend: str = "auto",
+        device: int = 0,
+        threads: int | None = None,
+    ) -> LiveTour:
+        """Go on from a file that `save` wrote, on any backend."""
+        live = cls.__new__(cls)
+        options = Options(backend=backend, device=device, threads=threads)
+        live._search = Search(*saving.read(path), options)
+        return live
