@@ -44,8 +44,10 @@ def written(route: Route) -> dict[str, list[str]]:
     text = {}
     for name, values in columns_of(route).items():
         blank = {"earliest": 0, "latest": math.inf}.get(name)
-        in_unit = "" if name in ("demand", "load") else unit
-        text[name] = ["" if x == blank else _as_text(x, in_unit) for x in values]
+        if name in ("demand", "load"):
+            text[name] = [*map(plain, values)]
+        else:
+            text[name] = ["" if x == blank else _as_text(x, unit) for x in values]
     return text
 
 

@@ -179,6 +179,11 @@ def test_times_at_places_need_a_speed(read):
         read(table("latest", "", "9:00")).with_fleet()
 
 
+def test_a_window_beside_positions_in_one_cell_is_no_edge(read):
+    text = 'id,GPS,start,end\n1,"40.71, -74.00",7 AM,18:00\n2,"40.75, -73.98",9:00,9:30 AM'
+    assert fleet_of(read, text).time_windows.tolist() == [[420, 1080], [540, 570]]
+
+
 def test_geojson_has_them_as_properties(read):
     points = [{"type": "Point", "coordinates": [8.5, north]} for north in (50, 51)]
     described = zip(points, [{"name": "a"}, {"demand": 2.5, "latest": "9:00"}], strict=True)

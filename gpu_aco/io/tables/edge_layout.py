@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables.details.times import moment
 from gpu_aco.io.tables.notation import is_cost, is_number
 from gpu_aco.io.tables.point_layout import column_kinds, locate, position
 from gpu_aco.io.tables.table import Row, Table
@@ -37,6 +38,8 @@ def find_edges(table: Table, options: Options) -> EdgeLayout | None:
     body = table.head[first:]
     width = len(header) or max(row.width for row in body)
     ends = _ends(header)
+    if not asked and _are_times(body, ends):  # a window's from and to
+        return None
     if not (asked or ends or (not headings.pairs(header) and _names_recur(body))):
         return None
     if not body:
@@ -99,6 +102,11 @@ def _ends(header: list[str]) -> list[int]:
     stems = [_NODE_HEADING.fullmatch(heading) for heading in plain]
     twins = [i for i, stem in enumerate(stems) if stem]
     return twins if "".join(header[i][-1].lower() for i in twins) in ("12", "ab") else []
+
+
+def _are_times(rows: list[Row], ends: list[int]) -> bool:
+    cells = [cell for row in rows for end in ends for cell in row.cells[end : end + 1] if cell]
+    return bool(cells) and all(re.search(r"(?i):|m\.?$", cell) and moment(cell) for cell in cells)
 
 
 def _names_recur(rows: list[Row]) -> bool:
