@@ -21,6 +21,9 @@ from gpu_aco.problem.numbering import numbered, quoted
 
 _NO_PROBLEMS = (".tour", ".tour.gz", ".sol", ".sol.gz", ".jsonl", ".md")  # in a folder
 _ANSWER = re.compile(r"\boutput\b", re.IGNORECASE)  # a label for learning follows
+# Of a line's numbers. A spreadsheet's #N/A or #DIV/0! begins no comment.
+_ENDING = re.compile(rf"(?i:{_ANSWER.pattern})|#(?!N/A|[A-Z/0]+[!?])")
+_TELLING_LINES = 5
 _FEWEST_NUMBERS = 6  # in a line: fewer are a row of points or of edges
 _SURELY_FINE = 1e15  # a problem with a larger coordinate gets the checks of `Problem`
 
@@ -84,12 +87,32 @@ def read_parts(file: str, table: str | None, metric: str | None) -> list[Part]:
             _check(part, unit, metric)
         if not parts and file == source.STDIN:
             raise InputError("it must have one problem a line, or an array (count, n, 2 or 3)")
-    del data
-    return parts or [Part(file, load(file, table=table, metric=metric))]
+    if parts:
+        return parts
+    try:
+        return [Part(file, load(file, table=table, metric=metric))]
+    except InputError as error:
+        if table is None and (fault := _fault_in_lines(data)):
+            raise InputError(f"{error}. If it has one problem a line: {fault}") from None
+        raise
 
 
 def _words(line: str) -> list[str]:
-    return _ANSWER.split(line, 1)[0].partition("#")[0].replace(",", " ").split()
+    """An empty cell counts as a word, or the numbers after it would change their axes."""
+    line = _ENDING.split(line, 1)[0].replace('"', "")
+    cells = line.replace(",", ".").split(";") if ";" in line else line.split(",")
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [word for cell in cells for word in cell.split() or [""]]
+
+
+def _points_in(line: str) -> list[float] | None:
+    """Its numbers, if they could be a problem."""
+    try:
+        row = [float(word) for word in _words(line)]
+    except ValueError:
+        return None
+    return row if len(row) % 2 == 0 and len(row) >= _FEWEST_NUMBERS else None
 
 
 def _has_a_problem_a_line(data: bytes) -> bool:
@@ -100,13 +123,27 @@ def _has_a_problem_a_line(data: bytes) -> bool:
         head = list(islice(lines, 2))
         if head and _ANSWER.search(head[0]) and float(_words(head[0])[0]) is not None:
             return True
-        rows = [[float(word) for word in _words(line)] for line in head]
     except ValueError:
         return False
-    if not rows or any(len(row) % 2 or len(row) < _FEWEST_NUMBERS for row in rows):
+    rows = [row for line in head if (row := _points_in(line))]
+    if not rows or len(rows) < len(head):
         return False
     like_a_matrix = len(rows) == 2 and (rows[0][0] == rows[1][1] or rows[0][1] == rows[1][0])
     return not like_a_matrix or 2 + sum(1 for _ in lines) != len(rows[0])
+
+
+def _fault_in_lines(data: bytes) -> str | None:
+    """A fault in its first lines hides a text's kind, though later lines may show it."""
+    try:
+        text = source.decode(data)
+    except ValueError:
+        return None
+    try:
+        if any(map(_points_in, islice(source.lines_of(text), _TELLING_LINES))):
+            list(_read_lines("", text))
+    except InputError as fault:
+        return str(fault)
+    return None
 
 
 def _read_lines(file: str, text: str) -> Iterator[Part]:
@@ -117,13 +154,13 @@ def _read_lines(file: str, text: str) -> Iterator[Part]:
             if numbers:
                 yield Part(file, np.frombuffer(numbers).reshape(-1, width // 2, 2), first)
             numbers, width, first = array("d"), len(words), place
-        if width % 2:
-            raise InputError(f"line {place} has {width} numbers, and each point needs two")
         for word in words:
             try:
                 numbers.append(float(word))
             except ValueError:
                 raise InputError(f"line {place}: {quoted(word)} is not a number") from None
+        if width % 2:
+            raise InputError(f"line {place} has {width} numbers, and each point needs two")
     if numbers:
         yield Part(file, np.frombuffer(numbers).reshape(-1, width // 2, 2), first)
 

@@ -107,6 +107,8 @@ def test_stored_lines_are_kept_and_not_solved_again(run):
     [
         ("1 2 3 4 5", [], "a.txt: line 3 has 5 numbers"),
         ("1 2 x 4 5 6", [], "a.txt: line 3: 'x' is not a number"),
+        ("#DIV/0! 2 3 4 5 6", [], "a.txt: line 3: '#DIV/0!' is not a number"),
+        ("1,,3,4,,6,7,8", [], "a.txt: line 3: '' is not a number"),
         ("1 2 nan 4 5 6", [], "a.txt: line 3: node 2 has the coordinate nan"),
         ("", ["--resume"], "--resume needs --output"),
         ("", ["-o", "a.txt"], "would overwrite the input"),
@@ -119,6 +121,17 @@ def test_bad_input_is_named_before_any_search(run, last, options, fault):
     code, lines, err = run("points.npy", "a.txt", *options)
     assert (code, lines) == (2, [])
     assert fault in err
+
+
+@pytest.mark.parametrize("line", ["0;0;1,5;0;1,5;2;;", '"0","0","1.5","0","1.5","2" # a note'])
+def test_lines_as_a_spreadsheet_saves_them(run, line):
+    Path("a.csv").write_text(f"{line}\n" * 2)
+    assert [one["length"] for one in run("a.csv")[1]] == [6, 6]
+
+
+def test_a_fault_in_the_first_line_is_named(run):
+    Path("a.txt").write_text("0 0 1 n/a 3 2\n5 4 1 1 3 2 7 7\n")
+    assert "line 1: 'n/a' is not a number" in run("a.txt")[2]
 
 
 def test_progress_on_a_terminal(run, monkeypatch):
