@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -15,15 +16,17 @@ import numpy as np
 import gpu_aco
 from benchmarks.bench import NOT_RUN, Bench, table
 from gpu_aco import Problem
+from gpu_aco.backends.host import available_cores
 from gpu_aco.problem.metrics import Floats
 
 _LIMITS = {30: 0.002, 50: 0.005, 100: 0.01, 500: 0.1}  # seconds, by nodes
 _COUNT = 1000
+_TURNS = 40  # that we and LKH take at each size
 _ONE_THREAD: dict[str, Any] = {"backend": "cpu", "threads": 1, "seed": 1}
 
 
 def _points(count: int, n: int) -> Floats:
-    gpu_aco.solve_many(np.zeros((1, 3, 2)), **_ONE_THREAD)  # compiles
+    gpu_aco.solve_many(np.zeros((1, n, 2)), **_ONE_THREAD)  # compiles
     return np.random.default_rng(n).random((count, n, 2))
 
 
@@ -63,7 +66,7 @@ def small_solve(_: Bench) -> str:
         return NOT_RUN
     rows = []
     for n, limit in _LIMITS.items():
-        stack = _points(_COUNT * 20 // max(n, 100), n)
+        stack = _points(_COUNT if n <= 100 else _COUNT // 10, n)
         solve = partial(gpu_aco.solve, time_limit=limit, **_ONE_THREAD)
         solve(Problem.from_coordinates(stack[0]))
         runs = [_timed(partial(solve, Problem.from_coordinates(points))) for points in stack]
@@ -72,7 +75,7 @@ def small_solve(_: Bench) -> str:
     return table(_header("fast-tsp"), rows)
 
 
-def small_batches(_: Bench) -> str:
+def small_batches(bench: Bench) -> str:
     if not find_spec("fast_tsp"):
         return NOT_RUN
     rows = []
@@ -80,36 +83,47 @@ def small_batches(_: Bench) -> str:
         stack = _points(_COUNT, n)
         solve = partial(gpu_aco.solve_many, stack, **_ONE_THREAD)
         results, seconds = _timed(partial(solve, time_limit=_COUNT * _LIMITS[n] / 4))
-        one, two = (_timed(partial(solve, iterations=1, threads=t))[1] for t in (1, 2))
+        pairs = [
+            [_timed(partial(solve, iterations=1, threads=t))[1] for t in (1, 2)]
+            for _ in bench.seeds
+        ]
+        one, two = np.median(pairs, axis=0)
         ours = results.lengths.mean(), seconds / _COUNT
         rows.append([*_row(n, ours, _fast_tsp(stack, _LIMITS[n])), f"{one / two:.2f}"])
     return table([*_header("fast-tsp"), "gain of two threads"], rows)
 
 
-def small_optima(_: Bench) -> str:
-    if not find_spec("elkai"):
-        return NOT_RUN
+def _ours_and_lkh(stack: Floats) -> tuple[tuple[float, float], tuple[float, float]]:
     import elkai
 
+    results, seconds = _timed(partial(gpu_aco.solve_many, stack, **_ONE_THREAD))
+    lkh = _peer(stack, 1e6, lambda m: elkai.DistanceMatrix(m.astype(int).tolist()).solve_tsp)
+    return (results.lengths.mean(), seconds / len(stack)), lkh
+
+
+def small_optima(_: Bench) -> str:
+    """LKH takes a quarter of an hour, so each core has a process, in which the two take turns."""
+    if not find_spec("elkai"):
+        return NOT_RUN
     rows = []
     for n in 20, 50, 100:
-        stack = _points(_COUNT, n)
-        results, seconds = _timed(partial(gpu_aco.solve_many, stack, **_ONE_THREAD))
-        lkh = _peer(stack, 1e6, lambda m: elkai.DistanceMatrix(m.astype(int).tolist()).solve_tsp)
-        rows.append(_row(n, (results.lengths.mean(), seconds / _COUNT), lkh))
+        parts = np.split(_points(_COUNT, n), _TURNS)
+        with ProcessPoolExecutor(available_cores()) as processes:
+            rows.append(_row(n, *np.mean(list(processes.map(_ours_and_lkh, parts)), axis=0)))
     return table(_header("LKH"), rows)
 
 
 _SOLVES = "for i in range({}): solve(Problem.from_coordinates(random((20, 2))), time_limit=0)"
 _BATCH = "solve_many(random(({}, 20, 2)), time_limit=0, threads=1, backend='cpu')"
-_PROCESS = """import resource
-from numpy.random import random
+# The peak that getrusage gives would begin at that of the parent.
+_PROCESS = """from numpy.random import random
 from gpu_aco import Problem, solve, solve_many
 {}
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6)"""
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)"""
 
 
 def small_memory(_: Bench) -> str:
+    _points(0, 20)
     rows = []
     for what, code, counts in (
         ("solves in a loop", _SOLVES, (_COUNT, 100 * _COUNT)),

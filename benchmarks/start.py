@@ -16,7 +16,7 @@ from gpu_aco.backends import zig
 from gpu_aco.problem import generate
 
 _WARM_REPEATS = 9
-_ITERATIONS = 40  # of pr1002: seconds of search, which is the same with either compiler
+_ITERATIONS = 120  # of pr1002: seconds of search, which is the same with either compiler
 
 
 def _python(
@@ -60,10 +60,15 @@ def startup(bench: Bench) -> str:
     seconds["the same with an empty cache"] = [median(times) for times in cold.values()]
     numpy = next(iter(seconds.values()))[0]
     rows = [
-        [label, f"{now:.2f}", f"{now / numpy:.1f}", f"{before[0]:.2f}" if before else NOT_RUN]
+        [label, f"{now:.2f}", f"{now / numpy:.1f}", *_beside(now, *before)]
         for label, (now, *before) in seconds.items()
     ]
-    return table(["command", "seconds", "times NumPy's", "seconds in release 1.0.0"], rows)
+    header = "command", "seconds", "times NumPy's", "seconds in release 1.0.0", "share of those"
+    return table(header, rows)
+
+
+def _beside(now: float, before: float | None = None) -> tuple[str, str]:
+    return (f"{before:.2f}", f"{now / before:.2f}") if before else (NOT_RUN, "")
 
 
 def compiler(bench: Bench) -> str:

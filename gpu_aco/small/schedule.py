@@ -26,7 +26,7 @@ _SLOWER_ON_A_CARD = 20  # a guess for a team against a core, which sizes the fir
 _MEMORY_SHARE = 0.25  # of what is free, for the desks. Their matrices may take as much again
 _FIRST_KICKS = 32  # of a problem, in a launch that goes by a guess
 _GREATEST_GROWTH = 8  # of the kicks so far, in one launch
-_AIM = 0.8  # of the time that is left, for one launch: more needs fewer, and overshoots more often
+_AIM = 0.6  # of the time that is left, for one launch: more needs fewer, and overshoots more often
 _LAST_SECONDS = 5e-5  # are not worth a launch
 
 
