@@ -28,7 +28,7 @@
 constexpr int TOUR_NEAR = 7;        // candidates of a node: more seldom help, and slow every move
 constexpr int ORDERED_NEAR = 16;    // the same in an SOP, whose precedences bar many
 constexpr int STATE_WORDS = 8;      // of a desk, before its arrays
-constexpr int WORDS_PER_NODE = 36;  // of a desk, beside its matrices and the table of exact.cu
+constexpr int WORDS_PER_NODE = 32;  // of a desk, beside its matrices and the table of exact.cu
 constexpr int ROW_MULTIPLE = 8;     // of the coarse matrix's width, so that a row is whole vectors
 constexpr int SPARE_ROWS = 6;       // below that matrix
 constexpr int EXACT_UP_TO = 12;     // nodes: each one more takes over twice as long
@@ -78,7 +78,7 @@ struct Desk {
     int* coarse;        // [n + SPARE_ROWS][width]: for the set-up, where 32 bits are enough
     i64* weights;       // [n][n]: costs, and then with potentials added
     i64* near_weights;  // [n][count]
-    i64* numbers;       // [7][n], for each step of the set-up to use as it likes
+    i64* numbers;       // [3][n], for each step of the set-up to use as it likes
     int* near_nodes;    // [n][count]
     int* marks;         // [3][n], likewise
     Source tour;        // the one being changed
@@ -98,7 +98,7 @@ struct Desk {
         coarse = (int*)((i64*)state + STATE_WORDS);
         weights = (i64*)spare_row(SPARE_ROWS);
         near_weights = weights + n * n, numbers = near_weights + n * count;
-        near_nodes = (int*)(numbers + 7 * n), marks = near_nodes + n * count;
+        near_nodes = (int*)(numbers + 3 * n), marks = near_nodes + n * count;
         tour = {{marks + 3 * n, 1}, {marks + 4 * n, 1}, n};
         kept = marks + 5 * n, best = marks + 6 * n, awake = marks + 7 * n;
         table = near_weights + WORDS_PER_NODE * n;
@@ -117,7 +117,7 @@ struct Desk {
 };
 
 static_assert(sizeof(State) <= 8 * STATE_WORDS, "");
-static_assert(ORDERED_NEAR + 7 + (ORDERED_NEAR + 8) / 2 <= WORDS_PER_NODE, "");
+static_assert(ORDERED_NEAR + 3 + (ORDERED_NEAR + 8) / 2 <= WORDS_PER_NODE, "");
 
 // The least of the lanes' values, and with it the least of their indexes.
 struct Least {

@@ -25,7 +25,7 @@ struct OneTree {
     template <class Key, class Unsigned, class Weight, class Note>
     DEVICE void grow(const SoloWarp& team, Key* RESTRICT keys, int count, Weight weight,
                      Note note) const {
-        const int last = desk.n - 1, bits = (bits_of((float)last) >> 23) - 126;
+        const int last = desk.n - 1, bits = (bits_of((float)last) >> 23) - 126;  // that it has
         const Key number = (1 << bits) - 1, unreached = ~(Unsigned)0 >> 1;
         int* RESTRICT nearest = parents;
         for (int v = team.lane(); v < count; v += team.size()) {

@@ -39,10 +39,8 @@ struct TourMoves {
         for (int steps = 1 + dice.below(DIRECTED ? DIRECTED_WALK : LONGEST_WALK); steps > 0;
              --steps) {
             if (throws < 8) throws = dice.random.bits(dice.thrown++) | 1ULL << 63;
-            const int i = throws % 8;
-            at = i < WALKED_NEAR   ? desk.tour.position[desk.near(desk.tour.order[at], i)]
-                 : at + 1 < desk.n ? at + 1
-                                   : 0;
+            const int i = throws % 8, node = desk.tour.order[at];
+            at = desk.tour.position[i < WALKED_NEAR ? desk.near(node, i) : after(at)];
             throws /= 8;
         }
         return at;
@@ -61,8 +59,7 @@ struct TourMoves {
 
     // Four cuts, each a short walk from the one before, or else all at dear edges.
     //
-    //     ... a | A ... b | B ... c | C ... d | D ...     ->     ... a C ... d B ... c A ... b D
-    //     ...
+    //     a | A .. b | B .. c | C .. d | D     becomes     a C .. d B .. c A .. b D
     DEVICE i64 kick(Dice& dice) const {
         const Source& tour = desk.tour;
         const int n = desk.n;
@@ -93,8 +90,8 @@ struct TourMoves {
         }
         if (team.lane() == 0) {
             int* awake = desk.awake;
-            awake[a] = awake[b] = awake[c] = awake[d] = awake[A] = awake[B] = awake[C] = awake[D] =
-                1;
+            awake[a] = awake[b] = awake[c] = awake[d] = 1;
+            awake[A] = awake[B] = awake[C] = awake[D] = 1;
         }
         team.sync();
         return gain;

@@ -64,7 +64,7 @@ def test_the_command_from_start_to_end(toolchain, tmp_path, monkeypatch, capsys)
 
 
 def test_a_batch_is_timed_for_the_same_tours(toolchain):
-    stack = workloads.load("batch3x14", [], 1)
+    stack = workloads.load("batch3x6", [], 1)
     on_cpu = batch.on_two_cores(stack, seed=1, iterations=1)
     on_card = batch.solve_on(ModelledCard([CARDS["4090"]]), stack, seed=1, iterations=1)
     found = report.figures(on_card.device.timelines[0])

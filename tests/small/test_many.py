@@ -4,6 +4,7 @@ import math
 import pickle
 import threading
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from gpu_aco.backends import pacer
 from gpu_aco.doctor.cases import PROBLEMS
 from gpu_aco.problem import generate
 from gpu_aco.search import many
-from gpu_aco.small import schedule
+from gpu_aco.small import schedule, tasks
 from gpu_aco.small.tasks import EXACT_UP_TO
 from tests.problems import brute_force, problems
 
@@ -48,6 +49,16 @@ def test_tours_keep_every_rule(problem):
     problem.verify(result.tour)
     assert result.length == problem.length(result.tour)
     assert result.tour == problem.canonical(result.tour)
+
+
+@settings(max_examples=60)
+@given(problems(st.just(EXACT_UP_TO + 1)))
+def test_the_search_agrees_with_the_exact_answer(problem):
+    """Under every rule. A length that the search miscounted would end in a false proof."""
+    (found,) = solve_many([problem], seed=1, threads=1, iterations=300)
+    with mock.patch.object(tasks, "EXACT_UP_TO", problem.dimension):
+        (exact,) = solve_many([problem], threads=1)
+    assert (exact.tours_built, found.length) == (1, pytest.approx(exact.length, rel=1e-9))
 
 
 def shortest(matrix):
@@ -99,6 +110,18 @@ def test_a_tour_depends_on_no_neighbour_thread_or_slice(monkeypatch):
     assert solve_many(batch[::-1], **FIXED | {"threads": 2}).tours == together[::-1]
 
 
+def test_an_array_gives_the_same_tours_in_any_slices(monkeypatch):
+    stack = points(11, 33)
+    whole = solve_many(stack, **FIXED)
+    monkeypatch.setattr(schedule, "_WORDS_FOR_A_THREAD", 0)
+    sliced = solve_many(stack, **FIXED)
+    assert (sliced.tours.tolist(), sliced.stop_reasons) == (
+        whole.tours.tolist(),
+        whole.stop_reasons,
+    )
+    assert sliced[0].seconds < sliced[-1].seconds
+
+
 def test_a_card_gives_the_same_tours(card, monkeypatch):
     batch = mixed(7, 35)
     expected = solve_many(batch, **FIXED)
@@ -121,7 +144,7 @@ def test_clusters_are_put_in_order():
     random = np.random.default_rng(1)
     centres = random.random((4, 40, 2))
     stack = np.repeat(centres, 8, axis=1) + 1e-5 * random.random((4, 320, 2))
-    assert solve_many(stack, **FIXED | {"iterations": 3}).lengths.sum() < 1.005 * sum(
+    assert solve_many(stack, **FIXED).lengths.sum() < 1.005 * sum(
         solve_many(centres, seed=1).lengths
     )
 

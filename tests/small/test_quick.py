@@ -78,7 +78,9 @@ def test_one_device_and_two_files_serve_a_loop_that_does_not_grow(monkeypatch):
             solve(problem, time_limit=0)
         gc.collect()
         held.append(
-            tracemalloc.take_snapshot().filter_traces([tracemalloc.Filter(True, "*/small/*")])
+            tracemalloc.take_snapshot().filter_traces(
+                [tracemalloc.Filter(True, "*/gpu_aco/small/*")]
+            )
         )
     tracemalloc.stop()
     assert [source.path for source in compiled] == ["small/ascent.cu", "small/tours.cu"]
