@@ -16,8 +16,11 @@ from gpu_aco.backends.driver import NoCardError
 from gpu_aco.backends.source import all_sources
 from gpu_aco.backends.timed import KernelTimes
 from gpu_aco.doctor import Finding
-from gpu_aco.doctor.cases import CASES, LARGE_CASES, SMALL_CASES, Case
+from gpu_aco.doctor.cases import CASES, LARGE_CASES, LIVE_CASES, SMALL_CASES, Case
 from gpu_aco.errors import BackendError
+from gpu_aco.live import search as live
+from gpu_aco.live.board import Colony
+from gpu_aco.live.snapshot import Snapshot
 from gpu_aco.problem import Problem
 from gpu_aco.result import Progress
 from gpu_aco.search.search import Search
@@ -70,6 +73,24 @@ def trace_small(device: Device, problem: Problem) -> Trace:
     return Trace([np.array(answer.kicks)], np.empty(0), [answer.tour.tolist()], [])
 
 
+def trace_live(device: Device, problem: Problem) -> Trace:
+    """A live tour that loses a node, has another changed, and is searched."""
+    first = Snapshot.first(problem, list(range(problem.dimension)))
+    search = live.Search(first, Colony(seed=1), live.Tally(), device, Options())
+    state = search.state
+    gone, changed = state.roster.find([[5], [9]])
+    state.remove(gone)
+    if problem.coordinates is None or problem.matrix is not None:
+        state.set_costs(changed, changed + 1, np.array([1e6]))
+    else:
+        state.move(changed, -problem.coordinates[:1])
+    state.board.visit(regions=2, ants=4, iteration=1)
+    last = state.snapshot()
+    assert last.memory is not None
+    trails = last.memory.trails.astype(np.float64)
+    return Trace([np.array(state.length())], trails, [last.order.tolist()], [])
+
+
 def kernel_names(on_gpu: bool) -> set[str]:
     return {name for source in all_sources() for name in source.kernels(on_gpu)}
 
@@ -86,6 +107,8 @@ class _Comparison:
             try:
                 if device and case.is_small():
                     traces.append(trace_small(device, case.problem()))
+                elif device and case.is_live():
+                    traces.append(trace_live(device, case.problem()))
                 else:
                     traces.append(trace(device, case.problem(), **case.options()))
             # A faulty kernel can upset the host in any way, and that is a finding too.
@@ -123,7 +146,7 @@ class _Comparison:
 
 
 def compare_backends(card: int, has_compiler: bool) -> Iterator[Finding]:
-    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES])
+    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES, *LIVE_CASES])
 
     def cpu() -> str:
         with closing(CpuDevice(1)) as single, closing(CpuDevice(_THREADS)) as threaded:

@@ -42,6 +42,7 @@ FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts}
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
 _CLASSIC = {"construction": "full", "local_search": "none"}
 _SMALL = {"construction": "small"}
+_LIVE = {"construction": "live"}
 _PATCH = {"construction": "patch", "local_search": "lk"}
 FLEET = {"construction": "patch", "local_search": "auto", "ants": 1, "runs": 1, "iterations": 2}
 
@@ -64,6 +65,9 @@ class Case(NamedTuple):
     def is_small(self) -> bool:
         """Whether it is for one team of gpu_aco/small, and not for an engine."""
         return self.settings == _SMALL
+
+    def is_live(self) -> bool:
+        return self.settings == _LIVE
 
     def __str__(self) -> str:
         settings = (f"{name}={value}" for name, value in self.settings.items())
@@ -91,6 +95,7 @@ CASES = [
 SMALL_CASES = [
     Case(kind, _SMALL, nodes) for kind in ("tsp", "path", "atsp", "sop") for nodes in (7, 35)
 ]
+LIVE_CASES = [Case(kind, _LIVE, 24) for kind in ("path", "atsp")]
 # With several regions, whose tours must be joined. They are too slow for the test device.
 LARGE_CASES = [
     Case("tsp", _PATCH | {"iterations": 40, "runs": 1}, 40_000),

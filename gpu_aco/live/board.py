@@ -26,14 +26,14 @@ _ARCS_AT_ONCE = 1 << 14
 
 
 class Colony(NamedTuple):
-    """The settings of the ants."""
+    """The settings of the ants. The usual ones are those of the default search."""
 
     seed: int
-    alpha: float
-    beta: float
-    rho: float
-    gamma: float
-    smooths: bool
+    alpha: float = 1.0
+    beta: float = 2.0
+    rho: float = 0.5
+    gamma: float = 0.1
+    smooths: bool = True
 
 
 def _shapes(slots: int, is_table: bool, regions: int) -> Shapes:

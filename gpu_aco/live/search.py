@@ -6,7 +6,6 @@ import math
 import time
 import weakref
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -48,14 +47,34 @@ class _Call:
 
 
 class Search:
-    def __init__(self, snapshot: Snapshot, colony: Colony, tally: Tally, options: Options) -> None:
-        self.colony, self.tally, self.turns = colony, tally, Turns()
-        self.device = device = _open(options)
-        weakref.finalize(self, device.close)
-        self._where: dict[str, Any] = {"device": options.device, "threads": options.threads}
-        self._where["backend"] = options.backend
-        self._pace = Pace(device)
+    def __init__(
+        self, snapshot: Snapshot, colony: Colony, tally: Tally, device: Device, options: Options
+    ) -> None:
+        """Of the options, those that say where `solve` runs."""
+        self.colony, self.tally, self.device, self.turns = colony, tally, device, Turns()
+        self._options, self._pace = options, Pace(device)
         self.lay_out(snapshot)
+
+    @classmethod
+    def open(cls, snapshot: Snapshot, colony: Colony, tally: Tally, options: Options) -> Search:
+        """On a device of its own, which it holds for as long as it lives."""
+        check_backend(options)
+        # A round has a few regions, which is no work for a card unless one is asked for.
+        for_cpu = Verdict(for_card=False, reason="")
+        device, notes = open_device(
+            options.backend, options.device, options.threads, lambda *_: for_cpu
+        )
+        if device is None:
+            raise BackendError(
+                f"a live tour needs the cpu or cuda backend, and solve is {notes[0]}"
+            )
+        try:
+            search = cls(snapshot, colony, tally, device, options)
+        except BaseException:
+            device.close()
+            raise
+        weakref.finalize(search, device.close)
+        return search
 
     def lay_out(self, snapshot: Snapshot, room: int = 0) -> None:
         """Takes O(n). If it fails, the state is as it was."""
@@ -120,7 +139,9 @@ class Search:
                 time_limit=max(0, deadline - now - _LAYING_OUT * (now - began)),
                 seed=(self.colony.seed + self.tally.iterations + 1) % 2**64,
                 stop=self.turns.wanted,
-                **self._where,
+                backend=self._options.backend,
+                device=self._options.device,
+                threads=self._options.threads,
             )
         except NoTourError:
             return None
@@ -134,15 +155,3 @@ class Search:
 def check_backend(options: Options) -> None:
     if options.backend == "numpy":
         raise InputError("a live tour needs the cpu or cuda backend")
-
-
-def _open(options: Options) -> Device:
-    check_backend(options)
-    # A round has a few regions, which is no work for a card unless one is asked for.
-    for_cpu = Verdict(for_card=False, reason="")
-    device, notes = open_device(
-        options.backend, options.device, options.threads, lambda *_: for_cpu
-    )
-    if device is None:
-        raise BackendError(f"a live tour needs the cpu or cuda backend, and `solve` is {notes[0]}")
-    return device

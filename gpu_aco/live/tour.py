@@ -20,9 +20,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes, is_whole
 from gpu_aco.result import Improvement, Result, Run
 from gpu_aco.search.solve import solve
-from gpu_aco.settings.options import Options, given_or
-
-_ALPHA, _BETA, _RHO, _GAMMA = 1.0, 2.0, 0.5, 0.1  # as in the search of regions
+from gpu_aco.settings.options import Options
 
 
 class LiveTour:
@@ -38,16 +36,11 @@ class LiveTour:
         given = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
         check_backend(given)
         first = solve(problem, **options)
-        colony = Colony(
-            first.seed,
-            given_or(given.alpha, _ALPHA),
-            given_or(given.beta, _BETA),
-            given_or(given.rho, _RHO),
-            given_or(given.gamma, _GAMMA),
-            smooths=given.algorithm in (None, "rank-s", "rank-os"),
-        )
+        chosen = {k: v for k, v in vars(given).items() if k in Colony._fields and v is not None}
+        smooths = given.algorithm in (None, "rank-s", "rank-os")
+        colony = Colony(**chosen | {"seed": first.seed, "smooths": smooths})
         tally = Tally(first.iterations, first.tours_built, first.seconds, first.stop_reason)
-        self._search = Search(Snapshot.first(first.problem, first.tour), colony, tally, given)
+        self._search = Search.open(Snapshot.first(first.problem, first.tour), colony, tally, given)
 
     def add(
         self,
@@ -179,7 +172,7 @@ class LiveTour:
         with search.turns:
             problem, length, tally = search.state.problem(), search.state.length(), search.tally
             tour = np.searchsorted(problem.numbers, self._tour() + 1).tolist()
-            if tour and length < math.inf:
+            if length < math.inf:
                 problem.verify(tour)
             settings = search.colony._asdict()
             moment = Improvement(tally.iterations, tally.tours_built, tally.seconds, length)
@@ -214,5 +207,5 @@ class LiveTour:
         """Go on from a file that `save` wrote, on any backend."""
         live = cls.__new__(cls)
         options = Options(backend=backend, device=device, threads=threads)
-        live._search = Search(*saving.read(path), options)
+        live._search = Search.open(*saving.read(path), options)
         return live

@@ -81,7 +81,7 @@ def as_permutation(tour: ArrayLike, dimension: int) -> Nodes:
     if nodes.ndim != 1:
         raise InputError("the tour must be a flat list of nodes")
     visits = np.bincount(nodes, minlength=dimension)
-    if visits.max() > 1:
+    if visits.max(initial=0) > 1:
         raise NodeError("the tour visits node {} more than once", visits.argmax())
     if len(nodes) < dimension:
         fault = f"the tour has {len(nodes)} of the {dimension} nodes: node {{}} is missing"
@@ -108,8 +108,8 @@ def canonical(problem: Definition, tour: ArrayLike) -> list[int]:
 
 def check_tour(problem: Definition, nodes: Nodes) -> None:
     """Name the first rule that a permutation breaks."""
-    for verb, wanted, found in ("start", problem.start, nodes[0]), ("end", problem.end, nodes[-1]):
-        if wanted is not None and found != wanted:
+    for verb, wanted, at in ("start", problem.start, 0), ("end", problem.end, -1):
+        if wanted is not None and (found := nodes[at]) != wanted:
             raise NodeError(f"the path must {verb} at node {{}}, not at node {{}}", wanted, found)
 
     if problem.matrix is None and not len(problem.precedences) + len(problem.fixed_edges):

@@ -6,8 +6,8 @@ import pytest
 from gpu_aco import Problem
 from gpu_aco.backends.source import read_source
 from gpu_aco.backends.timed import KernelTimes
-from gpu_aco.doctor.agreement import kernel_names, trace, trace_small
-from gpu_aco.doctor.cases import CASES, PROBLEMS, SMALL_CASES, Case
+from gpu_aco.doctor.agreement import kernel_names, trace, trace_live, trace_small
+from gpu_aco.doctor.cases import CASES, LIVE_CASES, PROBLEMS, SMALL_CASES, Case
 from tests.emulator import EmulatedCard
 
 MAPPINGS = ["thread", "warp"]
@@ -20,12 +20,12 @@ def test_the_doctors_cases_run_every_kernel(card, cpu, equals_cpu):
         equals_cpu(card, case)
     for problem in map(Case.problem, SMALL_CASES):
         assert trace_small(card, problem).difference(trace_small(cpu, problem)) is None
+    for problem in map(Case.problem, LIVE_CASES):
+        assert trace_live(card, problem).difference(trace_live(cpu, problem)) is None
     # tests/start and tests/bound run these on the test device, at the sizes that need them.
     elsewhere = set(read_source("start/cycles.cu", "").kernels())
     elsewhere |= {"bid_for_nodes", "take_nodes"}  # in test_regions, and the doctor's large cases
     elsewhere |= set(read_source("bound/one_tree.cu", "").kernels())
-    for path in "live/edit.cu", "live/visit.cu":  # in tests/live
-        elsewhere |= set(read_source(path, "").kernels())
     assert kernel_names(on_gpu=True) - set(times.launches) - elsewhere == set()
 
 
