@@ -85,10 +85,12 @@ def trace_live(device: Device, problem: Problem) -> Trace:
     else:
         state.move(changed, -problem.coordinates[:1])
     state.board.visit(regions=2, ants=4, iteration=1)
-    last = state.snapshot()
+    length = state.length()
+    search.lay_out(state.snapshot())
+    last = search.state.snapshot()
     assert last.memory is not None
     trails = last.memory.trails.astype(np.float64)
-    return Trace([np.array(state.length())], trails, [last.order.tolist()], [])
+    return Trace([np.array(length)], trails, [last.order.tolist()], [])
 
 
 def kernel_names(on_gpu: bool) -> set[str]:

@@ -114,6 +114,7 @@ class Board:
         if memory is not None:
             for name, array in memory._asdict().items():
                 self._write(name, np.insert(array, [0] * first, NONE, axis=0))
+            self._program.kernel("measure_reach")(size, first)
             return
         self._write("trails", np.ones((size, CANDIDATES)))
         self._program.write(self._buffers["lists"][_STALE], nodes)

@@ -91,15 +91,13 @@ def _unpack(archive: Any) -> Saved:
         costless = replace(problem, matrix=None, coordinates=np.zeros((n, 1)), metric="euclidean")
         costless.verify(order)
 
-    near, trails, reach, visited = (archive[name] for name in Memory._fields)
+    near, trails, visited = (archive[name] for name in Memory._fields)
     _require("candidates", near.shape == trails.shape == (n, CANDIDATES))
     _require("candidates", near.dtype == np.int32 and ((near >= -1) & (near < n)).all())
-    _require(
-        "trails", ((trails > 0) & (trails <= 1)).all() and reach.shape == visited.shape == (n,)
-    )
+    _require("trails", ((trails > 0) & (trails <= 1)).all() and visited.shape == (n,))
     colony, tally = Colony(**header["colony"]), Tally(**header["tally"])
     Options(**{name: value for name, value in colony._asdict().items() if name != "smooths"})
-    memory = Memory(near, trails, reach, visited)
+    memory = Memory(near, trails, visited)
     return Saved(
         Snapshot(problem, numbers, int(next_number), order, waiting, memory), colony, tally
     )

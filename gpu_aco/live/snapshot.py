@@ -17,13 +17,12 @@ class Memory(NamedTuple):
 
     near: NDArray[np.int32]
     trails: NDArray[np.float32]
-    reach: NDArray[np.float64]
     visited: NDArray[np.int64]
 
     def renumbered(self, rows: Nodes, new_of: Nodes) -> Memory:
         """Those rows, with the candidate i called `new_of[i]`."""
         near = np.append(new_of, -1).astype(np.int32)[self.near[rows]]
-        return Memory(near, self.trails[rows], self.reach[rows], self.visited[rows])
+        return Memory(near, self.trails[rows], self.visited[rows])
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 from gpu_aco.backends.device import Device
 from gpu_aco.live.board import Board, Colony
 from gpu_aco.live.costs import Costs
+from gpu_aco.live.first import first_memory
 from gpu_aco.live.ledger import Ledger
 from gpu_aco.live.pins import HUB, Pins
 from gpu_aco.live.roster import NONE, Roster
@@ -47,7 +48,8 @@ class State:
             hub=self._hub,
             directed=self.directed,
         )
-        memory = snapshot.memory and snapshot.memory.renumbered(order, slots)
+        known = snapshot.memory or first_memory(problem, device)
+        memory = known and known.renumbered(order, slots)
         self.board.lay_out(self.size, slots[snapshot.waiting], memory)
         self.pins = Pins(self.board.pin, self.directed)
         for tail, head in slots[problem.fixed_edges].tolist():

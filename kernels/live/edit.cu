@@ -27,6 +27,19 @@ KERNEL void lay_level(Thread thread, Sequence tour, int n, int level) {
     if (level == 0) *tour.root = node;
 }
 
+// One thread for each slot in use. A list with a hole takes any node in.
+KERNEL void measure_reach(Thread thread, Board board) {
+    if (thread.idle()) return;
+    const int node = (int)thread.item();
+    double furthest = -FAR;
+    for (int i = 0; i < CANDIDATES; ++i) {
+        const int other = board.near_of(node)[i];
+        furthest =
+            greater(furthest, other == NONE ? FAR : board.tour.space.remoteness(node, other));
+    }
+    board.reach[node] = furthest;
+}
+
 // One thread for each position.
 KERNEL void list_tour(Thread thread, int* order, Sequence tour) {
     if (!thread.idle()) order[thread.item()] = tour.node_at((int)thread.item());

@@ -1,0 +1,34 @@
+"""The first candidates of a large live tour. The set-up's k-d tree finds them ten times sooner."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_aco.backends.device import Device
+from gpu_aco.instance import encode
+from gpu_aco.instance.on_device import program_for
+from gpu_aco.instance.tables import needs_table
+from gpu_aco.live.board import CANDIDATES
+from gpu_aco.live.snapshot import Memory
+from gpu_aco.problem import Problem
+from gpu_aco.start.candidates import find_neighbours
+
+_FROM = 30_000  # points: for fewer, the board's own search is quick enough
+
+
+def first_memory(problem: Problem, device: Device) -> Memory | None:
+    n = problem.dimension
+    if n < _FROM or problem.matrix is not None or needs_table(problem):
+        return None
+    closed = replace(problem, open=False, start=None, end=None)
+    instance = encode(closed, False, lambda: None)
+    assert instance.geometry is not None
+    program = program_for(device, ["start/neighbours.cu"], instance)
+    found = program.zeros((n, CANDIDATES), np.int32)
+    # In space, the nearest of each octant would leave no room for any other.
+    is_flat = instance.geometry.points.shape[1] == 2
+    find_neighbours(program, found, n, lambda: None, each_quadrant=is_flat)
+    near = instance.originals[program.read(found)[instance.number_of]]
+    return Memory(near, np.ones(near.shape, np.float32), np.zeros(n, np.int64))
