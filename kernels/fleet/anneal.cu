@@ -39,7 +39,7 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
     const Region region(atlas, item / drafts.sources);
     Desk& desk = shop.desks[slot];
     Source<Team> source{{team, region, desk.garage, shop.row_stops + rows, shop.row_prices + rows,
-                         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride},
+                         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride, climate.objective},
                         desk,
                         climate};
     source.begin();
@@ -51,11 +51,11 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
         source.routes.hand_in(nodes, drafts.sizes_of(item, draft), draft == BEST);
     }
     if (team.lane() > 0) return;
-    drafts.standings[2 * item + LAST] = {source.absent, source.energy(), 0};
+    drafts.standings[2 * item + LAST] = {source.absent, source.routes.energy, 0};
     drafts.standings[2 * item + BEST] = source.best;
 }
 
-KERNEL void anneal_by_warp(SoloWarp warp, Drafts drafts, Workshop shop, Atlas atlas,
+INLINING KERNEL void anneal_by_warp(SoloWarp warp, Drafts drafts, Workshop shop, Atlas atlas,
                            Climate climate, u64 seed) {
     anneal(warp, drafts, shop, atlas, climate, seed);
 }

@@ -22,8 +22,6 @@ template <class Team>
 struct Recreate {
     Routes<Team>& routes;
     const int dearest;  // a place must cost less
-    // Where the longest route counts, each unit of length beyond `goal` costs `weight` more.
-    const i64 goal, weight;
     const Team team = routes.team;
     const Region& region = routes.region;
 
@@ -46,20 +44,22 @@ struct Recreate {
 
     DEVICE Bid cheapest(int stop, u64 among) const {
         const i64 demand = region[stop].demand, bar = dearest * TAGS;
-        i64 best = weight ? ENDLESS : bar;
+        const Objective& objective = routes.objective;
+        const bool weighed = objective.weight;
+        i64 best = weighed ? ENDLESS : bar;
         for_each_bit(among, [&](int r) {
             if (routes[r].room < demand) return;
-            const i64 key = cheapest_in(r, stop, weight ? bar : best);
-            if (!weight) {
+            const i64 key = cheapest_in(r, stop, weighed ? bar : best);
+            if (!weighed) {
                 best = key;
             } else if (key < bar) {
                 const i64 length = routes[r].length, price = (key & -TAGS) / TAGS;
-                const i64 excess = greater(length + price, goal) - greater(length, goal);
-                best = lesser(best, key + weight * excess * TAGS);
+                const i64 more = objective(length + price) - objective(length) - price;
+                best = lesser(best, key + more * TAGS);
             }
         });
         best = team.reduce(best, Min());
-        return {weight || best < bar ? best : ENDLESS};
+        return {weighed || best < bar ? best : ENDLESS};
     }
 
     // This lane's least key, or else the bar.

@@ -19,6 +19,14 @@ struct Route {
     int edges;  // one more than its stops
 };
 
+// What a route counts for. Where the longest is the objective, length beyond a goal weighs more.
+struct Objective {
+    i64 goal;
+    int weight;  // or 0
+
+    DEVICE i64 operator()(i64 length) const { return length + weight * greater(length - goal, 0LL); }
+};
+
 struct Garage {
     Route now[ABSENT + 1];
     Route kept[ABSENT + 1];  // before this ant
@@ -37,9 +45,10 @@ struct Routes {
     int* all_prices;  // [ROWS][stride]: of the edge that leaves each
     i64* all_clocks;  // [ROWS][CLOCKS][stride]
     const int stride;
+    const Objective objective;
     u64 touched = 0;  // by this ant
     u64 empty = 0;    // before this ant
-    i64 total = 0;    // of their lengths
+    i64 energy = 0;   // what they count for together
 
     DEVICE Route& operator[](int r) const { return garage.now[r]; }
     DEVICE u16* stops(int row) const { return all_stops + row * stride; }
@@ -108,7 +117,7 @@ struct Routes {
 
     // The places from `first` to `last` are new.
     DEVICE void set(int r, const Route& route, int first, int last) {
-        total += route.length - garage.now[r].length;
+        energy += objective(route.length) - objective(garage.now[r].length);
         touched |= bit(r);
         alone(team, [&] {
             put(r, route);
@@ -138,11 +147,11 @@ struct Routes {
         return !team.ballot(broken);
     }
 
-    DEVICE i64 longest() const {
-        i64 most = 0;
-        share(team, 0, region.extent.vehicles,
-              [&](int r) { most = greater(most, garage.now[r].length); });
-        return team.reduce(most, Max());
+    template <class Combine>
+    DEVICE i64 lengths(Combine combine) const {
+        i64 all = 0;
+        share(team, 0, region.extent.vehicles, [&](int r) { all = combine(all, garage.now[r].length); });
+        return team.reduce(all, combine);
     }
 
     DEVICE void keep() {
@@ -158,9 +167,9 @@ struct Routes {
         touched = 0;
     }
 
-    DEVICE void undo(i64 total_before) {
+    DEVICE void undo(i64 energy_before) {
         alone(team, [&] { for_each_bit(touched, [&](int r) { put(r, garage.kept[r]); }); });
-        touched = 0, total = total_before;
+        touched = 0, energy = energy_before;
     }
 
     DEVICE void note_as_best(u64 changed) const {

@@ -7,8 +7,10 @@
 #include "ruin.cuh"
 
 constexpr int THOROUGH_EVERY = 8;  // such an ant tries all routes, and never gives up early
-// Of so many insertions, one passes over the best place, and some follow a trail to a route.
-constexpr int WHIMS = 64, FOLLOWING = 2;
+// Now and then an ant does not take the best place. Of so many insertions, one passes over it,
+constexpr int WHIMS = 64;
+constexpr int FOLLOWING = 2;  // these follow a trail to a route,
+constexpr int OPENING = 2;    // and these, if the ant's first, take an unused vehicle
 constexpr i64 ABSENCE = 1LL << 44;  // what an absent stop costs: more than any plan's length
 
 // Less is better, in this order.
@@ -37,7 +39,7 @@ struct Desk {
 struct Climate {
     double temperature;  // in prices
     int insists;         // whether a stop costs more the more often it has been left
-    int longest;         // whether the longest route is the objective
+    Objective objective;
 };
 
 template <class Team>
@@ -47,16 +49,14 @@ struct Source {
     const Climate& climate;
     const Team team = routes.team;
     const Region& region = routes.region;
-    const i64 weight = climate.longest ? 2 * region.extent.vehicles : 0;
     int absent = 0, longest_string = 1;
-    i64 longest = 0;
     u64 unnoted = 0;  // the routes that differ from the best plan's
     Standing best = {ENDLESS, 0, 0};
 
     DEVICE Standing standing() const {
-        return {absent, weight ? longest : routes.total, routes.total};
+        if (!climate.objective.weight) return {absent, routes.energy, 0};
+        return {absent, routes.lengths(Max()), routes.lengths(Sum())};
     }
-    DEVICE i64 energy() const { return routes.total + weight * longest; }
     DEVICE i64 penalty(int stop) const { return ABSENCE + ABSENCE / 16 * desk.absences[stop]; }
 
     DEVICE void begin() {
@@ -64,7 +64,7 @@ struct Source {
             desk.hand.holds[stop] = 0, desk.absences[stop] = 0, desk.garage.place_of[stop] = 0;
         });
         routes.take_over();
-        unnoted = bit(region.extent.vehicles) - 1, longest = routes.longest();
+        unnoted = bit(region.extent.vehicles) - 1;
         const int placed = region.first_of(region.extent.routes) - FIRST_STOP;
         longest_string =
             greater(1, lesser(placed / greater(region.extent.routes, 1), LONGEST_STRING));
@@ -73,32 +73,30 @@ struct Source {
     }
 
     DEVICE void send_ant(Dice dice) {
-        const i64 total = routes.total;
+        const i64 energy = routes.energy;
         const bool thorough = dice.below(THOROUGH_EVERY) == 0;
-        i64 bar = energy() - (i64)(climate.temperature * logarithm(dice.fraction()));
+        i64 bar = energy - (i64)(climate.temperature * logarithm(dice.fraction()));
 
         Ruin<Team> ruin{routes, desk.hand, dice};
-        int seed;
-        do {
-            seed = FIRST_STOP + dice.below(region.size - FIRST_STOP);
-        } while (dice.below(255) >= region[seed].appeal);
+        int seed = appealing_stop(dice);
         if (absent && dice.below(2)) {
-            const int wanted = desk.absent[dice.below(absent)];
+            const int wanted = desk.absent[dice.below(absent)], where = dice.below(3);
             ruin.take(wanted);
-            if (dice.below(2)) seed = wanted;
+            if (where) seed = where == 2 && region.rules.timed ? stop_at_the_time_of(wanted, seed) : wanted;
         }
         ruin.around(seed, longest_string);
         const i64 owed = line_up(ruin.count, dice);
         bar += owed;
 
-        const Recreate<Team> recreate{routes, thorough ? -FIXED : BARRED / 2, longest, weight};
+        const Recreate<Team> recreate{routes, thorough ? -FIXED : BARRED / 2};
         int left = 0, done = 0;
-        for (; done < ruin.count && (thorough || routes.total <= bar); ++done) {
+        for (; done < ruin.count && (thorough || routes.energy <= bar); ++done) {
             const int stop = desk.queue[done];
-            u64 among = recreate.routes_with_room(stop, thorough || weight || absent);
+            u64 among = recreate.routes_with_room(stop, thorough || absent);
             const int whim = dice.below(WHIMS);
-            const u64 guided = among & bit(desk.garage.route_of[region[stop].guide]);
-            if (whim >= WHIMS - FOLLOWING && guided) among = guided;
+            u64 wanted = whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
+            if (!done && whim && whim <= OPENING) wanted = routes.empty & ~routes.touched;
+            if (among & wanted) among &= wanted;
             const Bid bid = recreate.choose(stop, among, whim == 0);
             if (bid.found()) {
                 routes.insert(bid.route(), bid.place(), stop);
@@ -109,21 +107,34 @@ struct Source {
             }
         }
 
-        const i64 now_longest = weight ? routes.longest() : 0;
-        if (done == ruin.count && routes.total + weight * now_longest <= bar &&
-            routes.keep_the_rules()) {
-            unnoted |= routes.touched, longest = now_longest;
+        if (done == ruin.count && routes.energy <= bar && routes.keep_the_rules()) {
+            unnoted |= routes.touched;
             routes.keep();
             share(team, 0, left, [&](int i) { desk.garage.route_of[desk.left[i]] = ABSENT; });
             if (owed || left) list_absent();
             note_if_best();
         } else {
-            routes.undo(total);
+            routes.undo(energy);
         }
         if (absent && climate.insists) {
             const int stop = desk.absent[dice.below(absent)];
             alone(team, [&] { desk.absences[stop] += desk.absences[stop] < 4096; });
         }
+    }
+
+    DEVICE int appealing_stop(Dice& dice) const {
+        for (;;) {
+            const int stop = FIRST_STOP + dice.below(region.size - FIRST_STOP);
+            if (dice.below(255) < region[stop].appeal) return stop;
+        }
+    }
+
+    // In the route of another stop.
+    DEVICE int stop_at_the_time_of(int stop, int other) const {
+        if (desk.garage.route_of[other] == ABSENT) return stop;
+        const Route& route = routes[desk.garage.route_of[other]];
+        const int place = routes.clocks(route.row).first_place_after(region[stop].span.ready, route.edges);
+        return routes.stops(route.row)[greater(place, 1)];
     }
 
     // Empties the hand into the queue. Returns the penalties of those that were absent.
@@ -159,8 +170,9 @@ struct Source {
     }
 
     DEVICE void note_if_best() {
-        if (!standing().beats(best)) return;
+        const Standing now = standing();
+        if (!now.beats(best)) return;
         routes.note_as_best(unnoted);
-        best = standing(), unnoted = 0;
+        best = now, unnoted = 0;
     }
 };

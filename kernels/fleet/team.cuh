@@ -3,11 +3,14 @@
 
 #include "../common/math.cuh"
 
-// Most loops here run once on a warp, so unrolling them would only cost registers.
+// On a warp most loops here run once, so to unroll them only costs registers. On the CPU a lambda
+// that stays a call forces all that it captures into memory.
 #if ON_GPU
 #define ROLLED _Pragma("unroll 1")
+#define INLINING
 #else
 #define ROLLED
+#define INLINING __attribute__((flatten, noinline))
 #endif
 
 struct Or {

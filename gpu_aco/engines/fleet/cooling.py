@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,40 +11,69 @@ from gpu_aco.engines.fleet.plan import Plan
 from gpu_aco.settings.budget import Budget
 
 # In mean legs between stops. Hotter forgets more of the first plan, and takes longer to settle.
-_HOT, _COLD = 2.5, 0.025
+_HOT = 2.0
+_COLD = 0.025
+_ANTS_FOR_FULL_HEAT = 1000  # for each stop. With fewer, the heat goes as their square root
 WARM = 0.55  # the age at which a given plan begins: younger changes more of it
-_INSISTS_UP_TO = 0.8  # the age to which placing every stop comes before the length
+INSISTS_UP_TO = 0.8  # the age to which placing every stop comes before the length
 _FIRST_CYCLE = 4  # iterations
+# For the objective "longest", length beyond a goal weighs more. The goal begins at an even share
+# or the farthest stop's trip, which puts all vehicles to work, and rises to just below the longest route.
+_WEIGHT = 8  # more evens the routes out, and straightens them less
+_HOTTER = 3.0  # since every change then counts for more
 
 
 class Climate(NamedTuple):
-    temperature: float  # in costs
+    """As in kernels/fleet/source.cuh, but in costs."""
+
+    temperature: float
     insists: bool
+    goal: float = 0
+    weight: int = 0
 
 
 class Cooling:
-    def __init__(self, first_plan: Plan, budget: Budget) -> None:
+    def __init__(self, first_plan: Plan, ants_per_stop: int, budget: Budget) -> None:
         legs = np.delete(first_plan.legs, first_plan.firsts)
         legs = legs if legs.any() else first_plan.legs
         self._leg = int(legs.sum()) / max(1, len(legs))
-        self._budget, self._began = budget, budget.seconds()
+        alone = Plan(first_plan.instance, first_plan.stops, np.ones_like(first_plan.stops))
+        trips = alone.lengths[alone.lengths < alone.instance.scale.barred]
+        self._farthest = int(trips.max(initial=0))
+        self._ants, self._budget, self._began = ants_per_stop, budget, budget.seconds()
+        self._rounds_on_the_clock, self._spent, self._hot = 0, 0.0, _HOT
+        self.follows_the_clock = budget.iterations is None and budget.time_limit is not None
 
-    def spent(self, iteration: int, work: int) -> float:
-        """The share of the budget.
-
-        A count of iterations can be raised on resuming, which must give the unbroken run. So it
-        has no say: the run cools again and again, each time for twice as long.
-        """
-        budget = self._budget
-        if budget.iterations is not None:
+    def begin_round(self, iteration: int, work: int) -> None:
+        if self.follows_the_clock:
+            # The first is rather cold, so there is soon a better plan than the first one.
+            rounds = self._rounds_on_the_clock / max(self.spent(), 1e-9)
+            self._rounds_on_the_clock += 1
+        elif self._budget.iterations is None:
+            self._spent = work / self._budget.effort
+            rounds = (iteration - 1) / max(self._spent, 1e-9)
+        else:
+            # The count can be raised on resuming, which must give the unbroken run. So it has
+            # no say: the run cools again and again, each time for twice as long.
             shifted = iteration - 1 + _FIRST_CYCLE
-            length = 1 << (shifted.bit_length() - 1)
-            return (shifted - length) / (length - 1)
-        if budget.time_limit is None:
-            return work / budget.effort
-        return (budget.seconds() - self._began) / max(budget.time_limit - self._began, 1e-9)
+            rounds = 1 << (shifted.bit_length() - 1)
+            self._spent = (shifted - rounds) / (rounds - 1)
+        self._hot = _HOT * math.sqrt(min(max(rounds, 1) * self._ants / _ANTS_FOR_FULL_HEAT, 1))
 
-    def climate(self, age: float) -> Climate:
+    def spent(self) -> float:
+        """The share of the budget, or of the cycle."""
+        if not self.follows_the_clock:
+            return self._spent
+        assert self._budget.time_limit is not None
+        whole = max(self._budget.time_limit - self._began, 1e-9)
+        return min((self._budget.seconds() - self._began) / whole, 1)
+
+    def climate(self, age: float, plan: Plan) -> Climate:
         # Rounded, since the last digits of a power differ between platforms.
-        heat = float(np.float32(_HOT * (_COLD / _HOT) ** age))
-        return Climate(heat * self._leg, age < _INSISTS_UP_TO)
+        temperature = self._leg * float(np.float32(self._hot * (_COLD / self._hot) ** age))
+        if plan.instance.fleet.objective == "total":
+            return Climate(temperature, age < INSISTS_UP_TO)
+        temperature *= _HOTTER
+        least = max(plan.standing.total / plan.instance.vehicles, self._farthest)
+        goal = least + age * age * max(0, plan.standing.length - temperature - least)
+        return Climate(temperature, age < INSISTS_UP_TO, goal, _WEIGHT)

@@ -21,6 +21,8 @@ FEWEST_ROUTES, MOST_ROUTES = 5, 48
 _SPARE_VEHICLES = 4  # of a region, beside one for each absent stop
 _ROOM = 1.25  # for stops, against a region's usual size: more hides them less often
 _ABSENT_SHARE = 0.25  # of that room, at most
+# How often the stops that take part in long routes are those near in time, or near an absent one.
+_BY_TIME, _AROUND_ABSENT = 0.5, 0.5
 _DIRECTIONS = 3  # across the widest of which a cell is cut: more give rounder and more alike cells
 _PIVOTS = 3  # pairs of nodes, which give a matrix as many axes
 
@@ -107,12 +109,13 @@ class Divider:
     ) -> None:
         """Leaves the stops around one of them, the ends of the routes, and the absent stops."""
         first, placed, end = bounds[0], bounds[-2], bounds[-1]
-        sites = self._sites[stops[first:end]]
-        centre = rng.integers(
-            placed - first if end > placed and rng.random() < 0.5 else 0, len(sites)
-        )
-        apart = sum(axis * axis for axis in (sites - sites[centre]).T)
-        assert isinstance(apart, np.ndarray)
+        windows, sites = self._instance.fleet.time_windows, self._sites[stops[first:end]]
+        if windows is not None and rng.random() < _BY_TIME:
+            earliest, latest = windows[self._instance.originals[stops[first:end]]].T
+            sites = np.where(latest < np.inf, (earliest + latest) / 2, earliest)[:, None]
+        around_absent = end > placed and rng.random() < _AROUND_ABSENT
+        centre = rng.integers(placed - first if around_absent else 0, len(sites))
+        apart = np.square(sites - sites[centre]).sum(axis=1)
         # A stop cannot move unless those beside it take part too.
         apart[1:-1] = np.minimum(apart[1:-1], np.minimum(apart[:-2], apart[2:]))
         apart[bounds[:-2] - first] = apart[bounds[1:-1] - 1 - first] = apart[placed - first :] = -1

@@ -9,7 +9,7 @@ import numpy as np
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import total_bytes
 from gpu_aco.engines.fleet import savings
-from gpu_aco.engines.fleet.cooling import WARM, Climate, Cooling
+from gpu_aco.engines.fleet.cooling import INSISTS_UP_TO, WARM, Climate, Cooling
 from gpu_aco.engines.fleet.defaults import choose, rough_size
 from gpu_aco.engines.fleet.plan import Plan
 from gpu_aco.engines.fleet.trails import TRAILED, Trails
@@ -68,10 +68,10 @@ class FleetEngine(Engine):
         budget: Budget,
     ) -> None:
         assert device is not None and isinstance(instance, FleetInstance)
-        self._instance, self._seed, self._budget = instance, parameters.seed, budget
+        self._instance, self._seed = instance, parameters.seed
         self._workshop = Workshop(device, instance, parameters, budget.check)
         plan, nearest = self._workshop.first_plan, self._workshop.nearest(TRAILED)
-        self._cooling = Cooling(plan, budget)
+        self._cooling = Cooling(plan, parameters.ants, budget)
         self._runs = [_Run(run, plan, plan, Trails(nearest, parameters)) for run in runs]
         self._under_way: list[Outcome] = []
         self.tours_built = np.zeros(len(runs), np.int64)
@@ -90,6 +90,7 @@ class FleetEngine(Engine):
 
     def step(self, iteration: int) -> None:
         self._under_way = []
+        self._cooling.begin_round(iteration, self.work)
         try:
             for run in self._runs:
                 self._under_way.append(self._round(run, iteration))
@@ -100,19 +101,18 @@ class FleetEngine(Engine):
         self._take(outcomes)
         self.ant_lengths = np.array([[outcome.best.standing.length] for outcome in outcomes])
         for index, (run, outcome) in enumerate(zip(self._runs, outcomes, strict=True)):
-            run.plan, run.age = outcome.last, self._age(run, iteration)
+            run.plan, run.age = outcome.last, self._age(run)
             self.smoothed[index] = run.trails.lay(outcome.best)
 
-    def _age(self, run: _Run, iteration: int) -> float:
-        spent = min(self._cooling.spent(iteration, self.work), 1)
-        return run.first_age + (1 - run.first_age) * spent
+    def _age(self, run: _Run) -> float:
+        return run.first_age + (1 - run.first_age) * self._cooling.spent()
 
     def _round(self, run: _Run, iteration: int) -> Outcome:
         def climate() -> Climate:
-            return self._cooling.climate(self._age(run, iteration))
+            return self._cooling.climate(self._age(run), plan)
 
         # While it insisted, the run may have traded one absent stop for several.
-        behind = len(run.plan.stops) < len(run.best.stops) and not climate().insists
+        behind = len(run.plan.stops) < len(run.best.stops) and self._age(run) >= INSISTS_UP_TO
         plan = run.best if behind else run.plan
         rng = np.random.default_rng([self._seed, run.number, iteration])
         return self._workshop.work(plan, run.trails.advice(plan, rng), rng, climate)
@@ -155,12 +155,11 @@ class FleetEngine(Engine):
         }
 
     def restore(self, state: State) -> None:
-        by_the_clock = self._budget.iterations is None and self._budget.time_limit is not None
         for index, run in enumerate(self._runs):
             run.plan, run.best = (Plan.from_tour(self._instance, x) for x in state["plans"][index])
             run.trails.levels[:] = state["trails"][index]
             run.first_age, run.age = state["ages"][index].tolist()
-            if by_the_clock:  # which begins anew
+            if self._cooling.follows_the_clock:  # which begins anew
                 run.first_age = min(run.age, WARM)
         self.tours_built[:] = state["tours_built"]
         self._note_lengths()

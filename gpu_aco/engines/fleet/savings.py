@@ -74,7 +74,8 @@ def first_plan(program: Program, instance: FleetInstance, check: Callable[[], No
 def _shared_out(plan: Plan) -> Plan:
     """Cuts the routes into pieces of about one length, for the vehicles that are to spare."""
     instance, lengths = plan.instance, plan.lengths.astype(np.float64) + 1
-    pieces = 1 + ((instance.vehicles - len(lengths)) * (lengths / lengths.sum())).astype(np.int64)
+    spare = (instance.vehicles - len(lengths)) * lengths.cumsum() / lengths.cumsum()[-1]
+    pieces = 1 + np.diff(np.rint(spare).astype(np.int64), prepend=0)
     route, driven = np.repeat(np.arange(len(lengths)), plan.sizes), plan.legs.cumsum()
     driven -= (driven - plan.legs)[plan.firsts][route]
     piece = np.minimum(driven * (pieces / lengths)[route], pieces[route] - 1).astype(np.int64)

@@ -126,7 +126,8 @@ class Workshop:
             stride=shapes["row_stops"][0][-1],
             temperature=0,
             insists=False,
-            longest=instance.fleet.objective == "longest",
+            goal=0,
+            weight=0,
         )
         team = "thread" if device.card and parameters.mapping == "thread" else "warp"
         self._anneal = program.kernel(f"anneal_by_{team}")
@@ -155,11 +156,12 @@ class Workshop:
         seed = int(rng.integers(2**63))
         for first in range(0, regions, teams // sources):
             self._check()
-            end, (temperature, insists) = min(first + teams // sources, regions), climate()
+            end, now = min(first + teams // sources, regions), climate()
             self._furnish(end, first, first_region=first)
             self._anneal(
                 end * sources, first * sources, first_region=first, sources=sources, seed=seed,
-                temperature=temperature * self._price, insists=insists,
+                temperature=now.temperature * self._price, insists=now.insists,
+                goal=int(now.goal * self._price), weight=now.weight,
             )  # fmt: skip
             program.device.wait()
             self._round = _Round(plan, division, sources, end)
