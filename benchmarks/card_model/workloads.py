@@ -12,7 +12,15 @@ from gpu_aco import Problem
 from gpu_aco.errors import InputError
 from gpu_aco.problem import generate
 
-STANDARD = ["d15112", "pla85900", "uniform1000000", "atsp1000", "R.600.1000.15", "batch10000x50"]
+STANDARD = [
+    "d15112",
+    "pla85900",
+    "uniform1000000",
+    "atsp1000",
+    "R.600.1000.15",
+    "batch10000x50",
+    "Ghent1",
+]
 
 
 def load(name: str, folders: list[Path], seed: int) -> Problem | np.ndarray:
@@ -21,7 +29,8 @@ def load(name: str, folders: list[Path], seed: int) -> Problem | np.ndarray:
         return (generate.uniform if made[1] == "uniform" else _roads)(int(made[2]), seed)
     if made := re.fullmatch(r"batch([1-9]\d*)x([1-9]\d*)", name):
         return np.random.default_rng(seed).random((int(made[1]), int(made[2]), 2))
-    named = (path for folder in folders for path in folder.glob(f"*/{name}.*") if path.stem == name)
+    paths = (path for folder in folders for path in folder.glob(f"*/{name}.*"))
+    named = (path for path in paths if path.stem == name and path.suffix != ".sol")
     path = Path(name) if Path(name).is_file() else next(named, None)
     if path is None:
         raise InputError(f"{name} is no file, and --instances names no folder that holds it")
