@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Device
 from gpu_aco.errors import InputError
 from gpu_aco.instance.model import Instance
+from gpu_aco.problem import Problem
+from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options
 from gpu_aco.settings.parameters import Parameters
+
+_QUICK_FLEET = 5000  # nodes, whose set-up takes about a tenth of a second
 
 
 def local_search(instance: Instance, options: Options, default: str) -> str:
@@ -21,6 +27,12 @@ def chain_depth(parameters: Parameters) -> int:
     """The most moves in a chain of local search. 0 allows 2-opt only."""
     deepest: int = constant("improve/mirrors.cuh", "MAX_DEPTH")
     return {"2opt": 0, "lk": deepest}.get(parameters.local_search, 1)
+
+
+def set_up_check(problem: Problem, budget: Budget) -> Callable[[], None]:
+    """A fleet's first plan is far better than none, so the clock waits for it if it is quick."""
+    is_quick = problem.fleet and problem.dimension <= _QUICK_FLEET
+    return budget.check_stop if is_quick else budget.check
 
 
 def multiprocessors_for_a_run(options: Options, device: Device | None) -> float:

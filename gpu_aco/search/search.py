@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.backends.device import Device
 from gpu_aco.bound.proof import Proof
+from gpu_aco.engines.choices import set_up_check
 from gpu_aco.engines.registry import engine_for
 from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance import Instance, encode
@@ -121,13 +122,15 @@ class Search:
                 self._proof.lower_bound = self._runs[0].length
             return reason
 
-        budget.check()
+        # With no device, a search of no length only measures the tour that it was given.
+        check = set_up_check(self._problem, budget) if self._device else budget.check
+        check()
         if self._problem.fleet and self._device is None:
             raise InputError(_NO_FLEETS)
         if self._proof:
             self._proof.find(self._problem, self._device, budget)
             budget.proves = self._proof.stop_reason
-        instance = encode(self._problem, self._construction == "patch", budget.check)
+        instance = encode(self._problem, self._construction == "patch", check)
         too_few = instance.n < defaults.PATCH_FROM and not self._problem.fleet
         if self._construction == "patch" and too_few:
             if instance.n < self._problem.dimension:  # many points, on a few spots

@@ -38,10 +38,13 @@ class Budget:
         finally:
             self.started += time.perf_counter() - since
 
-    def check(self) -> None:
-        """Long steps call this often."""
+    def check_stop(self) -> None:
         if self.stop is not None and self.stop.is_set():
             raise Halted("interrupted")
+
+    def check(self) -> None:
+        """Long steps call this often."""
+        self.check_stop()
         if self.time_limit is not None and self.seconds() >= self.time_limit:
             raise Halted("time_limit")
 

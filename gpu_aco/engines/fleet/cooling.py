@@ -17,8 +17,8 @@ _ANTS_FOR_FULL_HEAT = 1000  # for each stop. With fewer, the heat goes as their 
 WARM = 0.55  # the age at which a given plan begins: younger changes more of it
 INSISTS_UP_TO = 0.8  # the age to which placing every stop comes before the length
 _FIRST_CYCLE = 4  # iterations
-# For the objective "longest", length beyond a goal weighs more. The goal begins at an even share
-# or the farthest stop's trip, which puts all vehicles to work, and rises to just below the longest route.
+# For the objective "longest", length beyond a goal weighs more. That begins at an even share, or at
+# the farthest stop's trip, which puts all vehicles to work. It rises to just below the longest.
 _WEIGHT = 8  # more evens the routes out, and straightens them less
 _HOTTER = 3.0  # since every change then counts for more
 

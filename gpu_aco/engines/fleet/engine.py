@@ -69,7 +69,7 @@ class FleetEngine(Engine):
     ) -> None:
         assert device is not None and isinstance(instance, FleetInstance)
         self._instance, self._seed = instance, parameters.seed
-        self._workshop = Workshop(device, instance, parameters, budget.check)
+        self._workshop = Workshop(device, instance, parameters, budget)
         plan, nearest = self._workshop.first_plan, self._workshop.nearest(TRAILED)
         self._cooling = Cooling(plan, parameters.ants, budget)
         self._runs = [_Run(run, plan, plan, Trails(nearest, parameters)) for run in runs]

@@ -10,6 +10,7 @@ import numpy as np
 from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Shapes
+from gpu_aco.engines.choices import set_up_check
 from gpu_aco.engines.fleet import savings
 from gpu_aco.engines.fleet.cooling import Climate
 from gpu_aco.engines.fleet.defaults import MOST_THREADS, region_stops, threads_to_fill
@@ -25,6 +26,7 @@ from gpu_aco.engines.fleet.plan import Indices, Plan
 from gpu_aco.engines.fleet.trails import Advice
 from gpu_aco.instance.fleet import FleetInstance
 from gpu_aco.instance.on_device import program_for
+from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.parameters import Parameters
 from gpu_aco.start.candidates import find_neighbours
 
@@ -104,9 +106,10 @@ class Workshop:
         device: Device,
         instance: FleetInstance,
         parameters: Parameters,
-        check: Callable[[], None],
+        budget: Budget,
     ) -> None:
-        self._instance, self._parameters, self._check = instance, parameters, check
+        self._instance, self._parameters, self._check = instance, parameters, budget.check
+        check = set_up_check(instance.problem, budget)
         self._program = program = program_for(device, _FILES, instance)
         rules = instance.rules()
         for name in "demands", "spans", "durations":

@@ -110,11 +110,12 @@ def test_the_best_plan_is_found(seed):
     assert standing(problem, result.tour)[:2] == pytest.approx(best_standing(problem))
 
 
-def test_a_search_with_no_time_has_a_feasible_plan():
+@pytest.mark.parametrize("backend", ["cpu", "numpy"])
+def test_a_search_with_no_time_has_a_feasible_plan(backend):
     served = 0
-    for problem in map(random_problem, range(100)):
-        result = solve(problem, backend="cpu", time_limit=0)
+    for problem in map(random_problem, range(50)):
+        result = solve(problem, backend=backend, time_limit=0)
         assert result.tours_built == 0
         problem.verify(result.tour)
         served += not standing(problem, result.tour)[0]
-    assert served > 30
+    assert served > 15
