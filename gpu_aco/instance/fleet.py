@@ -108,9 +108,9 @@ class FleetInstance(Instance):
             trips = fleet.durations[np.ix_(self.originals, self.originals)]
         elif fleet.timed and problem.matrix is not None:  # whose scaled costs may be narrowed
             trips = problem.matrix / fleet.speed
-        slowest = (
-            2 * dearest * pace if trips is None else trips.max(where=trips < np.inf, initial=0)
-        )
+        if trips is not None:
+            trips[trips == np.inf] = 0  # its price rules such an arc out
+        slowest = 2 * dearest * pace if trips is None else trips.max()
 
         # A limit that no route can reach is none, so that a stand-in costs no precision.
         horizon = earliest.max() + self.n * (slowest + services.max())

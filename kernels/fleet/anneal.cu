@@ -38,10 +38,11 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
     const i64 rows = slot * ROWS * shop.stride;
     const Region region(atlas, item / drafts.sources);
     Desk& desk = shop.desks[slot];
-    Source<Team> source{{team, region, desk.garage, shop.row_stops + rows, shop.row_prices + rows,
-                         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride, climate.objective},
-                        desk,
-                        climate};
+    Source<Team> source{
+        {team, region, desk.garage, shop.row_stops + rows, shop.row_prices + rows,
+         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride, climate.objective},
+        desk,
+        climate};
     source.begin();
     const Random random = Random{seed}.branch(item);
     for (int ant = 0; ant < region.extent.ants; ++ant) source.send_ant({random.branch(ant)});
@@ -56,7 +57,7 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
 }
 
 INLINING KERNEL void anneal_by_warp(SoloWarp warp, Drafts drafts, Workshop shop, Atlas atlas,
-                           Climate climate, u64 seed) {
+                                    Climate climate, u64 seed) {
     anneal(warp, drafts, shop, atlas, climate, seed);
 }
 

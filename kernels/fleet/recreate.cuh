@@ -21,7 +21,9 @@ struct Bid {
 template <class Team>
 struct Recreate {
     Routes<Team>& routes;
-    const int dearest;  // a place must cost less
+    // Some stops fit only together. So this lets one take a forbidden arc, or be late on its own,
+    // for the next to mend.
+    const bool daring;
     const Team team = routes.team;
     const Region& region = routes.region;
 
@@ -43,7 +45,7 @@ struct Recreate {
     }
 
     DEVICE Bid cheapest(int stop, u64 among) const {
-        const i64 demand = region[stop].demand, bar = dearest * TAGS;
+        const i64 demand = region[stop].demand, bar = (daring ? -FIXED : BARRED / 2) * TAGS;
         const Objective& objective = routes.objective;
         const bool weighed = objective.weight;
         i64 best = weighed ? ENDLESS : bar;
@@ -72,7 +74,7 @@ struct Recreate {
         const auto key = [&](i64 p) {
             return (from[list[p]] + to[list[p + 1]] - prices[p]) * TAGS + (r * PLACES + p);
         };
-        if (!region.rules.timed) {
+        if (!region.rules.timed || (daring && edges == 1)) {
             ROLLED
             for (i64 p = team.lane(); p < edges; p += team.size()) {
                 bar = lesser(bar, key(p));

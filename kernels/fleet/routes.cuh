@@ -24,7 +24,9 @@ struct Objective {
     i64 goal;
     int weight;  // or 0
 
-    DEVICE i64 operator()(i64 length) const { return length + weight * greater(length - goal, 0LL); }
+    DEVICE i64 operator()(i64 length) const {
+        return length + weight * greater(length - goal, 0LL);
+    }
 };
 
 struct Garage {
@@ -150,7 +152,8 @@ struct Routes {
     template <class Combine>
     DEVICE i64 lengths(Combine combine) const {
         i64 all = 0;
-        share(team, 0, region.extent.vehicles, [&](int r) { all = combine(all, garage.now[r].length); });
+        share(team, 0, region.extent.vehicles,
+              [&](int r) { all = combine(all, garage.now[r].length); });
         return team.reduce(all, combine);
     }
 

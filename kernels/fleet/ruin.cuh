@@ -12,7 +12,7 @@
 
 constexpr int USUAL_REMOVED = 10;   // more leave deeper hollows, in fewer ants
 constexpr int LONGEST_STRING = 10;  // longer ones leave fewer routes to trade between
-constexpr int CROSSING_EVERY = 10;  // ants
+constexpr int CROSSING_EVERY = 10;  // ants, of those that begin empty-handed
 constexpr int MOST_REMOVED = 32;
 constexpr int LONG_ROUTE = 3 * LONGEST_STRING;  // edges, from which it may lose several strings
 
@@ -55,6 +55,7 @@ struct Ruin {
     DEVICE void around(int seed, int longest) {
         // So many take about USUAL_REMOVED stops. The bound is in sixteenths.
         const int strings = 1 + dice.below(16 * 4 * USUAL_REMOVED / (1 + longest) - 16) / 16;
+        const bool crosses = !count && !dice.below(CROSSING_EVERY);
         Gap first = {}, latest = {ABSENT, 0};
         u64 ruined = 0;
         int cut = 0;
@@ -71,7 +72,7 @@ struct Ruin {
             }
         }
         for_each_bit(ruined, [&](int r) { close_gaps(r); });
-        if (cut > 1 && !dice.below(CROSSING_EVERY)) cross(closed(first), closed(latest));
+        if (cut > 1 && crosses) cross(closed(first), closed(latest));
         for_each_bit(ruined, [&](int r) { routes.measure(r, hand.staying[r] + 1); });
     }
 

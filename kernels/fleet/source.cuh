@@ -9,8 +9,8 @@
 constexpr int THOROUGH_EVERY = 8;  // such an ant tries all routes, and never gives up early
 // Now and then an ant does not take the best place. Of so many insertions, one passes over it,
 constexpr int WHIMS = 64;
-constexpr int FOLLOWING = 2;  // these follow a trail to a route,
-constexpr int OPENING = 2;    // and these, if the ant's first, take an unused vehicle
+constexpr int FOLLOWING = 2;        // these follow a trail to a route,
+constexpr int OPENING = 2;          // and these, if the ant's first, take an unused vehicle
 constexpr i64 ABSENCE = 1LL << 44;  // what an absent stop costs: more than any plan's length
 
 // Less is better, in this order.
@@ -49,7 +49,9 @@ struct Source {
     const Climate& climate;
     const Team team = routes.team;
     const Region& region = routes.region;
-    int absent = 0, longest_string = 1;
+    int absent = 0;
+    int untried = 0;  // of those, by an ant that only inserts
+    int longest_string = 1;
     u64 unnoted = 0;  // the routes that differ from the best plan's
     Standing best = {ENDLESS, 0, 0};
 
@@ -69,6 +71,7 @@ struct Source {
         longest_string =
             greater(1, lesser(placed / greater(region.extent.routes, 1), LONGEST_STRING));
         list_absent();
+        untried = absent;
         note_if_best();
     }
 
@@ -78,24 +81,24 @@ struct Source {
         i64 bar = energy - (i64)(climate.temperature * logarithm(dice.fraction()));
 
         Ruin<Team> ruin{routes, desk.hand, dice};
-        int seed = appealing_stop(dice);
-        if (absent && dice.below(2)) {
-            const int wanted = desk.absent[dice.below(absent)], where = dice.below(3);
-            ruin.take(wanted);
-            if (where) seed = where == 2 && region.rules.timed ? stop_at_the_time_of(wanted, seed) : wanted;
+        if (untried) {  // An ant that places a stop is kept at any length, so it begins gently.
+            ruin.take(desk.absent[--untried]);
+        } else {
+            const int seed = choose_seed(ruin, dice);
+            ruin.around(seed, longest_string);
         }
-        ruin.around(seed, longest_string);
         const i64 owed = line_up(ruin.count, dice);
         bar += owed;
 
-        const Recreate<Team> recreate{routes, thorough ? -FIXED : BARRED / 2};
+        const Recreate<Team> recreate{routes, thorough};
         int left = 0, done = 0;
         for (; done < ruin.count && (thorough || routes.energy <= bar); ++done) {
             const int stop = desk.queue[done];
             u64 among = recreate.routes_with_room(stop, thorough || absent);
             const int whim = dice.below(WHIMS);
-            u64 wanted = whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
-            if (!done && whim && whim <= OPENING) wanted = routes.empty & ~routes.touched;
+            u64 wanted =
+                whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
+            if (!done && !owed && whim && whim <= OPENING) wanted = routes.empty & ~routes.touched;
             if (among & wanted) among &= wanted;
             const Bid bid = recreate.choose(stop, among, whim == 0);
             if (bid.found()) {
@@ -122,6 +125,16 @@ struct Source {
         }
     }
 
+    // Half of the ants also take an absent stop, and mostly make room where or when it is due.
+    DEVICE int choose_seed(Ruin<Team>& ruin, Dice& dice) const {
+        const int seed = appealing_stop(dice);
+        if (!absent || dice.below(2)) return seed;
+        const int wanted = desk.absent[dice.below(absent)], where = dice.below(3);
+        ruin.take(wanted);
+        if (where == 2 && region.rules.timed) return stop_at_the_time_of(wanted, seed);
+        return where ? wanted : seed;
+    }
+
     DEVICE int appealing_stop(Dice& dice) const {
         for (;;) {
             const int stop = FIRST_STOP + dice.below(region.size - FIRST_STOP);
@@ -133,7 +146,8 @@ struct Source {
     DEVICE int stop_at_the_time_of(int stop, int other) const {
         if (desk.garage.route_of[other] == ABSENT) return stop;
         const Route& route = routes[desk.garage.route_of[other]];
-        const int place = routes.clocks(route.row).first_place_after(region[stop].span.ready, route.edges);
+        const int place =
+            routes.clocks(route.row).first_place_after(region[stop].span.ready, route.edges);
         return routes.stops(route.row)[greater(place, 1)];
     }
 

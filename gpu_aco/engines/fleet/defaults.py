@@ -20,6 +20,7 @@ MOST_THREADS = 64  # that get a source each. A wider search is shaped for a card
 _SOURCES_FOR_A_MULTIPROCESSOR = 16  # more hide its latencies, and crowd its cache
 # For each stop in a round: more spare the host and the tables, fewer move the borders sooner.
 _ANTS, _FEWEST_ANTS, _MOST_ANTS = 24, 4, 256
+_CARD_ANTS = 12  # which keep a launch below a tenth of a second
 # Fewer would leave a small search to the host, and more a large one too few rounds to cool in.
 _ANTS_IN_A_ROUND = 1 << 11, 1 << 19
 _CANDIDATES: int = constant("fleet/region.cuh", "MOST_NEIGHBOURS")
@@ -27,7 +28,7 @@ _CANDIDATES: int = constant("fleet/region.cuh", "MOST_NEIGHBOURS")
 _TINY_EFFORT = 200  # for each pair of nodes
 _SMALL_EFFORT = 2000  # for each node
 _LARGE_EFFORT, _LARGE_EFFORT_BESIDE = 100, 1_000_000
-_CARD_EFFORT = 100  # times as many where a run has a card to itself
+_CARD_EFFORT = 20  # times as many where a run has a card to itself, as sources share them
 _ANT_SECONDS = 3e-6
 
 
@@ -36,14 +37,15 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
     if given_or(options.ants, 0) > _MOST_ANTS:
         raise InputError(f"ants must be at most {_MOST_ANTS} for a fleet, not {options.ants}")
     side_by_side = _side_by_side(options, device)
+    on_card = side_by_side > MOST_THREADS
     return {
         "local_search": "2opt",  # as an ant crosses two gaps
-        "ants": _ants(n, options),
+        "ants": _ants(n, options, on_card),
         "candidates": min(given_or(options.candidates, _CANDIDATES), _CANDIDATES, n - 1),
         "beta": given_or(options.beta, 1.0),
         "sources": side_by_side,
         "side_by_side": side_by_side,
-        "effort": _effort(n) * (_CARD_EFFORT if side_by_side > MOST_THREADS else 1),
+        "effort": _effort(n) * (_CARD_EFFORT if on_card else 1),
     }
 
 
@@ -56,9 +58,9 @@ def _side_by_side(options: Options, device: Device | None) -> int:
     return 1
 
 
-def _ants(n: int, options: Options) -> int:
+def _ants(n: int, options: Options, on_card: bool = False) -> int:
     fewest, most = _ANTS_IN_A_ROUND
-    ants = min(max(_ANTS, fewest // n), most // n)
+    ants = min(_CARD_ANTS if on_card else max(_ANTS, fewest // n), most // n)
     return given_or(options.ants, min(max(_FEWEST_ANTS, ants), _MOST_ANTS))
 
 

@@ -25,14 +25,18 @@ def test_threads_do_not_change_a_counted_search():
     assert run(DELIVERIES, iterations=3).tour == run(DELIVERIES, iterations=3, threads=3).tour
 
 
-def test_each_idea_changes_the_search():
-    choices = [{"algorithm": name} for name in ("rank", "rank-o", "rank-s", "rank-os")]
-    problem, options = generate.deliveries(150, 1), {"iterations": 6, "ants": 4, "rho": 0.7}
-    results, seen = [], []
-    for choice in [*choices, {"algorithm": "rank", "alpha": 0}]:
-        results.append(run(problem, **options, **choice, callback=seen.append))
-    assert len({int(progress.ant_lengths[0, 0]) for progress in seen[5::6]}) == 5
-    assert [bool(result.runs[0].smoothings) for result in results] == [0, 0, 1, 1, 0]
+def test_trails_and_originality_each_change_the_search():
+    choices = {"algorithm": "rank", "alpha": 0}, {"algorithm": "rank"}, {"algorithm": "rank-o"}
+    assert len({run(DELIVERIES, iterations=4, ants=4, **x).length for x in choices}) == 3
+
+
+@pytest.mark.parametrize("algorithm", ["rank-o", "rank-os"])
+def test_smoothing_keeps_faint_trails_alive(algorithm):
+    seen, problem = [], generate.uniform(6, 1).with_fleet()
+    options = {"algorithm": algorithm, "iterations": 8, "rho": 0.9}
+    result = run(problem, **options, callback=lambda progress: seen.append(progress.trails()))
+    faintest = seen[-1][1:][~np.eye(6, dtype=bool)[1:]].min()
+    assert (faintest > 1e-3) == bool(result.runs[0].smoothings) == (algorithm == "rank-os")
 
 
 def test_trails_lie_on_the_edges_of_plans():
@@ -61,6 +65,12 @@ def test_times_that_fit_exactly(limit, short_by, left_out):
 def test_whole_loads_of_any_size_are_exact():
     problem = on_a_line(3).with_fleet(capacity=10**14, demands=[0, 10**14 - 1, 1, 1])
     assert sorted(map(len, run(problem).routes)) == [1, 2]
+
+
+@pytest.mark.parametrize("direct", [math.inf, 1100])
+def test_stops_that_fit_only_together(direct):
+    problem = Problem.from_matrix([[0, 600, direct], [900, 0, 100], [200, 300, 0]])
+    assert run(problem.with_fleet(max_duration=1200)).tour == [0, 1, 2]
 
 
 def test_a_depot_alone_and_stops_at_one_spot():

@@ -1,0 +1,48 @@
+"""The temperature follows the budget."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from gpu_aco import Problem
+from gpu_aco.engines.fleet.cooling import Cooling
+from gpu_aco.engines.fleet.plan import Plan
+from gpu_aco.instance import encode
+from gpu_aco.settings.budget import Budget
+
+
+def temperatures(monkeypatch, rounds, **limits):
+    """In legs, of rounds that take a second each and have 20 ants for a stop."""
+    problem = Problem.from_matrix(100 - 100 * np.eye(4, dtype=int)).with_fleet()
+    plan = Plan.from_tour(encode(problem, False, lambda: None), np.arange(4))
+    found = []
+    monkeypatch.setattr(Budget, "seconds", lambda _: len(found))
+    cooling = Cooling(plan, 20, Budget(**limits))
+    for done in range(rounds):
+        cooling.begin_round(done + 1, done)
+        found.append(cooling.climate(cooling.spent(), plan).temperature / 100)
+    return found
+
+
+def reheats(found):
+    return [at for at, (a, b) in enumerate(pairwise(found), start=1) if b > 10 * a]
+
+
+@pytest.mark.parametrize("limit", ["time_limit", "effort"])
+def test_one_cooling_fills_the_budget_and_is_hotter_in_a_larger_one(monkeypatch, limit):
+    short, long = (temperatures(monkeypatch, rounds, **{limit: rounds}) for rounds in (12, 1000))
+    assert long[1:] == sorted(long[1:], reverse=True)
+    assert long[-1] == pytest.approx(0.025, rel=0.01)
+    assert max(short) < 1 < 1.9 < max(long)
+
+
+def test_a_long_time_has_several_cycles(monkeypatch):
+    found = temperatures(monkeypatch, 6600, time_limit=6600)
+    assert reheats(found) == [2200, 4400]
+
+
+def test_cycles_double_whatever_the_count_of_iterations(monkeypatch):
+    found = temperatures(monkeypatch, 70, iterations=70)
+    assert reheats(found) == [4, 12, 28, 60]
+    assert temperatures(monkeypatch, 30, iterations=30) == found[:30]
