@@ -112,7 +112,7 @@ class Result:
     @property
     def walk(self) -> list[Hashable]:
         """Every node that the tour passes, as `Problem.walk` gives them."""
-        return self.problem.walk(self.tour)
+        return self.problem.walk(self.tour) if self.tour else []
 
     @property
     def history(self) -> list[Improvement]:
@@ -137,6 +137,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
+        if not self.tour:
+            return "<p>The tour is empty.</p>"
         from gpu_aco.view.page import format_inline
         from gpu_aco.view.routes import routes_of
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,15 @@ from gpu_aco.io.fleets import solutions
 from gpu_aco.io.problems import load
 from gpu_aco.io.tables.notation import Notation
 from gpu_aco.io.tables.table import Table, from_text
-from gpu_aco.problem import Problem, headings
+from gpu_aco.problem import Problem
 from gpu_aco.problem.stops import Stops
 
 _AXIS = re.compile(r"latitude|longitude|[xyz]|x\d+")
+_HEADING = re.compile(
+    r"(\w+[ _]name|name|label|city|place|town|location|stop"
+    r"|site|station|address|customer|id|node)s?",
+    re.IGNORECASE,
+)
 _SEPARATOR = re.compile(r"\s*(?:-?>|[,;\t])\s*")  # of stops on one line
 _SHARED_OPTIONS = "columns", "label", "metric", "decimal", "sheet"
 
@@ -138,7 +143,10 @@ def _from_our_table(table: Table) -> Stops | None:
     table.fill(rows, len(header))
 
     def numbers(column: int) -> Any:
-        cells, notation = [row.cells[column] for row in rows], Notation(None, table.delimiter)
+        cells, notation = (
+            [row.cells[column] for row in rows],
+            Notation(None, table.delimiter, "points"),
+        )
         values = notation.parse(cells, lambda row: table.place(rows[row].line))
         if len(empty := np.flatnonzero(np.isinf(values))):
             raise InputError(f"{table.place(rows[empty[0]].line)} has no {header[column]}")
@@ -188,6 +196,9 @@ def _known(words: list[str], problem: Problem) -> int:
 
 
 def _without_heading(names: list[str], problem: Problem) -> list[str]:
-    first = names[:1]
-    is_heading = not _known(first, problem) and headings.find(first, "label")
-    return [name for name in names[bool(is_heading) :] if name]
+    """Nor any title above it."""
+    labels = {label.casefold() for label in problem.labels or ()}
+    above = list(takewhile(lambda name: name.casefold() not in labels, names))
+    # A stop that has gone may be called "Town hall" or "stop 4", which no heading is.
+    found = [i for i, name in enumerate(above, 1) if _HEADING.fullmatch(name)]
+    return [name for name in names[max(found, default=0) :] if name.strip("`")]

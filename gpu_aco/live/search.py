@@ -21,7 +21,7 @@ from gpu_aco.search.solve import solve
 from gpu_aco.settings.options import Options, given_or
 
 # The time from which colonies on large regions find more than ants near single nodes do.
-_LONG_SECONDS, _SECONDS_PER_NODE = 0.25, 5e-5
+_LONG_SECONDS, _SECONDS_PER_NODE = 0.05, 5e-5
 _LAYING_OUT = 4  # takes up to so many times as long as a snapshot
 _FEWEST_NODES = 3  # with the hub, that leave a choice
 

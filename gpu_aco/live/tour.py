@@ -16,7 +16,7 @@ from gpu_aco.live import checks, saving
 from gpu_aco.live.board import CANDIDATES, Colony
 from gpu_aco.live.search import Search, Tally, check_backend
 from gpu_aco.live.snapshot import Snapshot
-from gpu_aco.problem import Problem
+from gpu_aco.problem import Problem, frames
 from gpu_aco.problem.arrays import Nodes, is_whole
 from gpu_aco.result import Improvement, Result, Run
 from gpu_aco.search.solve import solve
@@ -38,7 +38,7 @@ class LiveTour:
         first = solve(problem, **options)
         chosen = {k: v for k, v in vars(given).items() if k in Colony._fields and v is not None}
         smooths = given.algorithm in (None, "rank-s", "rank-os")
-        colony = Colony(**chosen | {"seed": first.seed, "smooths": smooths})
+        colony = Colony(first.seed, smooths=smooths)._replace(**chosen)
         tally = Tally(first.iterations, first.tours_built, first.seconds, first.stop_reason)
         self._search = Search.open(Snapshot.first(first.problem, first.tour), colony, tally, given)
 
@@ -66,6 +66,8 @@ class LiveTour:
             count = len(rows[0]) if rows else 0 if placed is None else len(placed)
             if placed is not None and len(placed) != count:
                 raise InputError(f"there are {len(placed)} points for {count} new nodes")
+            if labels is None and frames.is_frame(points):
+                labels = frames.read_points(points, None)[2]
             names = checks.as_labels(labels, count)
             checks.check_gap(state)
             turns_directed = rows is not None and not np.array_equal(*rows)

@@ -135,7 +135,7 @@ class Model:
         edges = {*itertools.pairwise(tour if self.open else tour + tour[:1])}
         assert self.fixed <= edges | {(b, a) for a, b in edges if not self.directed}
         if not nodes:
-            assert live.length == result.problem.length([]) == 0
+            assert live.length == result.problem.length([]) == 0 and result.walk == []
             return
         problem = self.problem().as_path() if self.open else self.problem()
         assert live.length == problem.length(result.tour) == result.problem.length(result.tour)

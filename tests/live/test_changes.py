@@ -146,6 +146,15 @@ def test_numbers_are_never_used_again():
     assert live.result().problem.labels == ("", "", "", "", "new")
 
 
+def test_a_frame_is_read_by_its_headings():
+    import pandas as pd
+
+    live = square(metric="great-circle")
+    live.add(pd.DataFrame({"name": ["Oslo"], "lon": [10.7], "lat": [59.9]}))
+    problem = live.result().problem
+    assert (problem.labels[-1], *problem.places[-1]) == ("Oslo", 59.9, 10.7)
+
+
 def test_a_steady_size_takes_steady_memory():
     live, rng = square(200), np.random.default_rng(1)
     state, nodes = live._search.state, live.nodes

@@ -65,7 +65,8 @@ def test_every_output_serves_the_next_day(command, suffix, named):
     "text",
     [
         "stop 4\nGone\n=depot\nÅby\nstop 4\n",
-        "Name\nstop 4\nGone\n=Depot\nÅby\n",
+        "Monday\nName\nstop 4\nGone\n=Depot\nÅby\n",
+        "Town hall\nstop 4\n=Depot\nÅby\n",
         "stop 4 > Gone > =Depot > Åby",
         '["stop 4", "Gone", "=Depot", "Åby"]',
         "time;customer\n8:00;stop 4\n8:30;Gone\n9:00;=Depot\n9:10;Åby\n",
