@@ -24,9 +24,10 @@ struct Drafts {
 // The memory of the teams of one launch.
 struct Workshop {
     Desk* desks;
-    u16* row_stops;   // [teams][ROWS][stride]
+    u16* row_stops;   // [teams][rows][stride]
     int* row_prices;  // the same
-    i64* row_clocks;  // [teams][ROWS][CLOCKS][stride], if the fleet is timed
+    i64* row_clocks;  // [teams][rows][CLOCKS][stride], if the fleet is timed
+    int rows;
     int stride;
 };
 
@@ -35,7 +36,7 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
                    const Climate& climate, u64 seed) {
     if (team.idle()) return;
     const i64 item = team.item(), slot = item - (i64)atlas.first_region * drafts.sources;
-    const i64 rows = slot * ROWS * shop.stride;
+    const i64 rows = slot * shop.rows * shop.stride;
     const Region region(atlas, item / drafts.sources);
     Desk& desk = shop.desks[slot];
     Source<Team> source{

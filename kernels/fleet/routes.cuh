@@ -7,7 +7,7 @@
 #include "clocks.cuh"
 #include "rows.cuh"
 
-constexpr int ROWS = 3 * MOST_VEHICLES;
+constexpr int ROWS_FOR_A_ROUTE = 3;
 
 // A load in 32 bits, for a first look at many routes.
 DEVICE int roughly(i64 load) { return (int)(load >> 30); }
@@ -43,9 +43,9 @@ struct Routes {
     const Team team;
     const Region& region;
     Garage& garage;
-    u16* all_stops;   // [ROWS][stride]: START, the stops and END
-    int* all_prices;  // [ROWS][stride]: of the edge that leaves each
-    i64* all_clocks;  // [ROWS][CLOCKS][stride]
+    u16* all_stops;   // [rows][stride]: START, the stops and END
+    int* all_prices;  // [rows][stride]: of the edge that leaves each
+    i64* all_clocks;  // [rows][CLOCKS][stride]
     const int stride;
     const Objective objective;
     u64 touched = 0;  // by this ant

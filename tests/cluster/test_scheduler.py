@@ -131,6 +131,14 @@ def test_colonies_that_did_no_search_say_so_once(cluster):
     assert result.notes == [NO_SEARCH["time_limit"]]
 
 
+def test_of_a_fleets_plans_the_one_that_serves_most_wins(cluster):
+    problem = generate.deliveries(40, 1).with_fleet(vehicles=2)
+    options = {"iterations": 2, "ants": 1, "objective": "longest", "seed": 1, "threads": 1}
+    result = solve_on_cluster(problem, scheduler=cluster.address, **options)
+    assert result.problem.fleet.objective == "longest"
+    assert len(result.tour) == max(len(run.tour) for run in result.runs) < 41
+
+
 def test_a_workers_refusal_reaches_the_user(cluster):
     with pytest.raises(InputError, match="no local search"):
         solve_on_cluster(PROBLEM, scheduler=cluster.address, backend="numpy", local_search="2opt")

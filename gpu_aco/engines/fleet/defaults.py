@@ -28,7 +28,6 @@ _CANDIDATES: int = constant("fleet/region.cuh", "MOST_NEIGHBOURS")
 _TINY_EFFORT = 200  # for each pair of nodes
 _SMALL_EFFORT = 2000  # for each node
 _LARGE_EFFORT, _LARGE_EFFORT_BESIDE = 100, 1_000_000
-_CARD_EFFORT = 20  # times as many where a run has a card to itself, as sources share them
 _ANT_SECONDS = 3e-6
 
 
@@ -45,7 +44,7 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         "beta": given_or(options.beta, 1.0),
         "sources": side_by_side,
         "side_by_side": side_by_side,
-        "effort": _effort(n) * (_CARD_EFFORT if on_card else 1),
+        "effort": _effort(n),
     }
 
 

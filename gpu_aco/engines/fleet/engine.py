@@ -11,9 +11,10 @@ from gpu_aco.backends.launch import total_bytes
 from gpu_aco.engines.fleet import savings
 from gpu_aco.engines.fleet.cooling import INSISTS_UP_TO, WARM, Climate, Cooling
 from gpu_aco.engines.fleet.defaults import choose, rough_size
+from gpu_aco.engines.fleet.layout import buffers
 from gpu_aco.engines.fleet.plan import Plan
 from gpu_aco.engines.fleet.trails import TRAILED, Trails
-from gpu_aco.engines.fleet.workshop import Outcome, Workshop, buffers
+from gpu_aco.engines.fleet.workshop import Outcome, Workshop
 from gpu_aco.engines.interface import NO_TOUR, Engine, Floats, State
 from gpu_aco.instance.fleet import FleetInstance
 from gpu_aco.instance.model import Instance, Tour
@@ -75,6 +76,7 @@ class FleetEngine(Engine):
         self._runs = [_Run(run, plan, plan, Trails(nearest, parameters)) for run in runs]
         self._under_way: list[Outcome] = []
         self.tours_built = np.zeros(len(runs), np.int64)
+        self._work = np.zeros(len(runs), np.int64)
         self.smoothed = np.zeros(len(runs), bool)
         self._note_lengths()
         self.ant_lengths = self.best_lengths[:, None]
@@ -86,7 +88,8 @@ class FleetEngine(Engine):
 
     @property
     def work(self) -> int:
-        return int(self.tours_built.min())
+        """In ants, of which those that only compete with each other count once."""
+        return int(self._work.min())
 
     def step(self, iteration: int) -> None:
         self._under_way = []
@@ -119,7 +122,8 @@ class FleetEngine(Engine):
 
     def _take(self, outcomes: list[Outcome]) -> None:
         for index, (run, outcome) in enumerate(zip(self._runs, outcomes, strict=False)):
-            self.tours_built[index] += outcome.ants
+            self._work[index] += outcome.ants
+            self.tours_built[index] += outcome.ants * outcome.sources
             if outcome.best.standing < run.best.standing:
                 run.best = outcome.best
         self._note_lengths()
@@ -151,6 +155,7 @@ class FleetEngine(Engine):
             "plans": plans,
             "trails": np.array([run.trails.levels for run in self._runs]),
             "ages": np.array([(run.first_age, run.age) for run in self._runs]),
+            "work": self._work,
             "tours_built": self.tours_built,
         }
 
@@ -161,5 +166,5 @@ class FleetEngine(Engine):
             run.first_age, run.age = state["ages"][index].tolist()
             if self._cooling.follows_the_clock:  # which begins anew
                 run.first_age = min(run.age, WARM)
-        self.tours_built[:] = state["tours_built"]
+        self._work[:], self.tours_built[:] = state["work"], state["tours_built"]
         self._note_lengths()

@@ -1,4 +1,4 @@
-"""The host's side of kernels/fleet/anneal.cu: the device's memory, and a round on it."""
+"""The host's side of kernels/fleet/anneal.cu and furnish.cu: a round on the device."""
 
 from __future__ import annotations
 
@@ -7,21 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
-from gpu_aco.backends.launch import Shapes
 from gpu_aco.engines.choices import set_up_check
 from gpu_aco.engines.fleet import savings
 from gpu_aco.engines.fleet.cooling import Climate
-from gpu_aco.engines.fleet.defaults import MOST_THREADS, region_stops, threads_to_fill
+from gpu_aco.engines.fleet.defaults import region_stops, threads_to_fill
 from gpu_aco.engines.fleet.division import (
-    EXTENT,
-    MOST_VEHICLES,
     Divider,
     Division,
-    most_regions,
-    room_for,
 )
+from gpu_aco.engines.fleet.layout import buffers
 from gpu_aco.engines.fleet.plan import Indices, Plan
 from gpu_aco.engines.fleet.trails import Advice
 from gpu_aco.instance.fleet import FleetInstance
@@ -30,17 +25,14 @@ from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.parameters import Parameters
 from gpu_aco.start.candidates import find_neighbours
 
-_FILE = "fleet/anneal.cu"
-_FILES = [_FILE, "fleet/furnish.cu", savings.FILE, "start/neighbours.cu"]
-_TEAMS_FOR_A_THREAD = 4  # in a launch: more even out the threads' loads, and answer a stop later
-_TEAMS_FOR_A_MULTIPROCESSOR = 16
-_MOST_DRAFTED = 1 << 22  # stops, in the drafts of sources beyond the first
+_FILES = ["fleet/anneal.cu", "fleet/furnish.cu", savings.FILE, "start/neighbours.cu"]
 
 
 class Outcome(NamedTuple):
     last: Plan
     best: Plan
-    ants: int
+    ants: int  # of one source in each region
+    sources: int
 
 
 class _Round(NamedTuple):
@@ -48,56 +40,6 @@ class _Round(NamedTuple):
     division: Division
     sources: int  # of each region
     regions: int  # that are done
-
-
-def _teams(instance: FleetInstance, parameters: Parameters, device: Device | None) -> int:
-    """In one launch."""
-    if device and device.card:
-        room = _TEAMS_FOR_A_MULTIPROCESSOR * device.card.multiprocessors
-    else:
-        room = _TEAMS_FOR_A_THREAD * (device.threads if device else 1)
-    room = max(room, min(parameters.sources, MOST_THREADS))
-    return min(room, _most_items(instance, parameters))
-
-
-def _most_items(instance: FleetInstance, parameters: Parameters) -> int:
-    regions = most_regions(instance.n, region_stops(parameters), threads_to_fill(parameters))
-    return max(regions, parameters.side_by_side)
-
-
-def buffers(instance: FleetInstance, parameters: Parameters, device: Device | None) -> Shapes:
-    n, timed, items = instance.n, instance.fleet.timed, _most_items(instance, parameters)
-    teams, rows = _teams(instance, parameters, device), constant(_FILE, "ROWS")
-    room = min(room_for(region_stops(parameters)), n - 1) + 2
-    stride = min(instance.most_stops() + 2, room) + 1 + constant(_FILE, "ROW_BLOCK")
-    sources = min(parameters.sources, teams, 1 + _MOST_DRAFTED // n)
-    atlas = min(teams, most_regions(n, region_stops(parameters), threads_to_fill(parameters)))
-
-    def structs(name: str, *shape: int) -> tuple[tuple[int, ...], type[np.uint8]]:
-        return (*shape, struct(_FILE, name).itemsize), np.uint8
-
-    return {
-        "neighbours": ((n, parameters.candidates), np.int32),
-        "extents": ((items * EXTENT.itemsize,), np.uint8),
-        "stops": ((n,), np.int32),
-        "spots": ((n,), np.int32),
-        "firsts": ((n + items + 1,), np.int32),
-        "numbers": ((n,), np.int32),
-        "guides": ((n,), np.int32),
-        "appeals": ((n,), np.uint8),
-        "nodes": ((sources, 2, n), np.int32),
-        "sizes": ((items, 2, MOST_VEHICLES), np.int32),
-        "chosen_sizes": ((items, 2, MOST_VEHICLES), np.int32),
-        "standings": structs("Standing", items, 2),
-        "desks": structs("Desk", teams),
-        "local_stops": structs("Stop", atlas, room),
-        "local_near": ((atlas, room, constant(_FILE, "MOST_NEIGHBOURS")), np.uint16),
-        "tables": ((atlas, 1 + instance.directed, room, room), np.int32),
-        "timetables": ((atlas * timed, room, room), np.int64),
-        "row_stops": ((teams, rows, stride), np.uint16),
-        "row_prices": ((teams, rows, stride), np.int32),
-        "row_clocks": ((teams * timed, rows, constant(_FILE, "CLOCKS"), stride), np.int64),
-    }
 
 
 class Workshop:
@@ -126,6 +68,7 @@ class Workshop:
             vars(parameters) | self._buffers | {"first_region": 0},
             length=instance.n,
             room=shapes["tables"][0][-1],
+            rows=shapes["row_stops"][0][1],
             stride=shapes["row_stops"][0][-1],
             temperature=0,
             insists=False,
@@ -186,4 +129,4 @@ class Workshop:
         )
         if regions < len(division.extents):
             last, best = last.completed_by(plan, done), best.completed_by(plan, done)
-        return [Outcome(last, best, sources * int(extents["ants"].sum()))]
+        return [Outcome(last, best, int(extents["ants"].sum()), sources)]

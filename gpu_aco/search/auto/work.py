@@ -52,8 +52,9 @@ def _colony(ants: int) -> Workload:
 
 TOURS = _by_nodes("the default search", 200, "uniform", 1000, 16_000)
 ORDERS = _by_nodes("an SOP", 40, "sop", 100, 400)
+FLEETS = _by_nodes("a fleet", 2000, "deliveries", 3000, 10_000)
 WHOLE_TOURS = Family("whole tours", "ants", 16, {ants: _colony(ants) for ants in (64, 2048)})
-FAMILIES = *TOURS, *ORDERS, WHOLE_TOURS
+FAMILIES = *TOURS, *ORDERS, *FLEETS, WHOLE_TOURS
 
 
 class Work(NamedTuple):
@@ -69,7 +70,7 @@ class Work(NamedTuple):
 def size_of(problem: Problem, options: Options, threads: int) -> Work:
     construction = defaults.choose_construction(options, has_kernels=True)
     counted, limit = options.iterations is not None, given_or(options.time_limit, math.inf)
-    family = (ORDERS if problem.kind == "sop" else TOURS)[counted]
+    family = (FLEETS if problem.fleet else ORDERS if problem.kind == "sop" else TOURS)[counted]
     family = WHOLE_TOURS if construction == "full" else family
     size = rough_size(problem, options, construction) or _usual_size(problem, options.iterations)
     width = size.width * options.runs
