@@ -37,10 +37,7 @@ DEVICE Joint cheapest_joint(const Patched<Team>& tour, const Region& region, Sub
             const int c = region.near(a, i), q = source.position[c];
             if ((u32)(q - first) < (u32)size) continue;
             const int other_piece = tour.piece_at(q);
-            if ((u32)(pieces.place[other_piece] - subtour.first) <
-                (u32)(subtour.end - subtour.first)) {
-                continue;
-            }
+            if (tour.is_in(subtour, other_piece)) continue;
             if (b_ends[1] < 0) {
 #pragma unroll
                 for (int side = 0; side < 2; ++side) {

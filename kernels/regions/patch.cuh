@@ -27,6 +27,7 @@ DEVICE int facing(int end, int n) {
 // The pieces of one subtour, which stand together in `Pieces::route`.
 struct Subtour {
     int first, end, size;
+    int among;  // subtours in all
 };
 
 // What a patch makes of a source. A team keeps it in its fast memory.
@@ -63,6 +64,10 @@ struct Patched {
     DEVICE int size_of(int piece) const {
         const int size = pieces.cuts[piece] - pieces.cuts[(piece ? piece : count) - 1];
         return size > 0 ? size : size + source.n;
+    }
+
+    DEVICE bool is_in(Subtour subtour, int piece) const {
+        return (u32)(pieces.place[piece] - subtour.first) < (u32)(subtour.end - subtour.first);
     }
 
     DEVICE int end_at(int side) const {
@@ -111,16 +116,16 @@ struct Patched {
             pieces.partner[one] = other, pieces.partner[other] = one;
         }
         team.sync();
-        Subtour smallest{0, count, source.n};
+        Subtour smallest{0, count, source.n, 0};
         if (team.lane() == 0) smallest = follow_links();
         team.sync();
         return {team.from_lane(smallest.first, 0), team.from_lane(smallest.end, 0),
-                team.from_lane(smallest.size, 0)};
+                team.from_lane(smallest.size, 0), team.from_lane(smallest.among, 0)};
     }
 
     DEVICE Subtour follow_links() const {
-        Subtour smallest{0, count, source.n};
-        int nodes = 0;
+        Subtour smallest{0, count, source.n, 0};
+        int nodes = 0, subtours = 0;
         for (int start = 0, placed = 0; placed < count; ++start) {
             if (pieces.place[start] < MAX_CUTS) continue;
             const int first = placed, nodes_before = nodes;
@@ -132,9 +137,10 @@ struct Patched {
                 side = pieces.partner[side ^ 1];
             } while (side != 2 * start);
             if (nodes - nodes_before < smallest.size)
-                smallest = {first, placed, nodes - nodes_before};
+                smallest = {first, placed, nodes - nodes_before, 0};
+            ++subtours;
         }
-        pieces.begins[count] = nodes;
+        pieces.begins[count] = nodes, smallest.among = subtours;
         return smallest;
     }
 

@@ -2,7 +2,7 @@
 // that gain are made into tours, the most promising first, until none can beat the best so far.
 #pragma once
 
-#include "cycle.cuh"
+#include "bridge.cuh"
 #include "joint.cuh"
 
 constexpr int FOLLOWERS = 32;  // that walk side by side
@@ -86,7 +86,8 @@ struct Proposal {
     }
 
     // Each of the other's edges links the far end of one removed edge to the near end of the next.
-    DEVICE Patched<Team> patch_of(int ant) const {
+    DEVICE void add_cycle(Patched<Team>& tour, int ant) const {
+        u16* ends = desk.pieces.ends + 2 * tour.count;
         const u16* walk = desk.walks[ant];
         const int first = desk.bounds[ant][0], last = desk.bounds[ant][1],
                   count = (last - first) / 2;
@@ -97,21 +98,53 @@ struct Proposal {
         team.sync();
         for (int edge = team.lane(); edge < count; edge += team.size()) {
             const int i = (first | 1) + 2 * edge;
-            desk.pieces.ends[2 * edge] = end_toward(walk[i], walk[i > first ? i - 1 : last - 1]);
-            desk.pieces.ends[2 * edge + 1] =
-                end_toward(walk[i + 1], walk[i + 1 < last ? i + 2 : first + 1]);
+            ends[2 * edge] = end_toward(walk[i], walk[i > first ? i - 1 : last - 1]);
+            ends[2 * edge + 1] = end_toward(walk[i + 1], walk[i + 1 < last ? i + 2 : first + 1]);
         }
-        return {team, desk.pieces, own, count};
+        tour.count += count;
+    }
+
+    // Of the `untried` followers, or -1 if none costs less than `budget`.
+    DEVICE int best_bridge(const Patched<Team>& tour, Subtour subtour, u32 untried,
+                           i64 budget) const {
+        i64 least = budget;
+        int found = -1;
+        for (int ant = team.lane(); ant < FOLLOWERS; ant += team.size()) {
+            if (!(untried >> ant & 1) || -desk.gains[ant] >= least) continue;
+            const Follower follower{region, own, other, desk.walks[ant]};
+            if (is_bridge(tour, subtour, follower, {desk.bounds[ant][0], desk.bounds[ant][1]}))
+                least = -desk.gains[ant], found = ant;
+        }
+        const bool is_best = least == team.reduce(least, Min());
+        const u32 lanes = team.ballot(is_best && found >= 0);
+        return lanes ? team.from_lane(found, lowest_bit(lanes)) : -1;
     }
 
     // Returns the gain that is left once one tour remains, or 0 if that is no more than `needed`.
-    DEVICE i64 join_subtours(Patched<Team>& tour, i64 gain, i64 needed) {
-        for (Subtour smallest = tour.trace(); smallest.size < own.n; smallest = tour.trace()) {
+    DEVICE i64 join_subtours(Patched<Team>& tour, i64 gain, i64 needed, int ants) {
+        u32 untried = ~0u >> (FOLLOWERS - ants);
+        for (Subtour smallest = tour.trace(); smallest.size < own.n;) {
             if (tour.count + 2 > MAX_CUTS) return 0;
-            effort += TRACE_EFFORT + smallest.size;
-            const Joint joint = cheapest_joint(tour, region, smallest, gain - needed);
-            if ((gain -= joint.cost) <= needed) return 0;
-            tour.relink(joint.a, joint.c, joint.d, joint.b);
+            const int bridge = best_bridge(tour, smallest, untried, gain - needed);
+            const i64 budget = bridge < 0 ? gain - needed : -desk.gains[bridge];
+            const Joint joint =
+                budget > 0 ? cheapest_joint(tour, region, smallest, budget) : Joint{};
+            effort += TRACE_EFFORT + (budget > 0) * smallest.size;
+            if (budget > 0 && joint.cost < budget) {
+                tour.relink(joint.a, joint.c, joint.d, joint.b);
+                gain -= joint.cost, smallest = tour.trace();
+                continue;
+            }
+            if (bridge < 0) return 0;
+            untried ^= 1u << bridge;
+            const int cuts = tour.count, subtours = smallest.among;
+            add_cycle(tour, bridge);
+            smallest = tour.trace();
+            if (smallest.among < subtours) {
+                gain += desk.gains[bridge];
+            } else {  // it has split as much as it joined
+                tour.count = cuts, smallest = tour.trace();
+            }
         }
         return gain;
     }
@@ -141,10 +174,11 @@ struct Proposal {
             float promise;
             effort = 0;
             for (int ant; effort < MOST_EFFORT && (ant = take_best(ants, best, promise)) >= 0;) {
-                Patched<Team> tour = patch_of(ant);
+                Patched<Team> tour{team, desk.pieces, own, 0};
+                add_cycle(tour, ant);
                 effort += TRACE_EFFORT;
                 const i64 needed = (i64)((float)desk.gains[ant] * (best / promise));
-                const i64 gain = join_subtours(tour, desk.gains[ant], needed);
+                const i64 gain = join_subtours(tour, desk.gains[ant], needed, ants);
                 if (gain == 0) continue;
                 const float value = worth(gain, generation.by_originality ? loss_by(tour) : 0);
                 if (value <= best) continue;

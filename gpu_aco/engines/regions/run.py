@@ -22,6 +22,9 @@ from gpu_aco.settings.parameters import Parameters
 from gpu_aco.start.mend import Links, Mender
 
 _GENERATIONS = 4  # in an iteration: more make a card wait less, and overrun a limit further
+# Trails are laid after a generation for each source, and at least these. Younger sources have more
+# poor edges, and older ones are too much alike.
+_RIPE = 8
 _NODES_PER_BLOCK = constant("regions/paste.cu", "NODES_PER_BLOCK")
 
 
@@ -82,7 +85,8 @@ class Run:
             ants = at_work * self._pass.sources * _GENERATIONS * followers
         self.source_lengths = self.stage.base_length - colonies.gains.ravel()
         self.iteration, self.smoothed = iteration, False
-        if stage.generation == 0 and goes_on:
+        ripe = max(_RIPE, self._pass.sources)
+        if 0 < stage.generation <= ripe and (ripe < self.stage.generation or not goes_on):
             colonies.lay_trails()
         if not goes_on:
             self._close_round()

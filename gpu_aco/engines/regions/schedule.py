@@ -23,14 +23,15 @@ _FEWEST_SOURCES = 4  # of a colony: fewer have too little to tell each other
 # in a pass, and fewer leave time for more passes, whose borders differ.
 _GROWTH, _POWER = 0.8, 2 / 3
 _WHOLE_GROWTH = 2  # from pass to pass, once a region is the whole problem and has no borders
-_NODES_PER_SOURCE = 100  # larger regions see more, but their sources take longer to agree
+_NODES_PER_SOURCE = 150  # larger regions see more, but their sources take longer to agree
 _SMALLEST_REGION = 1000  # nodes: smaller ones are mostly border
 _ROUND_WORK = 0.5  # for each node of the tour, at least: every round traces the whole of it
 _WIDE = 256  # sources side by side, above which more sources cost nothing until there are so many
 # There a pass takes as long as its largest region, so smaller ones leave time for more passes.
 _WIDE_NODES_PER_SOURCE, _WIDE_GROWTH = 25, 2
 # Memory for each source that the device runs side by side. With less, a pass takes more rounds.
-_PLACES_PER_SOURCE, _SLOTS_PER_SOURCE, _FEWEST_SLOTS = 2048, 32_768, 2**23
+_PLACES_PER_SOURCE, _FEWEST_PLACES = 2048, 2**18
+_SLOTS_PER_SOURCE, _FEWEST_SLOTS = 32_768, 2**23
 
 
 class Pass(NamedTuple):
@@ -64,7 +65,7 @@ class Schedule:
         self._n, self._parameters, self._width = n, parameters, parameters.side_by_side
         cells = self._cells(_SMALLEST_REGION)
         cell_places = n if cells == 1 else _SLACK * n
-        places = min(cell_places, _PLACES_PER_SOURCE * self._width)
+        places = min(cell_places, max(_FEWEST_PLACES, _PLACES_PER_SOURCE * self._width))
         most_slots = max(_FEWEST_SLOTS, _SLOTS_PER_SOURCE * self._width)
         slots = min(places * parameters.sources, most_slots)
         sources = min(cells * parameters.sources, slots // min(n, _SMALLEST_REGION))

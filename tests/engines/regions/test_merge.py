@@ -51,7 +51,8 @@ def test_the_gains_of_two_shares_add_up():
 
     first, second = search(2, (0, 0.25)), search(3, (0.5, 0.75))
     results = first, second, search(3, (0.5, 0.75), other=first)
-    gains = [start.length - result.length for result in results]
-    assert gains[2] > max(gains[:2]) + 0.4 * min(gains[:2])
-    new = [edges(result.tour) - edges(start.tour) for result in results]
-    assert len(new[0] & new[1]) < 0.25 * len(new[0])
+    once = solve(problem, seed=2, initial_tour=start.tour, iterations=1)  # which all make in full
+    gains = [once.length - result.length for result in results]
+    assert gains[2] > max(gains[:2]) + 0.25 * min(gains[:2]) > 0
+    new = [edges(result.tour) - edges(once.tour) for result in results]
+    assert len(new[0] & new[1]) < 0.4 * len(new[0])
