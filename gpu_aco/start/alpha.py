@@ -18,7 +18,7 @@ from gpu_aco.start.graph import Graph, sweep
 
 _POOL = 12  # the nearest candidates that these are chosen from
 _FAR_SHARE = 0.3  # of a list is for the pool's far edges, which tie clusters together
-_PACE = ascent.Pace(0, first_step=0.5, last_step=0.02, inertia=0.5)  # for a few dozen steps
+_PACE = ascent.Pace(0, first_step=0.5, last_step=0.02, inertia=0.8)
 _TOUR_OVER_TREE = 1.35  # about how much longer a greedy tour is
 _SAMPLE = 4096  # of the tree's edges, which give the usual cost
 _NEVER = constant("start/alpha.cu", "NEVER")

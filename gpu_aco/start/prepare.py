@@ -22,8 +22,10 @@ FILES = [
     *mend.FILES,
 ]
 
-_MOST_STEPS, _FEWEST_STEPS = 60, 10  # more gain next to nothing, and fewer do not pay for the graph
-_TIME_SHARE = 0.1  # more gives better candidates, and leaves less time to use them
+# Fewer steps do not pay for the graph. Above the usual number they help mostly points in rows.
+_FEWEST_STEPS, _USUAL_STEPS, _MOST_STEPS = 10, 60, 400
+# Of the time, up to the usual steps and beyond: more leaves less time to use the candidates.
+_TIME_SHARE, _FURTHER_SHARE = 0.1, 0.05
 _ENTRIES_PER_SECOND = 6e8  # in the auction, on about one core
 _USUAL_SECONDS = 60.0  # of a large search that has no time limit
 # How much the directions of short arcs differ, over their sum, where the symmetric part still
@@ -53,15 +55,18 @@ def ascent_steps(instance: Instance, seconds: float | None, device: Device | Non
 
     Without `seconds`, the device has no say, so that all devices give one result.
     """
-    if seconds is not None and device is not None and device.card:
-        return _MOST_STEPS
+    is_directed = asymmetry(instance) > NEARLY_SYMMETRIC
+    most = _USUAL_STEPS if is_directed or seconds is None else _MOST_STEPS
     seconds_per_step = instance.n / ascent.NODES_PER_SECOND
-    if asymmetry(instance) > NEARLY_SYMMETRIC:
+    on_card = device is not None and device.card is not None
+    if is_directed:
         seconds_per_step = assignment.entries_per_step(instance.n) / _ENTRIES_PER_SECOND
-    elif seconds is not None and device is not None and instance.geometry:
+    elif seconds is not None and device is not None and instance.geometry and not on_card:
         seconds_per_step /= math.sqrt(device.threads)
-    budget = _TIME_SHARE * (_USUAL_SECONDS if seconds is None else seconds)
-    steps = int(min(_MOST_STEPS, budget / seconds_per_step))
+    in_all = (_USUAL_SECONDS if seconds is None else seconds) / seconds_per_step
+    steps = int(min(most, max(min(_USUAL_STEPS, _TIME_SHARE * in_all), _FURTHER_SHARE * in_all)))
+    if seconds is not None and on_card:
+        return max(steps, _USUAL_STEPS)
     return steps if steps >= _FEWEST_STEPS else 0
 
 
@@ -108,4 +113,4 @@ def asymmetry(instance: Instance) -> float:
     nearest = (np.sort(keys)[:, : min(_SAMPLED_ARCS, n - 1)] + rows + 1) % n
     there, back = instance.matrix[rows, nearest], instance.matrix[nearest, rows]
     shares = np.minimum(abs(there - back) / np.maximum(there + back, 1), _ONE_WAY)
-    return math.fsum(shares.ravel().tolist()) / shares.size
+    return math.fsum(shares.ravel().tolist()) / int(shares.size)

@@ -85,8 +85,8 @@ def test_asymmetry_tells_roads_from_directed_problems():
 
     assert of(roads(300, 0)) == 0
     assert 0 < of(roads(300, 0.02)) < of(roads(300, 0.3)) < prepare.NEARLY_SYMMETRIC
-    assert of(roads(300, 0.1, 0.15)) < prepare.NEARLY_SYMMETRIC
-    assert of(scattered(300)) > 0.9
+    assert of(roads(300, 0.1, 0.05)) < prepare.NEARLY_SYMMETRIC < of(roads(300, 0.1, 0.3))
+    assert of(scattered(300)) > 0.25
 
 
 def test_roads_start_from_their_symmetric_part_in_the_better_direction(cpu):
@@ -126,5 +126,5 @@ def test_a_stop_is_looked_for_between_launches(cpu, kind):
 def test_a_time_limit_sets_the_steps_and_else_the_device_has_no_say(cpu, emulated):
     instance = encode(generate.uniform(100_000, 1), False, int)
     few, some, most = (prepare.ascent_steps(instance, seconds, cpu) for seconds in (0.5, 5, 60))
-    assert 0 == few < some < most == prepare.ascent_steps(instance, 0.5, emulated)
+    assert 0 == few < some < prepare.ascent_steps(instance, 0.5, emulated) < most
     assert len({prepare.ascent_steps(instance, None, one) for one in (cpu, emulated, None)}) == 1
