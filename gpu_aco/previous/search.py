@@ -30,6 +30,8 @@ def solve_from_previous(solve: Solver, problem: Problem, options: dict[str, Any]
     """`options` are all of `solve`'s that were given, and the problem has its ends already."""
     began = time.perf_counter()
     previous, keep_order = options.pop("previous", None), options.pop("keep_order", False)
+    for settled in "open", "start", "end":
+        options.pop(settled, None)
     if previous is None:
         raise InputError("keep_order needs a previous route")
     if options.pop("initial_tour", None) is not None:

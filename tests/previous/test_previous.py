@@ -148,6 +148,12 @@ def test_a_long_route_is_cut_only_near_new_stops(monkeypatch):
     assert crowded.tour == result.tour and "too many" in crowded.notes[-1]
 
 
+def test_ends_that_solve_is_given_hold_with_a_kept_order():
+    ends = {"start": 9, "end": 2, "keep_order": True}
+    tour = gpu_aco.solve(cities(TODAY), previous=[5, 2, 7, 3], **ends, **QUICK).tour
+    assert [node for node in tour if node in (9, 5, 2, 7, 3)] == [9, 5, 7, 3, 2] and tour[0] == 9
+
+
 def test_an_unchanged_day_keeps_its_route_and_direction():
     first = gpu_aco.solve(cities(YESTERDAY), seed=1)
     backward = [0, *first.tour[:0:-1]]
