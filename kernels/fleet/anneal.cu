@@ -36,12 +36,12 @@ DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const 
                    const Climate& climate, u64 seed) {
     if (team.idle()) return;
     const i64 item = team.item(), slot = item - (i64)atlas.first_region * drafts.sources;
-    const i64 rows = slot * shop.rows * shop.stride;
+    const i64 offset = slot * shop.rows * shop.stride;
     const Region region(atlas, item / drafts.sources);
     Desk& desk = shop.desks[slot];
     Source<Team> source{
-        {team, region, desk.garage, shop.row_stops + rows, shop.row_prices + rows,
-         shop.row_clocks + CLOCKS * rows * atlas.rules.timed, shop.stride, climate.objective},
+        {team, region, desk.garage, shop.row_stops + offset, shop.row_prices + offset,
+         shop.row_clocks + CLOCKS * offset * atlas.rules.timed, shop.stride, climate.objective},
         desk,
         climate};
     source.begin();

@@ -9,9 +9,11 @@
 constexpr int THOROUGH_EVERY = 8;  // such an ant tries all routes, and never gives up early
 // Now and then an ant does not take the best place. Of so many insertions, one passes over it,
 constexpr int WHIMS = 64;
-constexpr int FOLLOWING = 2;        // these follow a trail to a route,
-constexpr int OPENING = 2;          // and these, if the ant's first, take an unused vehicle
-constexpr i64 ABSENCE = 1LL << 44;  // what an absent stop costs: more than any plan's length
+constexpr int FOLLOWING = 2;  // these follow a trail to a route,
+constexpr int OPENING = 2;    // and these, if the ant's first, take an unused vehicle
+
+constexpr i64 ABSENCE = 1LL << 44;   // what an absent stop costs: more than any plan's length
+constexpr int MOST_ABSENCES = 4096;  // that add to it, a sixteenth each
 
 // Less is better, in this order.
 struct Standing {
@@ -94,13 +96,10 @@ struct Source {
         int left = 0, done = 0;
         for (; done < ruin.count && (thorough || routes.energy <= bar); ++done) {
             const int stop = desk.queue[done];
-            u64 among = recreate.routes_with_room(stop, thorough || absent);
             const int whim = dice.below(WHIMS);
-            u64 wanted =
-                whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
-            if (!done && !owed && whim && whim <= OPENING) wanted = routes.empty & ~routes.touched;
-            if (among & wanted) among &= wanted;
-            const Bid bid = recreate.choose(stop, among, whim == 0);
+            const u64 able = recreate.routes_with_room(stop, thorough || absent);
+            const u64 wanted = able & fancied(stop, whim, !done && !owed);
+            const Bid bid = recreate.choose(stop, wanted ? wanted : able, whim == 0);
             if (bid.found()) {
                 routes.insert(bid.route(), bid.place(), stop);
             } else {
@@ -121,8 +120,14 @@ struct Source {
         }
         if (absent && climate.insists) {
             const int stop = desk.absent[dice.below(absent)];
-            alone(team, [&] { desk.absences[stop] += desk.absences[stop] < 4096; });
+            alone(team, [&] { desk.absences[stop] += desk.absences[stop] < MOST_ABSENCES; });
         }
+    }
+
+    // The routes that a whim puts before all others.
+    DEVICE u64 fancied(int stop, int whim, bool may_open) const {
+        if (may_open && whim && whim <= OPENING) return routes.empty & ~routes.touched;
+        return whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
     }
 
     // Half of the ants also take an absent stop, and mostly make room where or when it is due.
@@ -153,6 +158,7 @@ struct Source {
 
     // Empties the hand into the queue. Returns the penalties of those that were absent.
     DEVICE i64 line_up(int count, Dice& dice) {
+        // The odds of the orders are those of Christiaens and Vanden Berghe, and one for windows.
         const int draw = dice.below(region.rules.timed ? 14 : 11);
         const int order = draw < 4    ? SHUFFLED
                           : draw < 8  ? HEAVY_FIRST

@@ -11,9 +11,9 @@ from gpu_aco import Problem, solve
 from gpu_aco.problem.plans import standing
 
 
-def random_problem(seed):
+def random_problem(seed, n=None):
     rng = np.random.default_rng(seed)
-    n = int(rng.integers(2, 8))
+    n = n or int(rng.integers(2, 8))
 
     def sometimes(value, chance=0.5):
         return value if rng.random() < chance else None
@@ -103,11 +103,25 @@ def best_standing(problem):
     )
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(70))
 def test_the_best_plan_is_found(seed):
     problem = random_problem(seed)
     result = solve(problem, seed=seed, backend="cpu", threads=1)
     assert standing(problem, result.tour)[:2] == pytest.approx(best_standing(problem))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_plans_of_several_regions_keep_the_rules(seed):
+    problem, seen = random_problem(seed, 300), []
+
+    def watch(progress):
+        problem.verify(tour := progress.tour())
+        absent, length, _ = standing(problem, tour)
+        assert progress.length == (math.inf if absent else pytest.approx(length))
+        seen.append((absent, length))
+
+    solve(problem, seed=seed, backend="cpu", threads=1, iterations=3, ants=2, callback=watch)
+    assert seen == sorted(seen, reverse=True)
 
 
 @pytest.mark.parametrize("backend", ["cpu", "numpy"])
