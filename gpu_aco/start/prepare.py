@@ -30,7 +30,7 @@ _ENTRIES_PER_SECOND = 6e8  # in the auction, on about one core
 _USUAL_SECONDS = 60.0  # of a large search that has no time limit
 # How much the directions of short arcs differ, over their sum, where the symmetric part still
 # says more about good arcs than the assignment problem does.
-NEARLY_SYMMETRIC = 0.05
+NEARLY_SYMMETRIC = 0.075
 _ONE_WAY = 0.3  # the most that one arc counts for, so that a few forbidden ones decide nothing
 _SAMPLED_ROWS, _SAMPLED_ARCS = 64, 5  # more measure it more finely, on the host
 

@@ -104,17 +104,19 @@ class RegionEngine(Engine):
             self._note()
 
     def _step(self, i: int, iteration: int) -> None:
-        """A run and its guide take turns, round by round, so that their work stays equal."""
-        pair = [*self._guides[i : i + 1], self._runs[i]]
-        if any(run.iteration == iteration for run in pair):  # a later run was halted in it
-            return
-        if self._runs[i].stage.generation == 0:
+        run = self._runs[i]
+        its_guide = self._guides[i] if self._guides else None
+        if iteration in (run.iteration, its_guide and its_guide.iteration):
+            return  # a later run was halted in it
+        if run.stage.generation == 0:
             self._mergers[i].merge()
-        run = min(pair, key=lambda run: run.stage.work)
-        self._runs[i].smoothed = False  # also where the turn is its guide's
-        self.tours_built[i] += run.step(iteration)
-        if run is not self._runs[i] and run.stage.generation == 0:
-            guide.lead(self._instance, self._runs[i], run)
+        if its_guide and guide.is_due(self._instance, run, its_guide):
+            run.smoothed = False
+            self.tours_built[i] += its_guide.step(iteration)
+            if its_guide.stage.generation == 0:
+                guide.lead(self._instance, run, its_guide)
+        else:
+            self.tours_built[i] += run.step(iteration)
 
     def finish(self) -> None:
         for run in *self._runs, *self._guides:

@@ -17,6 +17,8 @@ from gpu_aco.start import prepare
 
 _FEWEST_NODES = 200  # a directed run solves smaller problems as soon by itself
 _DEAREST_RETURN = 2  # times an edge's cheaper direction, so that a one-way street stays in use
+_HALF_SHARE_AT = 0.03  # of the run's length: a guide that is so far behind gets half as much work
+_MOST_HANDICAP = 8
 _STAND_IN = 1000  # times the cheaper direction: such a cost is meant to forbid the arc
 _DOUBLED_UP_TO = 2**32  # larger costs are halved, which keeps their sums within 64 bits
 _ROWS_AT_ONCE = 32  # fewer read the columns slowly, and more leave the cache
@@ -46,6 +48,16 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
         fixed, (tails, heads) = instance.fixed.copy(), _fixed_arcs(instance)
         fixed[heads, (fixed[heads, 0] >= 0).astype(int)] = tails
     return replace(instance, matrix=both, fixed=fixed, evened=True)
+
+
+def is_due(instance: Instance, run: Run, guide: Run) -> bool:
+    """It gets as much work as the run, or less the longer its tour is by the true costs."""
+    if guide.stage.work > run.stage.work:
+        return False
+    tour = guide.best_tour()
+    excess = min(map(instance.length, (tour, tour[::-1]))) - run.length
+    handicap = min(1 + max(excess, 0) / (_HALF_SHARE_AT * abs(run.length) + 1), _MOST_HANDICAP)
+    return guide.stage.work * handicap <= run.stage.work
 
 
 def lead(instance: Instance, run: Run, guide: Run) -> None:
