@@ -30,7 +30,7 @@ def _solve(stack: Floats, clock: Callable[[], float], **options: Any) -> Result:
 
 
 def on_two_cores(stack: Floats, **options: Any) -> reference.Reference:
-    """Half the processor time of one core. Other processes disturb that less than the wall clock."""
+    """Half the processor time of one core. Other processes disturb that less than real time."""
     options |= {"backend": "cpu", "threads": 1}
     gpu_aco.solve_many(stack[:1], **options)  # compiles
     result = _solve(stack, time.process_time, **options)
