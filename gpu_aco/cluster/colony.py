@@ -61,25 +61,29 @@ class Mailbox:
             self.stop.set()
 
 
-_MAILBOXES: dict[str, Mailbox] = {}
+# By search and by worker, since workers may share a process.
+_MAILBOXES: dict[tuple[str, str], Mailbox] = {}
 
 
 def run_colony(
     key: str, worker: str, problem: Problem, interval: float, options: dict[str, Any]
 ) -> Result:
-    mailbox = _MAILBOXES[key] = Mailbox(worker, interval)
+    from distributed import get_worker
+
+    here = key, get_worker().id
+    mailbox = _MAILBOXES[here] = Mailbox(worker, interval)
     try:
         result = solve(problem, callback=mailbox.after_iteration, stop=mailbox.stop, **options)
     finally:
-        del _MAILBOXES[key]
+        del _MAILBOXES[here]
     return replace(result, problem=None)  # type: ignore[arg-type]  # the client has it
 
 
 def visit(
-    key: str, known_length: float, offer: Offer | None, stop: bool
+    key: str, known_length: float, offer: Offer | None, stop: bool, dask_worker: Any
 ) -> tuple[Report | None, Tour | None] | None:
     """The colony's state, and its tour if that beats `known_length`. None if it is not running."""
-    if (mailbox := _MAILBOXES.get(key)) is None:
+    if (mailbox := _MAILBOXES.get((key, dask_worker.id))) is None:
         return None
     mailbox.visited = time.monotonic()
     if offer is not None:

@@ -186,3 +186,13 @@ def test_workers_give_the_same_lines_of_a_batch(cluster, tmp_path, capsys):
     on_workers = capsys.readouterr().out
     assert (main(command), on_workers.count("\n")) == (0, 9)
     assert capsys.readouterr().out == on_workers
+
+
+def test_workers_may_share_a_process():
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster:
+        address = cluster.scheduler_address
+        result = solve_on_cluster(PROBLEM, scheduler=address, time_limit=0.3, **PAPER)
+    assert len(result.runs) == 2
