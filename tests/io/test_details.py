@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from gpu_aco import InputError
+from gpu_aco.io.tables.table import HEAD_ROWS
 
 INF = np.inf
 
@@ -214,3 +215,56 @@ def test_roads_must_have_the_same_stops(read, tmp_path):
         read(table("demand", "", "1"), roads=roads)
     with pytest.raises(InputError, match="has 2 nodes, and there are 3 stops"):
         read(table("demand", "", "1", "1"), roads=roads)
+
+
+@pytest.mark.parametrize(
+    "header", ["Delivery window from,Delivery window to", "Available from,Available until"]
+)
+def test_longer_headings_of_windows(read, header):
+    assert fleet_of(read, table(header, ",", "9:00,10:00")).time_windows[1].tolist() == [540, 600]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "unread"),
+    [
+        ("Appointment,demand", "9:00,1", "'Appointment'"),
+        ("Not earlier than,latest", "9 am,10:00", "'Not earlier than'"),
+        ("earliest,latest", "morning,evening", "'earliest', 'latest'"),
+        ("Called at,window", "7:12,9:00-10:00", None),
+    ],
+)
+def test_no_time_is_passed_over_in_silence(read, header, cells, unread):
+    notes = read(table(header, ",", cells)).with_fleet(speed=60).notes
+    told = [note.partition(":")[0] for note in notes if note.startswith("no account")]
+    assert told == [f"no account is taken of {unread}"] * bool(unread)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"), [("service", "Bus 7"), ("start", "A-1"), ("to", "12 Main Street")]
+)
+def test_names_under_a_heading_of_times_stay_names(read, heading, name):
+    problem = read(f"{heading},x,y\n{name},0,0\n{name}b,3,4").with_fleet(vehicles=2)
+    assert problem.labels == (name, f"{name}b")
+
+
+@pytest.mark.parametrize(("cell", "minutes"), [("0.006944444", 10), ("0.5", 0.5)])
+def test_service_times_below_a_minute_are_in_doubt(read, cell, minutes):
+    problem = read(table("service", "", cell)).with_fleet(speed=60)
+    assert problem.fleet.service_times[1] == minutes
+    assert any(f"is read as {minutes} min" in note for note in problem.notes)
+
+
+@pytest.mark.parametrize("as_map", [False, True])
+@pytest.mark.parametrize(
+    ("window", "ends"),
+    [([540, 600], [540, 600]), ([["9:00", "10:00"]], [540, 600]), ([None, "10:00"], [0, 600])],
+)
+def test_json_may_give_only_its_last_stop_a_window_as_a_list(read, as_map, window, ends):
+    stops = [{"lat": 50, "lon": 8 + i / 1000} for i in range(HEAD_ROWS + 2)]
+    stops[-1] |= {"time_window": window, "demand": [3]}
+    if as_map:
+        points = [{"type": "Point", "coordinates": [s["lon"], s["lat"]]} for s in stops]
+        described = zip(points, stops, strict=True)
+        stops = [{"type": "Feature", "geometry": g, "properties": p} for g, p in described]
+    fleet = fleet_of(read, json.dumps(stops))
+    assert (fleet.time_windows[-1].tolist(), fleet.demands[-1]) == (ends, 3)

@@ -10,6 +10,7 @@ from gpu_aco.io import costs, tables
 from gpu_aco.io.documents.json_text import are_numbers, as_array, as_text
 from gpu_aco.io.options import Options
 from gpu_aco.io.tables.details import with_details
+from gpu_aco.io.tables.details.columns import meaning_of
 from gpu_aco.io.tables.table import HEAD_ROWS, Row, Table
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -20,9 +21,8 @@ def read_list(items: list[Any], name: str, options: Options) -> Problem:
     if are_numbers(items):
         return costs.from_array(as_array([items], "the list", np.inf)[0], name, options)
     if all(isinstance(item, dict) for item in items):
-        keys = list({key: None for item in items[:HEAD_ROWS] for key in item})
-        rows = [keys, *([item.get(key) for key in keys] for item in items)]
-        return tables.read_problem(_table(rows, first=0), name, options)
+        keys = _keys(items)
+        return tables.read_problem(_table([keys, *_records(items, keys)], first=0), name, options)
     if not all(isinstance(item, list) for item in items):
         raise InputError("the list must hold only lists or only objects")
     # Lists that grow or shrink are a triangle, and only a table has columns to choose.
@@ -53,13 +53,38 @@ def read_only_list(content: dict[str, Any], name: str, options: Options) -> Prob
 
 def with_properties(problem: Problem, properties: list[dict[str, Any]]) -> Problem:
     """The properties of GeoJSON's points may say what the columns of a table do."""
-    keys = list({key: None for item in properties[:HEAD_ROWS] for key in item})
+    keys = _keys(properties)
 
     def rows() -> Iterator[Row]:
-        for number, item in enumerate(properties, 1):
-            yield Row(number, [as_text(item.get(key)) for key in keys] + [str(number)])
+        for number, values in enumerate(_records(properties, keys), 1):
+            yield Row(number, [*map(as_text, values), str(number)])
 
     return with_details(problem, Table(rows, delimiter=None), 0, keys, ".")
+
+
+def _keys(items: list[dict[str, Any]]) -> list[str]:
+    """Those of the first objects, and any for a fleet, since few stops may have a window."""
+    first = dict.fromkeys(key for item in items[:HEAD_ROWS] for key in item)
+    later = sorted(set[str]().union(*items) - first.keys())
+    return [*first, *(key for key in later if meaning_of(key)[0] not in ("", "depot"))]
+
+
+def _records(items: list[dict[str, Any]], keys: list[str]) -> Iterator[list[Any]]:
+    """A window may be a list of its ends, and a demand a list of one."""
+    may_nest = [i for i, key in enumerate(keys) if meaning_of(key)[0] in ("window", "demand")]
+    for item in items:
+        values = [item.get(key) for key in keys]
+        for column in may_nest:
+            values[column] = _unnested(values[column])
+        yield values
+
+
+def _unnested(value: Any) -> Any:
+    while isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    if not isinstance(value, list):
+        return value
+    return " – ".join("[...]" if isinstance(end, list) else as_text(end) for end in value)
 
 
 def _table(items: list[list[Any]], first: int) -> Table:

@@ -13,7 +13,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io.formats import unsupported
 from gpu_aco.io.tables.details import cells, times
 from gpu_aco.io.tables.details.cells import Column
-from gpu_aco.io.tables.details.columns import TIMES, find_columns
+from gpu_aco.io.tables.details.columns import TIMES, find_columns, unread_times
 from gpu_aco.io.tables.notation import Notation
 from gpu_aco.io.tables.table import Table
 from gpu_aco.problem import Problem
@@ -33,6 +33,7 @@ _YES = re.compile(r"1|x|y|yes|true|ja|oui|s[ií]|✓", re.IGNORECASE)
 class StopDetails:
     headings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by meaning, best first
     columns: Callable[[], dict[str, Column]] = dict  # the best for each meaning
+    unread: Sequence[str] = ()  # headings of other columns that seem to hold times
     seconds: NDArray[Any] | None = None  # travel times from a routing engine
     time_unit: str = ""  # if it is settled whatever the columns hold
 
@@ -59,6 +60,9 @@ class StopDetails:
             for meaning, found in self.headings.items()
             if found[1:] and meaning != "depot"
         ]
+        if self.unread and "time_windows" not in given:
+            advice = 'times need a heading such as "earliest" or "latest", and cells such as 8:30'
+            notes.append(f"no account is taken of {listed(self.unread)}: {advice}")
         depot = given["depot"] if "depot" in given else _depot(problem, columns.get("depot"), notes)
         parts: dict[str, Any] = {"depot": depot}
         if "demand" in columns and "demands" not in given:
@@ -82,7 +86,8 @@ class StopDetails:
         if self.seconds is not None and "durations" not in given:
             parts["durations"] = self.seconds / 60 if unit == "min" else self.seconds
         if "service" in columns:
-            parts["service_times"] = cells.service_times(columns.pop("service"), bool(unit))
+            parts["service_times"], doubts = cells.service_times(columns.pop("service"), bool(unit))
+            notes += doubts
         if columns and "time_windows" not in given:
             parts["time_windows"] = windows = _windows(columns, bool(unit), notes)
             if unit and np.isnan(windows[depot, 0]):
@@ -106,7 +111,9 @@ def with_details(
     problem: Problem, table: Table, first: int, header: Sequence[str], decimal: str | None
 ) -> Problem:
     """The rows from `first` on are the problem's nodes. Headings that are in use come empty."""
-    if not (found := find_columns(header, table.head[first:])):
+    head = table.head[first:]
+    found, unread = find_columns(header, head), unread_times(header, head)
+    if not (found or unread):
         return problem
 
     def columns() -> dict[str, Column]:
@@ -125,7 +132,7 @@ def with_details(
         }
 
     headings = {meaning: [header[i] for i in indices] for meaning, indices in found.items()}
-    return StopDetails(headings, columns).attached_to(problem)
+    return StopDetails(headings, columns, unread).attached_to(problem)
 
 
 def _depot(problem: Definition, marks: Column | None, notes: list[str]) -> int:

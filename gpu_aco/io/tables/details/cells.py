@@ -17,6 +17,7 @@ _BLANK = re.compile(r"[-–—]*|n/?a|none|null|nan|any ?(?:time)?|all day|inf",
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+\.?)")
 _HOUR_POINT_MINUTE = re.compile(r"(\d\d?)\.([0-5]\d)")
 _FOUR_DIGITS = re.compile(r"(\d\d?)([0-5]\d)")
+_LONGEST_IN_DAYS = 0.1  # of service times that a spreadsheet has written as parts of a day
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,21 @@ def demands(column: Column) -> Floats:
     return column.numbers()
 
 
-def service_times(column: Column, in_minutes: bool) -> Floats:
+def service_times(column: Column, in_minutes: bool) -> tuple[Floats, list[str]]:
     spans, in_seconds = {}, bool(re.search(r"(?<!:)\bm+:ss", column.heading))
     for cell in column.words:
         if (span := times.span(cell)) is None:
             raise column.fault(cell, "is not a duration such as 10, 10 min or 0:10")
         spans[cell] = span / 60 if in_seconds and cell.count(":") == 1 else span
-    unit = times.unit_in(column.heading) if in_minutes else ""
-    return np.nan_to_num(column.filled(column.numbers() * times.MINUTES.get(unit, 1), spans))
+    unit, numbers = times.unit_in(column.heading) if in_minutes else "", column.numbers()
+    most, notes = np.nan_to_num(numbers).max(), []
+    if in_minutes and not unit and 0 < most < 1:  # hardly minutes
+        if most < _LONGEST_IN_DAYS:
+            numbers = np.round(numbers * times.DAY * 60) / 60
+        row = int(np.nanargmax(numbers))
+        reading = f"{quoted(column.cells[row])} is read as {numbers[row]:g} min"
+        notes.append(f"under {quoted(column.heading)}, {reading}: write it as 0:30 if not")
+    return np.nan_to_num(column.filled(numbers * times.MINUTES.get(unit, 1), spans)), notes
 
 
 def split_windows(column: Column) -> list[Column]:

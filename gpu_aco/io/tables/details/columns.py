@@ -3,13 +3,16 @@
 import re
 from collections.abc import Sequence
 
+from gpu_aco.io.tables.details import times
+from gpu_aco.io.tables.notation import is_number
 from gpu_aco.io.tables.table import Row
 from gpu_aco.problem.headings import words_of
 
-_LEAD = "(?:tw|window|timewindow|time|slot|timeslot|deliver|delivery|visit|arrive|arrival|service)?"
+_LEAD = "(?:deliver|delivery|visit|arrive|arrival|service|available)?(?:tw|time)?(?:window|slot)?"
 _TAIL = "(?:time|date|at|by|arrival|arrivaltime|delivery|deliverytime|start|starttime)?"
 _COUNT = "(?:order|delivery|total|no|noof|num|numberof|nr)?"
 _DAY = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?: 00:00:00)?")
+_CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
 _UNIT = re.compile("h|hrs?|hours?|m|mins?|minutes|s|secs?|seconds|in|kgs?|lbs?|t|l")
 
 TIMES = "service", "earliest", "latest", "window"
@@ -41,33 +44,66 @@ _HEADINGS = {
 }
 
 
+def meaning_of(heading: str) -> tuple[str, int]:
+    """Empty if it has none, and how far down among that meaning's headings it comes."""
+    words = words_of(heading)
+    key = "".join([word for word in words if not _UNIT.fullmatch(word)] or words)
+    for meaning, patterns in _HEADINGS.items():
+        for rank, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, key):
+                return meaning, rank
+    return "", 0
+
+
 def find_columns(header: Sequence[str], rows: Sequence[Row]) -> dict[str, list[int]]:
     """The columns that could have each meaning, best first. `rows` are the table's first."""
-    words = [words_of(heading) for heading in header]
-    keys = ["".join([w for w in parts if not _UNIT.fullmatch(w)] or parts) for parts in words]
+    ranked = sorted((*meaning_of(heading), column) for column, heading in enumerate(header))
     found: dict[str, list[int]] = {}
-    for meaning, patterns in _HEADINGS.items():
-        for pattern in patterns:
-            for column, key in enumerate(keys):
-                if re.fullmatch(pattern, key) and _fits(meaning, rows, column):
-                    found.setdefault(meaning, []).append(column)
-                    keys[column] = ""
+    for meaning in _HEADINGS:
+        if columns := [i for m, _, i in ranked if m == meaning and _fits(m, _cells(rows, i))]:
+            found[meaning] = columns
     if "earliest" in found or "latest" in found:
         found.pop("window", None)
     return found
-
-
-def _fits(meaning: str, rows: Sequence[Row], column: int) -> bool:
-    """A column headed "Service" may well say "Express", and one headed "Due" only the day."""
-    filled = [cell for row in rows for cell in row.cells[column : column + 1] if cell]
-    if meaning == "depot" or not filled:
-        return True
-    if meaning in ("demand", "pickup"):
-        return any(re.match(r"[-+.,]?\d", cell) for cell in filled)
-    return any(re.search(r"(?i)\d|noon|mid", cell) and not _DAY.fullmatch(cell) for cell in filled)
 
 
 def time_columns(header: Sequence[str], rows: Sequence[Row]) -> set[int]:
     """These hold text too, but not the names of the stops."""
     found = find_columns(header, rows)
     return {column for meaning in TIMES for column in found.get(meaning, ())}
+
+
+def unread_times(header: Sequence[str], rows: Sequence[Row]) -> list[str]:
+    """The headings of columns that seem to be about times, and are not read as such."""
+    found, read = find_columns(header, rows), time_columns(header, rows)
+    has_windows = "window" in found or {"earliest", "latest"} <= found.keys()
+
+    def seems_so(column: int) -> bool:
+        if (meaning := meaning_of(header[column])[0]) in TIMES:
+            return meaning == "service" or not has_windows
+        return not has_windows and any(map(_CLOCK.search, _cells(rows, column)))
+
+    return [name for i, name in enumerate(header) if name and i not in read and seems_so(i)]
+
+
+def _cells(rows: Sequence[Row], column: int) -> list[str]:
+    return [cell for row in rows for cell in row.cells[column : column + 1] if cell]
+
+
+def _fits(meaning: str, cells: list[str]) -> bool:
+    """A column headed "Service" may well say "Bus 7", and one headed "Due" only the day."""
+    if meaning == "depot" or not cells:
+        return True
+    if meaning in ("demand", "pickup"):
+        return any(re.match(r"[-+.,]?\d", cell) for cell in cells)
+    return any(_is_time(cell) or _is_window(cell) for cell in cells)
+
+
+def _is_window(cell: str) -> bool:
+    ends = times.ends_of(cell) or ()
+    return any(ends) and all(_is_time(end) for end in ends if end)
+
+
+def _is_time(cell: str) -> bool:
+    spelled = _CLOCK.search(cell) or times.moment(cell) or times.span(cell) is not None
+    return bool(spelled or is_number(cell)) and not _DAY.fullmatch(cell)
