@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -39,6 +39,12 @@ def batch(
     iterations: Annotated[int | None, option("N", "For each problem.")] = None,
     seed: Annotated[int | None, option("N", "Random if not given, and always reported.")] = None,
     open: inputs.Open = False,
+    depot: inputs.Depot = None,
+    vehicles: inputs.Vehicles = None,
+    capacity: inputs.Capacity = None,
+    max_duration: inputs.MaxDuration = None,
+    speed: inputs.Speed = None,
+    objective: inputs.Objective = None,
     table: inputs.Table = None,
     metric: inputs.Metric = None,
     rounding: inputs.Rounding = None,
@@ -68,6 +74,8 @@ def batch(
     reading, names = Reading(metric and metric_named(metric), open), files_in(files)
     check_paths([*names], [output])
     parts = [part for name in names for part in read_parts(name, table, reading.metric)]
+    if inputs.asks_for_fleet(given):
+        parts = [one for part in parts for one in _with_fleets(part, reading, given)]
     total = sum(part.problems for part in parts)
     earlier = _earlier(output, resume, parts, reading)
     if None not in (seed, earlier.seed) and seed != earlier.seed:
@@ -97,6 +105,14 @@ def batch(
         fleets = any(getattr(part.content, "fleet", None) for part in parts)
         what = "tour or plan with every stop" if fleets else "tour"
         raise NoTourError(f"no {what} was found for {without_tour:,} of {total:,} problems")
+
+
+def _with_fleets(part: Part, reading: Reading, options: dict[str, Any]) -> Iterator[Part]:
+    from gpu_aco.io import source
+
+    with source.reading(part.file):
+        for position, problem in enumerate(reading.problems(part), part.first):
+            yield part._replace(content=inputs.with_fleet(problem, options), first=position)
 
 
 def _earlier(output: str | None, resume: bool, parts: list[Part], reading: Reading) -> Earlier:

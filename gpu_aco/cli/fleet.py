@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from gpu_aco.cli.console import warn
 from gpu_aco.errors import InputError
+from gpu_aco.io.costs import noted
 from gpu_aco.io.tables.details import NEEDS_SPEED, times
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet_input import LENGTH_UNITS
@@ -26,8 +26,11 @@ def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     assert fleet is not None
     if limit is not None and problem.unit in LENGTH_UNITS and not fleet.time_unit:
         raise InputError(NEEDS_SPEED)
+    if fleet.capacity is None and fleet.demands is not None and fleet.demands.any():
+        problem = noted(problem, "the demands limit nothing, since there is no --capacity")
     if (fleet.vehicles or 1) > 1 and not (fleet.capacity or fleet.timed or "objective" in asked):
-        warn("with no limits, one route is usually shortest: --objective longest shares the stops")
+        advice = "--objective longest shares the stops"
+        problem = noted(problem, f"with no limits, one route is usually shortest: {advice}")
     if minutes is None:
         return problem
     if not fleet.time_unit:

@@ -82,19 +82,27 @@ def read_problem(options: dict[str, Any]) -> Problem:
     from gpu_aco.problem.numbering import numbered
 
     problem = load(options["file"], **{name: options[name] for name in _FOR_LOAD})
-    start, end, depot = (_node(problem, options[x], f"--{x}") for x in ("start", "end", "depot"))
+    start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
     with numbered(problem.numbers.item):
         if options["open"] or start is not None or end is not None:
             # An SOP keeps the ends that the options leave alone.
             problem = problem.as_path(
                 problem.start if start is None else start, problem.end if end is None else end
             )
-        given = options | {"depot": depot}
-        if asked := {name: given[name] for name in _FOR_FLEET if given[name] is not None}:
-            from gpu_aco.cli.fleet import with_fleet
+    return with_fleet(problem, options) if asks_for_fleet(options) else problem
 
-            problem = with_fleet(problem, asked)
-    return problem
+
+def asks_for_fleet(options: dict[str, Any]) -> bool:
+    return any(options[name] is not None for name in _FOR_FLEET)
+
+
+def with_fleet(problem: Problem, options: dict[str, Any]) -> Problem:
+    from gpu_aco.cli import fleet
+    from gpu_aco.problem.numbering import numbered
+
+    given = options | {"depot": _node(problem, options["depot"], "--depot")}
+    with numbered(problem.numbers.item):
+        return fleet.with_fleet(problem, {k: given[k] for k in _FOR_FLEET if given[k] is not None})
 
 
 def tell_notes(problem: Problem) -> None:

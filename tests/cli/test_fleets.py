@@ -151,3 +151,18 @@ def test_a_study_takes_the_algorithms_for_fleets_and_tells_what_is_left_out(run)
     code, _, err = run("study", *study, "-o", "study")
     assert code == 0 and "p: runs leave out 1 to 1 stops" in err
     assert "Results on VRP" in Path("study/tables.md").read_text()
+
+
+def test_demands_without_a_capacity_are_noted(run):
+    assert "no --capacity" in run("solve", "yard.csv", "--depot", "yard", *QUICK)[2]
+
+
+def test_a_batch_gives_every_problem_the_fleet(run):
+    Path("lines.txt").write_text("0 0 3 4 -3 -4\n0 0 0 1 0 -2\n")
+    shared = ("--vehicles", 2, "--objective", "longest", *QUICK)
+    code, out, _ = run("batch", "lines.txt", *shared)
+    lines = [json.loads(line) for line in out.splitlines()]
+    assert code == 0 and [(line["position"], line["length"]) for line in lines] == [(1, 10), (2, 4)]
+    code, out, _ = run("batch", "yard.csv", "--depot", "yard", "--capacity", 5, *QUICK)
+    assert code == 3 and json.loads(out)["left_out"][0]["label"] == "west"
+    assert "lines.txt: a capacity needs demands" in run("batch", "lines.txt", "--capacity", 5)[2]
