@@ -81,6 +81,10 @@ def _ways(old: Stops, new: Stops, in_degrees: bool) -> Iterator[tuple[Keys, Keys
     exact = next(places, None)
     if exact:  # which tells namesakes apart
         yield [*zip(old.names, exact[0], strict=True)], [*zip(new.names, exact[1], strict=True)]
+    elif old.numbers and new.numbers:  # which do so too, unless rows have moved
+        theirs, ours = ([*zip(x.names or (), x.numbers or (), strict=True)] for x in (old, new))
+        if {key for key in theirs if key[0]} <= set(ours):
+            yield theirs, ours
     if not (exact and _count_rows(new.names) and _count_rows(old.names)):
         yield old.names, new.names
         yield [*map(_plain, old.names)], [*map(_plain, new.names)]

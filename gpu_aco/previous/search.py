@@ -19,6 +19,7 @@ from gpu_aco.previous.matching import GONE, match
 from gpu_aco.problem import Problem, rules
 from gpu_aco.problem.arrays import Nodes, as_nodes
 from gpu_aco.problem.numbering import NodeError
+from gpu_aco.problem.plans import as_plan, is_list_of_routes
 from gpu_aco.problem.stops import Stops
 from gpu_aco.result import Changes, Progress, Result
 
@@ -86,13 +87,15 @@ def _as_stops(previous: Previous, problem: Problem) -> Stops:
         return Stops.of(previous.problem, previous.tour)
     if isinstance(previous, Problem):
         return Stops.of(previous)
+    if problem.fleet and is_list_of_routes(previous):
+        return Stops.of(problem, as_plan(problem, previous).tolist())
     if isinstance(previous, list | tuple | range | np.ndarray):
         if len(previous) and all(isinstance(stop, str) for stop in previous):
             return Stops(names=[*map(str, previous)])
         if all(isinstance(stop, Integral) for stop in previous):
             return Stops.of(problem, as_nodes(previous, problem.dimension, "previous").tolist())
     raise InputError(
-        "previous must be a Result, a Problem with its nodes in driving order, "
+        "previous must be a Result, a Problem with its nodes in driving order (see load), "
         f"or a list of names or of nodes, not {type(previous).__name__}"
     )
 

@@ -1,6 +1,7 @@
 """Turns what a caller says of a fleet into a checked `Fleet`."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -22,6 +23,9 @@ _LARGEST = 1e15  # of a demand or a time, so that whole ones are exact as floats
 
 def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, list[str]]:
     """The problem's fleet, or a new one, with the parts that are given, and all of the notes."""
+    given = {name: list(x) if isinstance(x, Iterator) else x for name, x in given.items()}
+    if isinstance(given.get("depot"), list | tuple):
+        raise InputError("the depot must be one node: several depots are not supported")
     n, notes, parts = problem.dimension, list(problem.notes), dict(given)
     fleet = problem.fleet or Fleet(time_unit="s" if problem.unit == "s" else "")
     if details := details_of(problem):

@@ -8,16 +8,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gpu_aco.problem import arrays, doubts, frames, graphs, hopeless, known, matrices, plans, rules
+from gpu_aco.problem import arrays, assembly, hopeless, known, plans, rules
+from gpu_aco.problem.assembly import Pairs
 from gpu_aco.problem.definition import Definition, total_of
 from gpu_aco.problem.fingerprint import fingerprint
 from gpu_aco.problem.fleet_input import changed_fleet, check_fleet
-from gpu_aco.problem.metrics import METRICS, Floats, metric_named
 from gpu_aco.problem.walks import walk_of
-
-Pairs = ArrayLike | Iterable[tuple[int, int]]
 
 
 class _Unsaid(int):
@@ -72,17 +70,8 @@ class Problem(Definition):
         (latitude and longitude in degrees, giving km), or one of TSPLIB's, such as "EUC_2D".
         Only TSPLIB's round. The rest is as in `from_matrix`.
         """
-        asked = metric = None if metric is None else metric_named(metric)
-        notes: list[str] = []
-        if frames.is_frame(coordinates):
-            coordinates, metric, names, notes = frames.read_points(coordinates, metric)
-            labels = names if labels is None else labels
-        metric = metric or "euclidean"
-        points = arrays.as_coordinates(coordinates, metric)
-        notes += doubts.about_points(points, metric)
-        if asked is None and metric == "euclidean":
-            notes += doubts.about_degrees(points)
-        return cls._assemble(name, metric, points, None, labels, precedences, fixed_edges, notes)
+        parts = assembly.of_points(coordinates, metric, name, labels, precedences, fixed_edges)
+        return cls(**vars(parts))
 
     @classmethod
     def from_matrix(
@@ -104,14 +93,10 @@ class Problem(Definition):
         Every tour must use the `fixed_edges`. Pairs (before, after) in `precedences` make it an
         SOP: a path from the first node to the last. An end that the pairs rule out is left free.
         """
-        if frames.is_frame(matrix):
-            matrix, names = frames.read_matrix(matrix)
-            labels = names if labels is None else labels
-        costs, marked, notes = matrices.read_matrix(
-            matrix, symmetric, missing, precedences is not None
+        parts = assembly.of_matrix(
+            matrix, name, labels, precedences, fixed_edges, symmetric, missing
         )
-        pairs = marked if precedences is None else precedences
-        return cls._assemble(name, "EXPLICIT", None, costs, labels, pairs, fixed_edges, notes)
+        return cls(**vars(parts))
 
     @classmethod
     def from_graph(
@@ -122,53 +107,13 @@ class Problem(Definition):
         Its node i is the i-th of those stops, and its costs are shortest paths, which may pass
         any node again. `walk` gives the whole way.
         """
-        network, labels, in_degrees, notes = graphs.read_graph(graph, nodes, weight)
-        costs = arrays.as_matrix(network.costs())
-        return replace(
-            cls._assemble("graph", "EXPLICIT", None, costs, labels, None, None, notes),
-            coordinates=None if network.coordinates is None else network.coordinates[network.stops],
-            _in_degrees=in_degrees,
-            _network=network,
-        )
-
-    @classmethod
-    def _assemble(
-        cls,
-        name: str,
-        metric: str,
-        coordinates: Floats | None,
-        matrix: NDArray[Any] | None,
-        labels: Iterable[object] | None,
-        precedences: Pairs | None,
-        fixed_edges: Pairs | None,
-        notes: list[str],
-    ) -> Problem:
-        (n,) = (len(array) for array in (coordinates, matrix) if array is not None)
-        ordered = precedences is not None
-        symmetric = matrix is None or np.array_equal(matrix, matrix.T)
-        pairs = arrays.as_pairs(precedences, n, "precedences")
-        edges = arrays.as_pairs(fixed_edges, n, "fixed_edges")
-        return cls(
-            name=str(name),
-            kind="sop" if ordered else "tsp" if symmetric else "atsp",
-            dimension=n,
-            metric=metric,
-            coordinates=coordinates,
-            matrix=matrix,
-            precedences=pairs,
-            fixed_edges=arrays.as_pairs(np.sort(edges), n, "fixed_edges") if symmetric else edges,
-            labels=arrays.as_labels(labels, n),
-            numbers=np.arange(1, n + 1),
-            open=ordered,
-            start=0 if ordered and 0 not in pairs[:, 1] else None,
-            end=n - 1 if ordered and n - 1 not in pairs[:, 0] else None,
-            unit=METRICS[metric].unit if matrix is None else "",
-            notes=tuple(notes),
-        )
+        return cls(**vars(assembly.of_graph(graph, nodes, weight)))
 
     def as_path(self, start: int | None = None, end: int | None = None) -> Problem:
         """The same problem as an open path. An end that is None is free."""
-        return replace(self, open=True, start=self._end(start, "start"), end=self._end(end, "end"))
+        start, end = self._end(start, "start"), self._end(end, "end")
+        at_depot = self.fleet is not None and start == self.fleet.depot  # as all routes do anyway
+        return replace(self, open=True, start=None if at_depot else start, end=end)
 
     def _end(self, node: int | None, what: str) -> int | None:
         return None if node is None else arrays.as_node(node, self.dimension, what)

@@ -6,7 +6,7 @@ makes the plan worse than any that serves more stops.
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,8 +21,10 @@ from gpu_aco.problem.timetable import Timetable
 
 
 def as_plan(problem: Definition, tour: ArrayLike) -> Nodes:
-    """The plan without its empty routes."""
+    """The plan without its empty routes. It may be given as a list of routes too."""
     assert problem.fleet is not None
+    if is_list_of_routes(tour):
+        tour = plan_of(problem, tour)
     depot, nodes = problem.fleet.depot, as_nodes(tour, problem.dimension, "the plan")
     if nodes.ndim != 1:
         raise InputError("the plan must be a flat list in which each route begins with the depot")
@@ -32,6 +34,12 @@ def as_plan(problem: Definition, tour: ArrayLike) -> Nodes:
     if visits.max() > 1:
         raise NodeError("the plan visits node {} more than once", visits.argmax())
     return np.delete(nodes, (nodes == depot) & (np.roll(nodes, -1) == depot))
+
+
+def is_list_of_routes(tour: object) -> TypeGuard[list[list[int]]]:
+    if not isinstance(tour, list | tuple) or not tour:
+        return False
+    return all(isinstance(route, list | tuple | np.ndarray) for route in tour)
 
 
 def timetable(problem: Definition, tour: ArrayLike) -> Timetable:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from gpu_aco.backends.choose import open_device
 from gpu_aco.bound.proof import Proof
 from gpu_aco.errors import BackendError, InputError
-from gpu_aco.problem import Problem
+from gpu_aco.problem import Problem, plans
 from gpu_aco.result import Result
 from gpu_aco.search import quick
 from gpu_aco.search.auto.judge import Judge
@@ -93,6 +93,8 @@ def solve(
         return solve_from_previous(solve, problem, given)
     if initial_tour is not None:
         problem.verify(initial_tour)
+        if problem.fleet:  # which takes a list of routes too
+            initial_tour = plans.as_plan(problem, initial_tour).tolist() or [problem.fleet.depot]
     if resume and checkpoint is None:
         raise InputError("resume needs a checkpoint file")
 

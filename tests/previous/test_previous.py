@@ -90,6 +90,12 @@ def test_names_come_first_and_places_part_namesakes():
     assert match(today, stops).nodes == [1, 3, 2, 0]
 
 
+def test_numbers_part_namesakes_only_while_no_row_has_moved():
+    problem = Problem.from_matrix(np.ones((4, 4)), labels=["a", "b", "b", ""])
+    assert match(problem, Stops(["b", "", "a"], None, [3, 4, 1])).nodes == [2, 3, 0]
+    assert match(problem, Stops(["b", "", "a"], None, [3, 4, 2])).nodes == [1, GONE, 0]
+
+
 def test_row_numbers_are_no_names():
     today = Problem.from_coordinates([[5, 0], [7, 0]], labels="12")
     stops = Stops(["1", "2", "3"], np.array([[3.0, 0], [5, 0], [7, 0]]))

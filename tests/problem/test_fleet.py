@@ -47,7 +47,7 @@ def test_plans_are_judged_as_a_simulation_judges_them():
     [
         ({}, [1, 0, 2], "must begin with the depot, node 0, not node 1"),
         ({}, [0, 1, 0, 1], "visits node 1 more than once"),
-        ({}, [[0, 1]], "flat list"),
+        ({}, np.array([[0, 1]]), "flat list"),
         ({"vehicles": 1}, [0, 1, 0, 2], "has 2 routes"),
         ({"capacity": 3, "demands": 2}, [0, 1, 0, 2, 3], "route 2 carries 4"),
         ({"capacity": 10**12, "demands": [0, 10**12, 1, 0]}, [0, 1, 2], "route 1 carries"),
@@ -133,3 +133,25 @@ def test_dimacs_distances_are_cut_to_a_decimal():
     problem = Problem.from_coordinates([[0, 0], [1, 3], [2, 2]], metric="dimacs")
     assert problem.costs([0, 1, 2], [1, 2, 0]).tolist() == [3.1, 1.4, 2.8]
     assert solve(problem, backend="numpy").length == 7.3
+
+
+def test_a_plan_may_be_a_list_of_routes():
+    problem, routes = LINE.with_fleet(capacity=2, demands=1), [[1], (), np.array([2, 3])]
+    assert problem.length(routes) == 80
+    assert problem.canonical(routes) == [0, 1, 0, 2, 3]
+    with pytest.raises(InputError, match="route 1 carries 3"):
+        problem.verify([[1, 2, 3]])
+
+
+def test_a_path_may_start_at_the_depot():
+    assert LINE.with_fleet(depot=1).as_path(1).length([1, 2, 3]) == 20
+
+
+def test_windows_may_be_zipped():
+    windows = zip([0, 1, 2, 3], [90, 91, 92, 93], strict=True)
+    assert LINE.with_fleet(time_windows=windows).fleet.time_windows[3].tolist() == [3, 93]
+
+
+def test_several_depots_are_refused_by_name():
+    with pytest.raises(InputError, match="several depots"):
+        LINE.with_fleet(depot=[0, 1])
