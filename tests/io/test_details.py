@@ -268,3 +268,7 @@ def test_json_may_give_only_its_last_stop_a_window_as_a_list(read, as_map, windo
         stops = [{"type": "Feature", "geometry": g, "properties": p} for g, p in described]
     fleet = fleet_of(read, json.dumps(stops))
     assert (fleet.time_windows[-1].tolist(), fleet.demands[-1]) == (ends, 3)
+
+
+def test_a_depot_that_is_listed_again_is_no_second_one(read):
+    assert fleet_of(read, "name,x,y\na,1,1\nDepot,0,0\nb,2,2\nDepot,0,0").depot == 1

@@ -144,8 +144,9 @@ def _depot(problem: Definition, marks: Column | None, notes: list[str]) -> int:
     found = found or [
         row for row, name in enumerate(problem.labels or ()) if _DEPOT.fullmatch(name)
     ]
-    if len(found) > 1:
-        both = " and ".join(stop_name(problem, row) for row in found[:2])
+    # A list may name its depot again, for the way back.
+    if others := [row for row in found[1:] if problem.costs(found[0], row)]:
+        both = " and ".join(stop_name(problem, row) for row in (found[0], others[0]))
         raise InputError(f"{unsupported('several depots', both)}: choose one with --depot")
     if not found:
         notes.append(f"the depot is the first row, {stop_name(problem, 0)}: --depot names another")
