@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,16 @@ class FleetInstance(Instance):
             return self.n - 1
         loads = np.sort(fleet.demands).cumsum(dtype=np.float64)
         return min(int(loads.searchsorted(allowance(fleet.capacity), "right")), self.n - 1)
+
+    @cached_property
+    def heaviest(self) -> float:
+        """The greatest demand in a plan that serves most stops by weight alone. inf if all fit."""
+        fleet = self.fleet
+        if fleet.capacity is None or fleet.demands is None:
+            return math.inf
+        demands = np.sort(fleet.demands[fleet.demands <= allowance(fleet.capacity)])
+        beyond = demands.cumsum(dtype=np.float64) > self.vehicles * allowance(fleet.capacity)
+        return float(demands[beyond.argmax() - 1]) if beyond.any() else math.inf
 
     def rules(self) -> dict[str, Any]:
         """The fields of the structs `Fleet` and `Rules`."""

@@ -1,4 +1,4 @@
-"""A fleet's plan that needs no kernel, for a search that is stopped before it has one."""
+"""A fleet's plan that needs no kernel, from a given order of the stops."""
 
 from __future__ import annotations
 

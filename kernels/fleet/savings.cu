@@ -51,13 +51,12 @@ struct Chains {
     }
 };
 
-KERNEL void begin_chains(Thread thread, Chains all) {
+KERNEL void begin_chains(Thread thread, Chains all, const u8* invited) {
     if (thread.idle()) return;
     const int node = (int)thread.item();
-    const bool is_depot = node == all.fleet.depot;
     const Span span = all.fleet.spans[node];
     const i64 load = all.fleet.demands[node];
-    const bool served = !is_depot && all.can_drive(node, node, span, load);
+    const bool served = invited[node] && all.can_drive(node, node, span, load);
     all.chains[node] = {span, load, node, served};
     all.links[2 * node] = all.links[2 * node + 1] = served ? -1 : node;
 }
@@ -72,7 +71,8 @@ KERNEL void weigh_savings(Thread thread, u64* keys, Chains all, const int* tails
     const int b = neighbours[edge];
     keys[thread.item()] = NO_KEY;
     if (b < 0 || fleet.price(a, b) == BARRED || !all.joined(a, b).size) return;
-    const i64 cost = fleet.cost(a, b) - fleet.cost(a, fleet.end()) - fleet.cost(fleet.depot, b);
+    const int end = all.rules.reversible ? fleet.depot : fleet.end();  // either may become the head
+    const i64 cost = fleet.cost(a, b) - fleet.cost(a, end) - fleet.cost(fleet.depot, b);
     keys[thread.item()] = key_of((float)cost, edge);
 }
 

@@ -78,9 +78,11 @@ class Cooling:
     def climate(self, age: float, plan: Plan) -> Climate:
         # Rounded, since the last digits of a power differ between platforms.
         temperature = self._leg * float(np.float32(self._hot * (_COLD / self._hot) ** age))
+        # Where the demand exceeds the fleet, heavy stops must not displace light ones.
+        insists = age < INSISTS_UP_TO and plan.instance.heaviest == math.inf
         if plan.instance.fleet.objective == "total":
-            return Climate(temperature, age < INSISTS_UP_TO)
+            return Climate(temperature, insists)
         temperature *= _HOTTER
         least = max(plan.standing.total / plan.instance.vehicles, self._farthest)
         goal = least + age * age * max(0, plan.standing.length - temperature - least)
-        return Climate(temperature, age < INSISTS_UP_TO, goal, _WEIGHT)
+        return Climate(temperature, insists, goal, _WEIGHT)

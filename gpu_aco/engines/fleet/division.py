@@ -20,7 +20,7 @@ MOST_VEHICLES: int = constant(_FILE, "MOST_VEHICLES")
 FEWEST_ROUTES, MOST_ROUTES = 5, 48
 _SPARE_VEHICLES = 4  # of a region, beside one for each absent stop
 _ROOM = 1.25  # for stops, against a region's usual size: more hides them less often
-_ABSENT_SHARE = 0.25  # of that room, at most
+_ABSENT_SHARE = 0.5  # of that room, at most
 # How often the stops that take part in long routes are those near in time, or near an absent one.
 _BY_TIME, _AROUND_ABSENT = 0.5, 0.5
 _DIRECTIONS = 3  # across the widest of which a cell is cut: more give rounder and more alike cells
@@ -54,7 +54,7 @@ class Divider:
 
     def divide(self, plan: Plan, ants_per_stop: float, rng: np.random.Generator) -> Division:
         # Each absent stop goes where a route of no weight would.
-        absent, routes = rng.permutation(plan.absent), len(plan.sizes)
+        absent, routes = plan.absent, len(plan.sizes)
         drawn = plan.stops[plan.firsts + rng.integers(plan.sizes, size=(2, routes))]
         sites = np.concatenate([self._sites[drawn].sum(axis=0) / 2, self._sites[absent]])
         weights = np.clip(plan.sizes / self._usual, 1 / MOST_ROUTES, 1 / FEWEST_ROUTES)
@@ -63,12 +63,12 @@ class Divider:
             count = rounded
         cells = _cells(sites, np.append(weights, np.zeros(len(absent))), count, rng)
 
-        # The absent stops of a region, as far as they take part, are its last route.
+        # The absent stops of a region are its last route.
         homes = cells[routes:]
         order = homes.argsort(kind="stable")
         waiting = np.bincount(homes, minlength=count)
         firsts = np.append(plan.firsts, len(plan.stops) + waiting.cumsum() - waiting)
-        sizes = np.append(plan.sizes, np.minimum(waiting, int(_ABSENT_SHARE * self._room)))
+        sizes = np.append(plan.sizes, waiting)
         stops = np.append(plan.stops, absent[order])
         order = np.append(cells[:routes], np.arange(count)).argsort(kind="stable")
         stops, sizes = stops[runs_of(firsts[order], sizes[order])], sizes[order]
@@ -107,7 +107,7 @@ class Divider:
         bounds: Indices,
         rng: np.random.Generator,
     ) -> None:
-        """Leaves the stops around one of them, the ends of the routes, and the absent stops."""
+        """Leaves the stops around one of them, and the ends of the routes."""
         first, placed, end = bounds[0], bounds[-2], bounds[-1]
         windows, sites = self._instance.fleet.time_windows, self._sites[stops[first:end]]
         if windows is not None and rng.random() < _BY_TIME:
@@ -116,9 +116,11 @@ class Divider:
         around_absent = end > placed and rng.random() < _AROUND_ABSENT
         centre = rng.integers(placed - first if around_absent else 0, len(sites))
         apart = np.square(sites - sites[centre]).sum(axis=1)
+        served, waiting = apart[: placed - first], apart[placed - first :]
         # A stop cannot move unless those beside it take part too.
-        apart[1:-1] = np.minimum(apart[1:-1], np.minimum(apart[:-2], apart[2:]))
-        apart[bounds[:-2] - first] = apart[bounds[1:-1] - 1 - first] = apart[placed - first :] = -1
+        served[1:-1] = np.minimum(served[1:-1], np.minimum(served[:-2], served[2:]))
+        served[bounds[:-2] - first] = served[bounds[1:-1] - 1 - first] = -1
+        waiting[waiting.argsort(kind="stable")[int(_ABSENT_SHARE * self._room) :]] = np.inf
         takes_part[first + apart.argsort(kind="stable")[self._room :]] = False
 
 

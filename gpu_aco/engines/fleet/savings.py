@@ -12,6 +12,8 @@ from gpu_aco.backends.pacer import Pacer
 from gpu_aco.engines.fleet.plan import Plan
 from gpu_aco.errors import InputError
 from gpu_aco.instance.fleet import FleetInstance
+from gpu_aco.instance.next_fit import next_fit
+from gpu_aco.problem.timetable import values_at
 from gpu_aco.start.candidates import find_neighbours
 
 FILE = "fleet/savings.cu"
@@ -29,6 +31,7 @@ def buffers(n: int) -> Shapes:
         "ends_near": ((n, min(_EDGES, n - 1)), np.int32),
         "keys": ((n * _EDGES,), np.uint64),
         "stamps": ((n + 8,), np.int32),  # zeros, so that every cell of the tree is searched
+        "invited": ((n,), np.uint8),
         "tails": ((n,), np.int32),
         "firsts": ((n + 1,), np.int32),
         "stops": ((n,), np.int32),
@@ -36,9 +39,23 @@ def buffers(n: int) -> Shapes:
 
 
 def first_plan(program: Program, instance: FleetInstance, check: Callable[[], None]) -> Plan:
-    """With too few vehicles, it has the chains with the most stops."""
+    plan, fleet = _by_savings(program, instance, check), instance.fleet
+    if len(plan.absent) and fleet.time_windows is not None:  # savings pay no heed to waiting
+        order = fleet.time_windows.sum(axis=1).argsort(kind="stable")
+        in_turn = Plan.from_tour(instance, instance.encode(next_fit(instance.problem, order)))
+        plan = min(plan, in_turn, key=lambda one: one.standing)
+    return _shared_out(plan) if fleet.objective == "longest" and len(plan.sizes) else plan
+
+
+def _by_savings(program: Program, instance: FleetInstance, check: Callable[[], None]) -> Plan:
+    """With too few vehicles, it has the chains with the most stops, of the lightest stops."""
     own = program.allocate(buffers(instance.n))
-    reversible = instance.is_reversible and not instance.problem.open
+    fleet, nodes = instance.fleet, np.arange(instance.n)
+    is_light = values_at(fleet.demands, instance.originals.astype(np.int64)) <= instance.heaviest
+    program.write(own["invited"], is_light & (nodes != instance.depot))
+    # The direction of an open route may decide whether it keeps the rules.
+    has_rules = fleet.timed or bool(instance.scale.tiers)
+    reversible = instance.is_reversible and not (instance.problem.open and has_rules)
     used = own["ends_near"].shape[1]
     scope = own | {"reversible": reversible, "neighbours": own["ends_near"], "used": used}
     scope |= {"candidates": used, "first": 0, "end": 0}
@@ -59,7 +76,7 @@ def first_plan(program: Program, instance: FleetInstance, check: Callable[[], No
         for first, end in Pacer(program.device, check, _FIRST_SLICE).slices(0, len(keys)):
             join(1, first=first, end=end)
 
-    chains, nodes = program.read(own["chains"]).view(_CHAIN), np.arange(instance.n)
+    chains = program.read(own["chains"]).view(_CHAIN)
     is_head = program.read(own["links"])[:, 1] < 0
     heads = nodes[is_head & (nodes <= chains["other_end"]) if reversible else is_head]
     heads = heads[(-chains["size"][heads]).argsort(kind="stable")[: instance.vehicles]]
@@ -67,8 +84,7 @@ def first_plan(program: Program, instance: FleetInstance, check: Callable[[], No
     program.write(own["tails"], heads)
     program.write(own["firsts"], np.append(0, sizes.cumsum()))
     program.kernel("trace_chains", heads=own["tails"], **own)(len(heads))
-    plan = Plan(instance, program.read(own["stops"])[: sizes.sum()], sizes)
-    return _shared_out(plan) if instance.fleet.objective == "longest" and len(heads) else plan
+    return Plan(instance, program.read(own["stops"])[: sizes.sum()], sizes)
 
 
 def _shared_out(plan: Plan) -> Plan:

@@ -26,6 +26,8 @@ from gpu_aco.settings.parameters import Parameters
 from gpu_aco.start.candidates import find_neighbours
 
 _FILES = ["fleet/anneal.cu", "fleet/furnish.cu", savings.FILE, "start/neighbours.cu"]
+# A round places only so many absent stops in a region, so while there are more, rounds are short.
+_MANY_ABSENT, _HURRIED_ANTS = 128, 3
 
 
 class Outcome(NamedTuple):
@@ -94,7 +96,9 @@ class Workshop:
         program, buffers, parameters = self._program, self._buffers, self._parameters
         self._round = None
         self._check()
-        division = self._divider.divide(plan, parameters.ants, rng)
+        hurries = len(plan.absent) > _MANY_ABSENT and climate().insists
+        ants = min(parameters.ants, _HURRIED_ANTS) if hurries else parameters.ants
+        division = self._divider.divide(plan, ants, rng)
         for name, array in (division._asdict() | advice._asdict()).items():
             program.write(buffers[name], array.view(np.uint8) if name == "extents" else array)
         regions, teams = len(division.extents), buffers["desks"].shape[0]

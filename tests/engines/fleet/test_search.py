@@ -86,6 +86,13 @@ def test_a_fleet_that_is_just_large_enough():
     assert run(problem).left_out == {}
 
 
+def test_a_small_fleet_serves_the_lightest_stops():
+    demands = np.random.default_rng(1).integers(1, 10, 1000)
+    demands[0] = 0
+    problem = generate.uniform(1000, 1).with_fleet(vehicles=2, capacity=50, demands=demands)
+    assert len(run(problem, iterations=2).left_out) == 999 - 100
+
+
 def test_a_plan_that_leaves_stops_out_meets_no_target():
     problem = generate.uniform(400, 1).with_fleet(vehicles=30, capacity=10, demands=1)
     result = run(problem, iterations=3, target=1e12)
@@ -97,7 +104,7 @@ def test_one_vehicle_with_windows_drives_the_only_order():
     problem = generate.uniform(300, 1).with_fleet(vehicles=1)
     windows = np.tile([0, math.inf], (300, 1))
     windows[order] = timetable(problem, [0, *order]).soonest[1:-1, None] + [-1, 1]
-    assert run(problem.with_fleet(time_windows=windows), iterations=12).tour == [0, *order]
+    assert run(problem.with_fleet(time_windows=windows), iterations=1).tour == [0, *order]
 
 
 def test_three_drivers_share_more_stops_than_a_region_holds():
