@@ -73,7 +73,7 @@ def race(
     on_cpu = run(cpu, workload.seconds)
     if card is None:
         return Race(on_cpu.lap(), None, None)
-    if workload.is_counted:
+    if workload.is_counted or len(on_cpu.history) == 1:  # a start tour is no goal
         on_card = run(card, workload.seconds)
         return Race(
             on_cpu.lap(), on_card.lap(), _ratio(on_card.tours_per_second, on_cpu.tours_per_second)

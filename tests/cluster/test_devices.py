@@ -82,7 +82,7 @@ def test_without_dask_the_message_says_what_to_install(monkeypatch):
 
 
 def test_a_colony_whose_client_is_gone_stops():
-    mailbox = Mailbox(interval=1)
+    mailbox = Mailbox("worker", interval=1)
     mailbox.visited -= 1000
     options = {"preset": "paper", "threads": 1, "callback": mailbox.after_iteration}
     result = solve(generate.uniform(20, 1), stop=mailbox.stop, **options)

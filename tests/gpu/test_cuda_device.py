@@ -187,6 +187,7 @@ def doctor(capsys, monkeypatch):
     monkeypatch.setattr(agreement, "CASES", CASES[:2])
     monkeypatch.setattr(agreement, "LARGE_CASES", [])
     monkeypatch.setattr(agreement, "SMALL_CASES", [])
+    monkeypatch.setattr(agreement, "LIVE_CASES", [])
     code = main(["doctor"])
     lines = capsys.readouterr().out.splitlines()
     return code, {line[:9].strip(): " ".join(line[9:].split()) for line in lines}

@@ -43,7 +43,7 @@ def test_the_faster_is_taken_after_two_seconds(virtual, slow, fast, problem, opt
     virtual.slowness[slow] = SLOW
     virtual.opening_seconds["cuda"] = 0.0
     result = solve(problem, **options)
-    assert result.backend == fast
+    assert result.backend == fast, result.notes
     (note,) = result.notes
     assert note.startswith(f"using the {fast} backend, since a probe puts the Card A at")
     assert virtual.opened == virtual.closed == {"cpu": 1, "cuda": 1}
