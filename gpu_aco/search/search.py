@@ -19,6 +19,7 @@ from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance import Instance, encode
 from gpu_aco.instance.shortcuts import best_of_all_tours, quick_tour
 from gpu_aco.problem import Problem
+from gpu_aco.problem.left_out import with_all_that_fit
 from gpu_aco.problem.plans import standing
 from gpu_aco.result import Improvement, Result, Run
 from gpu_aco.search import defaults
@@ -215,6 +216,8 @@ class Search:
         if self._initial_tour is not None:
             order = partial(standing, problem) if problem.fleet else problem.length
             tour = min(tour, self._initial_tour, key=order)
+        if problem.fleet:
+            tour = with_all_that_fit(problem, tour)
         length = problem.length(tour)
         if length != math.inf:
             try:

@@ -9,7 +9,8 @@ import pytest
 
 from gpu_aco import Problem, Result
 from gpu_aco.problem.hopeless import hopeless_stops
-from gpu_aco.problem.left_out import left_out
+from gpu_aco.problem.left_out import left_out, with_all_that_fit
+from gpu_aco.problem.plans import routes_in
 from gpu_aco.result import Run
 from tests.problem.simulation import is_feasible, plan_of, random_fleet, random_routes
 
@@ -38,6 +39,22 @@ def test_a_stop_is_called_blocked_exactly_if_it_fits_nowhere():
                 word for word in ("nothing", "capacity", "window", "maximum") if word in why
             )
     assert len(seen) == 4
+
+
+def test_stops_that_fit_are_placed():
+    placed = 0
+    for seed in range(200):
+        problem, random = random_fleet(seed)
+        if not is_feasible(problem, routes := random_routes(problem, random)):
+            continue
+        plan = plan_of(problem, routes)
+        fuller = with_all_that_fit(problem, plan)
+        assert is_feasible(problem, routes_in(problem, fuller))
+        before, after = left_out(problem, plan), left_out(problem, fuller)
+        assert after.keys() <= before.keys()
+        assert (after.keys() < before.keys()) == any("nothing" in why for why in before.values())
+        placed += len(before) - len(after)
+    assert placed > 20
 
 
 def test_no_route_at_all_serves_a_hopeless_stop():
