@@ -79,7 +79,7 @@ def as_rows(state: State, out: ArrayLike | None, into: ArrayLike | None) -> tupl
     """Both (new, old + new): the costs out of each new node, and into it."""
     if out is None or (into is None and state.directed):
         needed = "costs_out and costs_in" if state.directed else "costs_out"
-        raise InputError(f"new nodes of this matrix need {needed}")
+        raise InputError(f"new nodes of this matrix need {needed}, by keyword")
     old = state.roster.count
     rows: list[Floats] = []
     for name, values in ("costs_out", out), ("costs_in", out if into is None else into):

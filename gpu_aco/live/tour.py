@@ -115,7 +115,8 @@ class LiveTour:
         with self._search.turns:
             state = self._search.state
             if not state.template.open:
-                raise InputError("advance is for a path: give open, start or end")
+                back = "to return to the start, have it twice, as start and as end"
+                raise InputError(f"advance is for a path: give open, start or end; {back}")
             if (slot := state.roster.find(node)).ndim:
                 raise InputError("advance takes one node")
             if slot != state.pins.start:
@@ -137,6 +138,13 @@ class LiveTour:
     def __len__(self) -> int:
         with self._search.turns:
             return self._search.state.roster.count
+
+    def __contains__(self, node: int) -> bool:
+        with self._search.turns:
+            try:
+                return not self._search.state.roster.find(node).ndim
+            except InputError:
+                return False
 
     @property
     def nodes(self) -> list[int]:

@@ -1,8 +1,18 @@
-"""Lets threads take turns at a live tour."""
+"""Lets threads take turns at a live tour, and keeps Ctrl-C from cutting a turn short."""
 
 from __future__ import annotations
 
+import signal
 import threading
+from collections.abc import Callable
+from typing import Any
+
+
+class _Wanted(threading.Event):
+    interrupted = False  # a plain flag, since a signal handler must take no lock
+
+    def is_set(self) -> bool:
+        return self.interrupted or super().is_set()
 
 
 class Turns:
@@ -10,9 +20,13 @@ class Turns:
 
     def __init__(self) -> None:
         self._door, self._room = threading.Lock(), threading.Lock()
-        self.wanted = threading.Event()  # set while a thread waits
+        self.wanted = _Wanted()  # set while a thread waits, or Ctrl-C does
+        self._usual: Callable[..., Any] | None = None  # the handler of Ctrl-C, while it is held
 
     def __enter__(self) -> None:
+        if _hears_signals() and callable(usual := signal.getsignal(signal.SIGINT)):
+            signal.signal(signal.SIGINT, self._hold)
+            self._usual = usual
         with self._door:
             if self._room.acquire(blocking=False):
                 return
@@ -24,3 +38,18 @@ class Turns:
 
     def __exit__(self, *_: object) -> None:
         self._room.release()
+        if _hears_signals() and (usual := self._usual):
+            self._usual = None
+            try:
+                signal.signal(signal.SIGINT, usual)
+            finally:
+                interrupted, self.wanted.interrupted = self.wanted.interrupted, False
+            if interrupted:
+                usual(signal.SIGINT, None)
+
+    def _hold(self, *_: object) -> None:
+        self.wanted.interrupted = True
+
+
+def _hears_signals() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -1,5 +1,6 @@
 """Every change, against a plain model."""
 
+import signal
 import threading
 import tracemalloc
 
@@ -167,10 +168,10 @@ def test_a_steady_size_takes_steady_memory():
     tracemalloc.start()
     churn(10)
     before = tracemalloc.get_traced_memory()[0]
-    churn(100)
+    churn(400)
     grown = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()
-    assert grown < 8 * 2500 and live._search.state is state
+    assert grown < 8 * 25 * 400 and live._search.state is state
 
 
 def test_threads_change_a_tour_while_it_is_searched():
@@ -190,3 +191,19 @@ def test_threads_change_a_tour_while_it_is_searched():
     result = live.result()
     assert sorted(added) == list(range(100, 190)) and sorted(live.tour) == list(range(190))
     assert result.length == result.problem.length(result.tour)
+
+
+def test_ctrl_c_waits_until_a_change_is_whole():
+    def labels():
+        signal.raise_signal(signal.SIGINT)
+        yield "new"
+
+    live = LiveTour(Problem.from_coordinates([[0, 0], [3, 0]]), iterations=1)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            live.add([3, 4], labels())
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert (live.length, 2 in live, 3 in live) == (12, True, False)
