@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from importlib.util import find_spec
-from statistics import mean
+from statistics import mean, stdev
 from typing import Any
 
 from benchmarks import peers
@@ -11,6 +13,14 @@ from benchmarks.bench import NOT_RUN, Bench, solve, solve_command, table
 from benchmarks.plot import plot_gap_against_time
 
 _SECONDS = 5
+_ABLATED = {"fnl4461": 1, "d15112": 3}  # seconds
+_IDEAS: dict[str, dict[str, Any]] = {
+    "all three (the default)": {"algorithm": "rank-os"},
+    "no originality": {"algorithm": "rank-s"},
+    "no smoothing": {"algorithm": "rank-o"},
+    "trails alone": {"algorithm": "rank"},
+    "none": {"algorithm": "rank", "alpha": 0},
+}
 
 
 def race(bench: Bench) -> str:
@@ -60,27 +70,19 @@ def _gaps(gaps: list[float]) -> str:
 
 
 def ablation(bench: Bench) -> str:
-    variants: dict[str, dict[str, Any]] = {
-        "none": {"algorithm": "rank", "alpha": 0},
-        "trails": {"algorithm": "rank"},
-        "trails, originality": {"algorithm": "rank-o"},
-        "trails, smoothing": {"algorithm": "rank-s"},
-        "all three (the default)": {"algorithm": "rank-os"},
-    }
-    names = "fnl4461", "d15112"
-    rows = [
-        [label]
-        + [
-            _gaps(
-                [
-                    bench.gap(
-                        name, solve(bench.problem(name, seed), seed, time_limit=2, **options).length
-                    )
-                    for seed in bench.seeds
-                ]
-            )
-            for name in names
-        ]
-        for label, options in variants.items()
-    ]
-    return table(["switched on", *names], rows)
+    """The differences are small, so it takes more seeds, and the variants take turns."""
+    gaps: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for name, seconds in _ABLATED.items():
+        for seed in range(1, 3 * len(bench.seeds) + 1):
+            problem = bench.problem(name, seed)
+            for label, options in _IDEAS.items():
+                result = solve(problem, seed, time_limit=seconds, **options)
+                gaps[label, name].append(bench.gap(name, result.length))
+
+    def cell(found: list[float]) -> str:
+        return f"{mean(found):.3f} ± {stdev(found) / math.sqrt(len(found)):.3f}"
+
+    return table(
+        ["", *(f"{name}, {seconds} s" for name, seconds in _ABLATED.items())],
+        ([label, *(cell(gaps[label, name]) for name in _ABLATED)] for label in _IDEAS),
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from statistics import mean
 
 from benchmarks.bench import NOT_RUN, THREADS, Bench, solve, solve_command, table
@@ -48,7 +49,10 @@ def large_short(bench: Bench) -> str:
 def large(bench: Bench) -> str:
     if bench.instances is None:
         return NOT_RUN
-    gaps = {x: [*_gaps(bench, x, _USUAL), _gap_with_no_ideas(bench, x)] for x in _NAMES}
+    gaps = {}
+    for name in _NAMES:
+        gaps[name] = [*_gaps(bench, name, _USUAL), _gap_with_no_ideas(bench, name)]
+        print(name, *gaps[name], file=sys.stderr)  # the whole takes over an hour
     return _by_instance([*checkouts(bench), "now, with the paper's ideas off"], gaps)
 
 
