@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -23,6 +22,10 @@ THREADS = 2
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 NOT_RUN = "not run"
 
+_COMMAND = """import atexit, runpy
+from benchmarks.peak import peak_megabytes
+atexit.register(lambda: print(peak_megabytes()))
+runpy.run_module("gpu_aco", run_name="__main__")"""
 _load = cache(gpu_aco.load)
 
 
@@ -69,14 +72,13 @@ def solve(problem: Problem, seed: int, **options: Any) -> gpu_aco.Result:
 def command(*arguments: object) -> tuple[str, float, float]:
     """The output, wall seconds and peak megabytes of `gpu-aco` as a process of its own."""
     started = time.perf_counter()
-    words = [sys.executable, "-m", "gpu_aco", *map(str, arguments)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {' '.join(words)}")
-    return output, time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+    words = list(map(str, arguments))
+    done = subprocess.run([sys.executable, "-c", _COMMAND, *words], stdout=subprocess.PIPE)
+    wall = time.perf_counter() - started
+    if done.returncode:
+        raise SystemExit(f"failed: gpu-aco {' '.join(words)}")
+    output, _, megabytes = done.stdout.decode().rstrip().rpartition("\n")
+    return output, wall, float(megabytes)
 
 
 def solve_command(path: Path, seed: int, *options: object) -> dict[str, Any]:

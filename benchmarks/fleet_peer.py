@@ -6,11 +6,12 @@ A plan that is not feasible has the length inf.
 
 import json
 import math
-import resource
 import sys
 
 import pyvrp
 from pyvrp.stop import MaxRuntime
+
+from benchmarks.peak import peak_megabytes
 
 
 def main(path: str, rounding: str, seconds: str, seed: str) -> None:
@@ -21,8 +22,7 @@ def main(path: str, rounding: str, seconds: str, seed: str) -> None:
         return plan.distance() / units if plan.is_feasible() else math.inf
 
     result = pyvrp.solve(data, MaxRuntime(float(seconds)), int(seed), collect_stats=False)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    print(length(result.best), megabytes, flush=True)
+    print(length(result.best), peak_megabytes(), flush=True)
     # Its clients count from 0, and the file's first node is the depot.
     routes = [[stop - 1 for stop in route] for route in json.load(sys.stdin)]
     print(length(pyvrp.Solution(data, routes)))

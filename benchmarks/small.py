@@ -115,11 +115,11 @@ def small_optima(_: Bench) -> str:
 
 _SOLVES = "for i in range({}): solve(Problem.from_coordinates(random((20, 2))), time_limit=0)"
 _BATCH = "solve_many(random(({}, 20, 2)), time_limit=0, threads=1, backend='cpu')"
-# The peak that getrusage gives would begin at that of the parent.
 _PROCESS = """from numpy.random import random
+from benchmarks.peak import peak_megabytes
 from gpu_aco import Problem, solve, solve_many
 {}
-print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)"""
+print(peak_megabytes())"""
 
 
 def small_memory(_: Bench) -> str:
