@@ -6,6 +6,7 @@ shape over, and fits it to the true costs.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -17,8 +18,9 @@ from gpu_aco.start import prepare
 
 _FEWEST_NODES = 200  # a directed run solves smaller problems as soon by itself
 _DEAREST_RETURN = 2  # times an edge's cheaper direction, so that a one-way street stays in use
-_HALF_SHARE_AT = 0.03  # of the run's length: a guide that is so far behind gets half as much work
-_MOST_HANDICAP = 8
+# The run's work for each unit of the guide's, which takes about a third of the time:
+_LEAST_HANDICAP, _MOST_HANDICAP = 0.25, 8
+_BEHIND = 0.01  # of the run's length: a guide that is so far behind has a handicap of one more
 _STAND_IN = 1000  # times the cheaper direction: such a cost is meant to forbid the arc
 _DOUBLED_UP_TO = 2**32  # larger costs are halved, which keeps their sums within 64 bits
 _ROWS_AT_ONCE = 32  # fewer read the columns slowly, and more leave the cache
@@ -51,12 +53,13 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
 
 
 def is_due(instance: Instance, run: Run, guide: Run) -> bool:
-    """It gets as much work as the run, or less the longer its tour is by the true costs."""
-    if guide.stage.work > run.stage.work:
+    """It gets about half of the time, or less the longer its tour is by the true costs."""
+    if guide.stage.work * _LEAST_HANDICAP > run.stage.work:
         return False
     tour = guide.best_tour()
     excess = min(map(instance.length, (tour, tour[::-1]))) - run.length
-    handicap = min(1 + max(excess, 0) / (_HALF_SHARE_AT * abs(run.length) + 1), _MOST_HANDICAP)
+    behind = max(excess, 0) / (_BEHIND * abs(run.length) + 1)
+    handicap = min(_LEAST_HANDICAP + math.sqrt(behind), _MOST_HANDICAP)
     return guide.stage.work * handicap <= run.stage.work
 
 

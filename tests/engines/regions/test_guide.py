@@ -1,12 +1,14 @@
 """A nearly symmetric problem gains from a run on its symmetric part."""
 
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from gpu_aco import Problem, solve
 from gpu_aco.engines.regions import guide
+from gpu_aco.engines.regions.run import Stage
 from gpu_aco.instance import encode
 from gpu_aco.problem import generate
 from gpu_aco.settings.budget import Halted
@@ -38,6 +40,17 @@ def test_it_shortens_the_tour(monkeypatch, forbidden):
     guided = solve(problem, seed=1, iterations=40)
     monkeypatch.setattr(guide, "has_guide", lambda _: False)
     assert guided.length < 0.995 * solve(problem, seed=1, iterations=40).length
+
+
+@pytest.mark.parametrize(("behind", "share"), [(0, 4), (0.0056, 1), (0.03, 0.5), (2, 0.125)])
+def test_a_guide_gets_less_work_the_further_it_is_behind(behind, share):
+    instance, tour = encode(roads(200), True, lambda: None), np.arange(200)
+    length = min(map(instance.length, (tour, tour[::-1])))
+    run = SimpleNamespace(length=length / (1 + behind), stage=Stage(work=1000))
+    guides = (
+        SimpleNamespace(best_tour=tour.copy, stage=Stage(work=work * share)) for work in (950, 1050)
+    )
+    assert [guide.is_due(instance, run, x) for x in guides] == [True, False]
 
 
 @pytest.mark.parametrize("arcs", [[], [(5, 6), (6, 7)], [(i, i + 100) for i in range(2, 40)]])
