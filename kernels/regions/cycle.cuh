@@ -8,7 +8,22 @@
 
 #include "sources.cuh"
 
-constexpr int LONGEST_WALK = 130;  // longer cycles are rare, and take shared memory
+constexpr int FOLLOWERS = 32;  // that walk side by side
+// Good tours of a large region differ in a few long cycles, and never agree unless those are
+// walked. In a small region, long walks cost more than they find.
+constexpr int SHORT_WALK = 130, LONG_WALK = 510, NODES_PER_STEP = 20;
+
+DEVICE int most_steps(int nodes) {
+    return lesser(greater(nodes / NODES_PER_STEP & -2, SHORT_WALK), LONG_WALK);
+}
+
+// The nodes that a follower has passed.
+struct Walk {
+    u16* first;
+    int stride;
+
+    DEVICE u16& operator[](int step) const { return first[step * stride]; }
+};
 
 // Steps from the even entries of a walk are the source's, and forward where that matters.
 struct Cycle {
@@ -19,7 +34,7 @@ struct Follower {
     const Region& region;
     const Source& own;
     const Source& other;
-    u16* walk;  // [LONGEST_WALK]
+    const Walk walk;
 
     // The first of `span` nodes at which the tours differ, else -1.
     DEVICE int first_difference(int node, int span) const {
@@ -31,9 +46,10 @@ struct Follower {
     }
 
     DEVICE Cycle close_cycle(int start, u64 coins) const {
+        const int steps = most_steps(own.n);
         int here = start;
         u64 forks = 0;  // a hash of the nodes at which the walk had a choice
-        for (int last = 0; last < LONGEST_WALK; ++last) {
+        for (int last = 0; last < steps; ++last) {
             walk[last] = here;
             const int odd = last & 1;
             if (here == start && !odd && last) return {0, last};
@@ -58,7 +74,24 @@ struct Follower {
             }
             here = ways[side];
         }
-        return {0, 0};
+        return cut_short(steps);
+    }
+
+    // Closes a walk that has not come back, by the new edge to its start that gains most. So a
+    // very long edge of the source, whose cycle is longer still, shrinks a part at a time.
+    DEVICE Cycle cut_short(int steps) const {
+        const int start = walk[0];
+        i64 gain = 0, best = 0;
+        int last = 0;
+        for (int i = 0; i + 2 < steps; i += 2) {
+            const int end = walk[i + 1];
+            gain += region.cost(walk[i], end);
+            const i64 closed = gain - region.cost(start, end);
+            if (closed > best && end != start) best = closed, last = i + 2;
+            gain -= region.cost(walk[i + 2], end);
+        }
+        walk[last] = start;
+        return {0, last};
     }
 
     // Calls visit(a, b, c): the source's edge from b to a goes, and one from b to c comes.

@@ -4,8 +4,9 @@
 #include "proposal.cuh"
 
 template <class Team>
-DEVICE void propose(const Team& team, Desk& desk, Patch* patches, const Sources& sources,
-                    const Regions& regions, const Costs& costs, const Generation& generation) {
+DEVICE void propose(const Team& team, Desk& desk, u16* all_walks, Patch* patches,
+                    const Sources& sources, const Regions& regions, const Costs& costs,
+                    const Generation& generation) {
     const Plan plan = *regions.plan;
     const int item = (int)team.item(), index = item / plan.sources, source = item % plan.sources;
     const Region region(costs, regions, index);
@@ -17,21 +18,27 @@ DEVICE void propose(const Team& team, Desk& desk, Patch* patches, const Sources&
     const int partner = (source + 1 + (int)random.below(plan.sources - 1, ~0ULL)) % plan.sources;
     const Source own = sources.at(item, plan, region.n),
                  other = sources.at(item - source + partner, plan, region.n);
-    Proposal<Team>{team, desk, region, own, other, generation}.find(patches[item],
-                                                                    random.branch(item));
+#if ON_GPU  // in shared memory they would leave room for few warps
+    u16* walks = all_walks + (i64)item * FOLLOWERS * most_steps(plan.capacity);
+#else
+    u16 walks[FOLLOWERS * LONG_WALK];
+#endif
+    Proposal<Team>{team, desk, walks, region, own, other, generation}.find(patches[item],
+                                                                           random.branch(item));
 }
 
-KERNEL void propose_by_warp(SoloWarp warp, Patch* patches, Sources sources, Regions regions,
-                            Costs costs, Generation generation) {
+KERNEL void propose_by_warp(SoloWarp warp, u16* walks, Patch* patches, Sources sources,
+                            Regions regions, Costs costs, Generation generation) {
     TEAM_LOCAL Desk desk;
-    propose(warp, desk, patches, sources, regions, costs, generation);
+    propose(warp, desk, walks, patches, sources, regions, costs, generation);
 }
 
 #if ON_GPU
-KERNEL void propose_by_thread(Thread thread, Desk* desks, Patch* patches, Sources sources,
-                              Regions regions, Costs costs, Generation generation) {
+KERNEL void propose_by_thread(Thread thread, Desk* desks, u16* walks, Patch* patches,
+                              Sources sources, Regions regions, Costs costs,
+                              Generation generation) {
     if (!thread.idle())
-        propose(thread, desks[thread.item()], patches, sources, regions, costs, generation);
+        propose(thread, desks[thread.item()], walks, patches, sources, regions, costs, generation);
 }
 #endif
 

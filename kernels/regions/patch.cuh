@@ -10,7 +10,7 @@
 
 #include "sources.cuh"
 
-constexpr int MAX_CUTS = 127;  // more are rare, and take shared memory
+constexpr int MAX_CUTS = 383;  // for a long walk and its joints: more take shared memory
 
 struct Patch {
     u16 ends[2 * MAX_CUTS];  // entries 2i and 2i + 1 are linked

@@ -5,7 +5,6 @@
 #include "bridge.cuh"
 #include "joint.cuh"
 
-constexpr int FOLLOWERS = 32;  // that walk side by side
 // Added to a patch's loss of originality. More would favour gain, and converge sooner but worse.
 constexpr int LEAST_LOSS = 1024;
 // No further cycle is tried after this much. More finds little, and a launch waits for its slowest.
@@ -19,10 +18,9 @@ struct Generation {
     int by_originality;
 };
 
-// What a team keeps in its fast memory. Each follower has a row.
+// What a team keeps in its fast memory.
 struct Desk {
     Pieces pieces;
-    u16 walks[FOLLOWERS][LONGEST_WALK];
     u16 bounds[FOLLOWERS][2];
     float worths[FOLLOWERS];
     i64 gains[FOLLOWERS];
@@ -32,11 +30,18 @@ template <class Team>
 struct Proposal {
     const Team& team;
     Desk& desk;
+    u16* walks;  // room for the followers' steps
     const Region& region;
     const Source& own;
     const Source& other;
     const Generation& generation;
     int effort = 0;  // in nodes looked at for joints, since this group of followers set out
+
+    // A warp's walks are interleaved, so that its accesses to one step coalesce.
+    DEVICE Walk walk_of(int ant) const {
+        if (team.size() > 1) return {walks + ant, FOLLOWERS};
+        return {walks + ant * most_steps(own.n), 1};
+    }
 
     // The paper's originality of an edge falls with the number of tours that have it. Here it is
     // minus that number's logarithm, in 16 bits, which a float's own bits give closely enough.
@@ -52,7 +57,7 @@ struct Proposal {
     }
 
     DEVICE void send_follower(int ant, int first_node, int span, u64 coins) const {
-        const Follower follower{region, own, other, desk.walks[ant]};
+        const Follower follower{region, own, other, walk_of(ant)};
         const int start = follower.first_difference(first_node, span);
         const Cycle cycle = start < 0 ? Cycle{0, 0} : follower.close_cycle(start, coins);
         i64 gain = 0;
@@ -88,7 +93,7 @@ struct Proposal {
     // Each of the other's edges links the far end of one removed edge to the near end of the next.
     DEVICE void add_cycle(Patched<Team>& tour, int ant) const {
         u16* ends = desk.pieces.ends + 2 * tour.count;
-        const u16* walk = desk.walks[ant];
+        const Walk walk = walk_of(ant);
         const int first = desk.bounds[ant][0], last = desk.bounds[ant][1],
                   count = (last - first) / 2;
         const auto end_toward = [&](int node, int partner) {
@@ -111,7 +116,7 @@ struct Proposal {
         int found = -1;
         for (int ant = team.lane(); ant < FOLLOWERS; ant += team.size()) {
             if (!(untried >> ant & 1) || -desk.gains[ant] >= least) continue;
-            const Follower follower{region, own, other, desk.walks[ant]};
+            const Follower follower{region, own, other, walk_of(ant)};
             if (is_bridge(tour, subtour, follower, {desk.bounds[ant][0], desk.bounds[ant][1]}))
                 least = -desk.gains[ant], found = ant;
         }

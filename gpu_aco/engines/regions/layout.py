@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gpu_aco.backends.declared import struct
+from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Shapes
 from gpu_aco.engines.regions.schedule import Room
@@ -12,6 +12,9 @@ from gpu_aco.settings.parameters import Parameters
 
 FILES = [f"regions/{name}.cu" for name in "follow build furnish gather paste trails".split()]  # noqa: SIM905
 PLAN = struct("regions/whole.cuh", "Plan")
+_FOLLOWERS, _SHORT_WALK, _NODES_PER_STEP = (
+    constant("regions/cycle.cuh", name) for name in ("FOLLOWERS", "SHORT_WALK", "NODES_PER_STEP")
+)
 
 
 def mapping(parameters: Parameters, device: Device | None) -> str:
@@ -25,6 +28,7 @@ def buffers(n: int, room: Room, parameters: Parameters, device: Device | None) -
     tours = "best", "kept", "trial", "order", "position", "homes"
     of_regions = "cell_sizes", "rims", "sizes", "last_gains", "winners", "stagnant"
     patch, desk = (struct("regions/proposal.cuh", name).itemsize for name in ("Patch", "Desk"))
+    steps = max(room.sources * _SHORT_WALK, room.slots // _NODES_PER_STEP)
     shapes: Shapes = {
         **dict.fromkeys(tours, ((n,), np.int32)),
         "links": ((n, 2), np.int32),
@@ -43,6 +47,8 @@ def buffers(n: int, room: Room, parameters: Parameters, device: Device | None) -
         "odds": ((room.places, count), np.float32),
         "holders": ((room.places, count), np.uint32),
         "gains": ((room.sources,), np.int64),
+        # The CPU keeps them on its stack.
+        "walks": ((steps if device and device.card else 1, _FOLLOWERS), np.uint16),
         "patches": ((room.sources, patch), np.uint8),
         **dict.fromkeys(("orders", "positions"), ((room.slots,), np.uint16)),
         "all_links": ((room.slots,), np.uint32),

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from gpu_aco import Problem, load, solve
 from gpu_aco.engines.regions.engine import RegionEngine
+from gpu_aco.engines.regions.run import Run
 from gpu_aco.engines.regions.stitch import Stitcher
 from gpu_aco.problem import generate
 from tests.problems import is_feasible, problems
@@ -97,6 +98,18 @@ def test_regions_that_split_the_tour_together(audited, small_regions, monkeypatc
     monkeypatch.setattr(Stitcher, "_try", lambda *x: costs.append(y := attempt(*x)) or y)
     solve(make(900, 1), seed=1, iterations=60, initial_tour=range(900))
     assert any(cost for _, cost in costs)
+
+
+def test_the_sources_of_a_large_region_come_to_agree(monkeypatch):
+    """Ants leave long edges between clusters, which only long walks can take out."""
+    monkeypatch.setattr("gpu_aco.engines.regions.schedule._SMALLEST_REGION", 6000)
+    monkeypatch.setattr("gpu_aco.engines.regions.schedule._FEWEST_SOURCES", 24)
+    ends, close = [], Run._close_round
+    monkeypatch.setattr(
+        Run, "_close_round", lambda run: ends.append(run.source_lengths) or close(run)
+    )
+    solve(generate.clustered(6000, 2), seed=1, iterations=999, callback=lambda _: len(ends) > 1)
+    assert np.median(ends[1]) < 1.003 * ends[1].min()
 
 
 def test_threads_do_not_change_the_tours(small_regions):
