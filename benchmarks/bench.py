@@ -61,11 +61,7 @@ class Bench:
 
     def file(self, problem: Problem) -> Path:
         path = self.scratch / f"{problem.name}.{problem.kind}"
-        text = format_problem(problem, "shuffled")
-        if len(problem.fixed_edges):  # which no generated problem has
-            edges = "".join(f"{a} {b}\n" for a, b in problem.numbers[problem.fixed_edges])
-            text = text.replace("\nEOF", f"\nFIXED_EDGES_SECTION\n{edges}-1\nEOF")
-        path.write_text(text)
+        path.write_text(format_problem(problem, "shuffled"))
         return path
 
 

@@ -177,7 +177,7 @@ def format_file(values: dict[str, object], section: str, lines: list[str]) -> st
 
 
 def format_problem(problem: Problem, comment: str) -> str:
-    """A problem from `gpu_aco.problem.generate` as a TSPLIB file."""
+    """A generated or TSPLIB problem as a TSPLIB file."""
     values: dict[str, object] = {
         "NAME": problem.name,
         "TYPE": problem.kind.upper(),
@@ -185,10 +185,13 @@ def format_problem(problem: Problem, comment: str) -> str:
         "DIMENSION": problem.dimension,
         "EDGE_WEIGHT_TYPE": problem.metric,
     }
+    edges = [f"{a} {b}" for a, b in problem.numbers[problem.fixed_edges]]
+    fixed = [_FIXED, *edges, "-1"] if edges else []
     if problem.matrix is None:
         assert problem.coordinates is not None
         rows = zip(problem.numbers.tolist(), *problem.coordinates.T.tolist(), strict=True)
-        return format_file(values, _COORDINATES, [f"{i} {x:.17g} {y:.17g}" for i, x, y in rows])
+        points = [f"{i} {x:.17g} {y:.17g}" for i, x, y in rows]
+        return format_file(values, _COORDINATES, points + fixed)
 
     matrix, lines = problem.matrix.copy(), []
     if problem.kind == "sop":
@@ -196,4 +199,4 @@ def format_problem(problem: Problem, comment: str) -> str:
         matrix[after, before] = matrix[1:, 0] = matrix[-1, :-1] = -1
         lines.append(str(problem.dimension))
     lines += [" ".join(map(str, row.tolist())) for row in matrix]
-    return format_file(values | {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}, _WEIGHTS, lines)
+    return format_file(values | {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}, _WEIGHTS, lines + fixed)

@@ -3,13 +3,15 @@
 import csv
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import tsplib95
 
 from gpu_aco import InputError, Problem, load, read_tour
-from gpu_aco.problem.generate import shuffled
+from gpu_aco.io.tsplib import format_problem
+from gpu_aco.problem.generate import atsp, shuffled, uniform
 
 SQUARE = """NAME: square
 TYPE: TSP
@@ -195,3 +197,10 @@ import networkx
 assert isinstance(graph, networkx.Graph) and len(graph) == 100
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("make", [uniform, atsp])
+def test_a_written_problem_keeps_its_fixed_edges(make, tmp_path):
+    problem, path = replace(make(6, 1), fixed_edges=np.array([[1, 4]])), tmp_path / "tied.tsp"
+    path.write_text(format_problem(problem, "test"))
+    assert load(path).fixed_edges.tolist() == [[1, 4]]
