@@ -93,6 +93,13 @@ def test_regions(card, equals_cpu, monkeypatch, kind, mapping):
     assert {"take_nodes", f"propose_by_{mapping}", "paste_regions"} <= set(times.launches)
 
 
+def test_walks_that_are_cut_short(card, equals_cpu):
+    """Blind ants on a random matrix leave sources that differ in long cycles."""
+    settings = {"construction": "patch", "local_search": "3opt", "mapping": "warp", "ants": 32}
+    settings |= {"beta": 0, "runs": 1, "stagnation": 1, "iterations": 3}
+    equals_cpu(card, Case("directed", settings, 200))
+
+
 @pytest.mark.parametrize(("kind", "nodes"), [("tsp", 270), ("atsp", 33), ("path", 33)])
 def test_local_search_of_whole_tours(card, equals_cpu, kind, nodes):
     settings = {
