@@ -13,7 +13,7 @@ from gpu_aco.backends.launch import Program
 from gpu_aco.instance.model import Instance
 from gpu_aco.instance.scaling import LONGEST_TOUR
 from gpu_aco.start import ascent
-from gpu_aco.start.candidates import MOST_CANDIDATES, nearest_nodes, weighed
+from gpu_aco.start.candidates import MOST_CANDIDATES, add_sides, nearest_nodes, weighed
 from gpu_aco.start.graph import Graph, sweep
 
 _POOL = 12  # the nearest candidates that these are chosen from
@@ -33,6 +33,8 @@ def alpha_candidates(
 ) -> dict[str, Any]:
     n = instance.n
     pool = nearest_nodes(program, instance, pool_width(n, count), check)
+    if not instance.geometry:
+        add_sides(program, pool, check)
     graph = Graph(program, instance, pool, check)
     state = climb(program, graph, steps, check)
     nodes = choose(program, graph, state, count, int(_FAR_SHARE * count), check)

@@ -15,7 +15,7 @@ from gpu_aco.backends.launch import Program, Shapes
 from gpu_aco.backends.pacer import Pacer
 from gpu_aco.instance.model import Instance
 from gpu_aco.instance.scaling import LONGEST_TOUR
-from gpu_aco.start.candidates import find_neighbours, weighed
+from gpu_aco.start.candidates import add_sides, find_neighbours, weighed
 
 FILE = "start/assignment.cu"
 _SHORTLIST, _STRIPE = constant(FILE, "SHORTLIST"), constant(FILE, "STRIPE")
@@ -92,6 +92,7 @@ def assignment_candidates(
         "settle_prices", **auction, potentials=potentials, nodes=nodes, count=count,
         limit=LONGEST_TOUR // n,
     )(n)  # fmt: skip
+    add_sides(program, nodes, check)
     if unassigned:
         assert instance.matrix is not None
         program.write(auction["links"], _completed(program.read(auction["links"]), instance.matrix))

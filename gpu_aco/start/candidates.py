@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Buffer
-from gpu_aco.backends.launch import Program
+from gpu_aco.backends.launch import Kernel, Program
 from gpu_aco.backends.pacer import Pacer
 from gpu_aco.instance.model import Instance
 from gpu_aco.instance.neighbours import nearest_neighbours
@@ -40,6 +40,10 @@ def find_neighbours(
     everyone = {"links": None, "stamps": None, "stage": 0}
     own = {"queries": None, "eligible": everyone, "prices": None, "each_quadrant": 0} | own
     kernel = program.kernel("find_neighbours", nodes=nodes, count=nodes.shape[1], **own)
+    _row_by_row(program, kernel, length, check)
+
+
+def _row_by_row(program: Program, kernel: Kernel, length: int, check: Callable[[], None]) -> None:
     for first, end in Pacer(program.device, check, _FIRST_SLICE, kernel.wave).slices(0, length):
         kernel(end, first)
 
@@ -53,6 +57,12 @@ def nearest_nodes(
     nodes = program.zeros((instance.n, count), np.int32)
     find_neighbours(program, nodes, instance.n, check, each_quadrant=each_quadrant)
     return nodes
+
+
+def add_sides(program: Program, pool: Buffer, check: Callable[[], None]) -> None:
+    """Puts in the edges that tie the clusters of a matrix together."""
+    n, width = pool.shape
+    _row_by_row(program, program.kernel("add_sides", pool=pool, width=width), n, check)
 
 
 def weighed(program: Program, nodes: Buffer, potentials: Buffer | None = None) -> dict[str, Any]:

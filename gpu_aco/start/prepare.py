@@ -16,8 +16,10 @@ from gpu_aco.start.candidates import nearest_nodes, weighed
 from gpu_aco.start.graph import graph_bytes
 from gpu_aco.start.greedy import greedy_bytes, greedy_tour
 
+_SIDES_FILE = "start/sides.cu"
 FILES = [
     *(f"start/{name}.cu" for name in ("neighbours", "edges", "spanning_tree", "alpha", "greedy")),
+    _SIDES_FILE,
     assignment.FILE,
     *mend.FILES,
 ]
@@ -37,7 +39,8 @@ _SAMPLED_ROWS, _SAMPLED_ARCS = 64, 5  # more measure it more finely, on the host
 
 def files(instance: Instance) -> list[str]:
     """Those of FILES that this instance can need."""
-    return [file for file in FILES if instance.directed or file != assignment.FILE]
+    is_needed = {assignment.FILE: instance.directed, _SIDES_FILE: not instance.geometry}
+    return [file for file in FILES if is_needed.get(file, True)]
 
 
 def bytes_needed(instance: Instance, count: int) -> int:

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.spatial.distance import cdist
 
 from gpu_aco import Problem
 from gpu_aco.backends.timed import KernelTimes
@@ -61,6 +62,21 @@ def test_candidates_hold_the_nearest_of_each_quadrant(start):
         for signs in (1, 1), (1, -1), (-1, 1), (-1, -1):
             inside = np.flatnonzero(((points - point) * signs > 0).all(axis=1))
             assert not len(inside) or inside[costs[node, inside].argmin()] in nodes[node]
+
+
+@pytest.mark.parametrize("wind", [0, 0.8])
+@pytest.mark.parametrize("ends", [None, {}, {"start": 0}])
+def test_candidates_of_a_matrix_tie_its_clusters_together(start, ends, wind):
+    random = np.random.default_rng(1)
+    towns = np.repeat(random.uniform(0, 1e6, (8, 2)), 40, axis=0)
+    points = random.permutation(towns + random.uniform(0, 1e3, towns.shape))
+    costs = cdist(points, points) + wind * (points[:, :1] - points[:, 0])
+    problem = Problem.from_matrix(costs.astype(int))
+    program, instance, _ = start(problem if ends is None else problem.as_path(**ends))
+    nodes = program.read(prepare.prepare(program, instance, 7, 20, never)[0]["nodes"])
+    edges = np.zeros((instance.n, instance.n), bool)
+    np.put_along_axis(edges, nodes, True, axis=1)
+    assert connected_components(edges[:320, :320], directed=False)[0] == 1
 
 
 @pytest.mark.parametrize("cell_bits", [2, 11])

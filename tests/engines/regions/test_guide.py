@@ -74,7 +74,7 @@ def test_it_is_part_of_a_checkpoint(tmp_path):
 
 def test_its_turns_do_not_repeat_a_smoothing():
     need_compiler()
-    smoothings = solve(roads(200), seed=1, iterations=60).runs[0].smoothings
+    smoothings = solve(roads(200), seed=1, iterations=100).runs[0].smoothings
     assert smoothings
     assert all(later - earlier > 1 for earlier, later in pairwise(smoothings))
 
