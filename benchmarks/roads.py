@@ -23,8 +23,10 @@ _BLOCKS = 70  # along each side of the grid
 _ONE_WAY = 0.5  # the share of its streets
 
 
-def _spread(nodes: int, spread: float, random: np.random.Generator) -> Costs:
+def _spread(nodes: int, spread: float, random: np.random.Generator, towns: int = 0) -> Costs:
     points = random.random((nodes, 2)) * 1e5
+    if towns:
+        points = points[random.integers(towns, size=nodes)] + random.normal(0, 1e3, points.shape)
     straight = np.hypot(*(points[:, None] - points).T)
     return np.asarray(np.rint(straight * (1 + spread * random.random(straight.shape))))
 
@@ -48,6 +50,7 @@ _MATRICES: dict[str, Callable[[np.random.Generator], Costs]] = {
     "1,000 nodes, spread 0.1": partial(_spread, 1000, 0.1),
     "1,000 nodes, spread 0.3": partial(_spread, 1000, 0.3),
     "3,000 nodes, spread 0.1": partial(_spread, 3000, 0.1),
+    "1,000 nodes in 10 towns, spread 0.1": partial(_spread, 1000, 0.1, towns=10),
     "1,000 corners of a grid": partial(_grid, 1000),
 }
 
