@@ -14,7 +14,9 @@ from gpu_aco.settings.budget import Budget
 _HOT = 2.0
 _COLD = 0.025
 _ANTS_FOR_FULL_HEAT = 1000  # for each stop. With fewer, the heat goes as their square root
-_ANTS_FOR_A_CYCLE = 40_000  # for each stop. Longer cooling gains less than a second try
+# For each stop, times the root of their number. Longer cooling gains less than a second try, the
+# more so in small plans, whose tries differ most.
+_ANTS_FOR_A_CYCLE = 1000
 WARM = 0.55  # the age at which a given plan begins: younger changes more of it
 INSISTS_UP_TO = 0.8  # the age to which placing every stop comes before the length
 _FIRST_CYCLE = 4  # iterations
@@ -42,7 +44,9 @@ class Cooling:
         trips = alone.lengths[alone.lengths < alone.instance.scale.barred]
         self._farthest = int(trips.max(initial=0))
         self._ants, self._budget, self._began = ants_per_stop, budget, budget.seconds()
+        self._ants_for_a_cycle = _ANTS_FOR_A_CYCLE * math.sqrt(first_plan.instance.n)
         self._rounds_on_the_clock, self._cycles, self._spent, self._hot = 0, 1, 0.0, _HOT
+        self.cycle = 0  # of those on the clock
         self.follows_the_clock = budget.iterations is None and budget.time_limit is not None
 
     def begin_round(self, iteration: int, work: int) -> None:
@@ -50,8 +54,9 @@ class Cooling:
             # The first is rather cold, so there is soon a better plan than the first one.
             rounds = self._rounds_on_the_clock / max(self._time_spent(), 1e-9)
             if self._rounds_on_the_clock * self._ants <= _ANTS_FOR_FULL_HEAT:  # later it is settled
-                self._cycles = max(1, int(rounds * self._ants / _ANTS_FOR_A_CYCLE))
+                self._cycles = max(1, int(rounds * self._ants / self._ants_for_a_cycle))
             self._rounds_on_the_clock += 1
+            self.cycle = min(int(self._cycles * self._time_spent()), self._cycles - 1)
         elif self._budget.iterations is None:
             self._spent = work / self._budget.effort
             rounds = (iteration - 1) / max(self._spent, 1e-9)
@@ -67,8 +72,7 @@ class Cooling:
         """The share of the present cycle."""
         if not self.follows_the_clock:
             return self._spent
-        cycles = self._cycles * self._time_spent()
-        return cycles - min(int(cycles), self._cycles - 1)
+        return min(self._cycles * self._time_spent() - self.cycle, 1)
 
     def _time_spent(self) -> float:
         assert self._budget.time_limit is not None

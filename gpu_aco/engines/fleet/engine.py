@@ -93,7 +93,10 @@ class FleetEngine(Engine):
 
     def step(self, iteration: int) -> None:
         self._under_way = []
+        cycle = self._cooling.cycle
         self._cooling.begin_round(iteration, self.work)
+        if self._cooling.cycle > cycle:
+            self._try_again()
         try:
             for run in self._runs:
                 self._under_way.append(self._round(run, iteration))
@@ -106,6 +109,13 @@ class FleetEngine(Engine):
         for index, (run, outcome) in enumerate(zip(self._runs, outcomes, strict=True)):
             run.plan, run.age = outcome.last, self._age(run)
             self.smoothed[index] = run.trails.lay(outcome.best)
+
+    def _try_again(self) -> None:
+        """Heat alone seldom undoes the layout that the routes have settled in."""
+        first = self._workshop.first_plan
+        for run in self._runs:
+            if not run.first_age and not len(first.absent):  # else the run has a better start
+                run.plan = first
 
     def _age(self, run: _Run) -> float:
         return run.first_age + (1 - run.first_age) * self._cooling.spent()

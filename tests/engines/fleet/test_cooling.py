@@ -5,10 +5,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gpu_aco import Problem
+from gpu_aco import Problem, solve
 from gpu_aco.engines.fleet.cooling import Cooling
 from gpu_aco.engines.fleet.plan import Plan
+from gpu_aco.engines.fleet.workshop import Workshop
 from gpu_aco.instance import encode
+from gpu_aco.problem import generate
 from gpu_aco.settings.budget import Budget
 
 
@@ -31,15 +33,35 @@ def reheats(found):
 
 @pytest.mark.parametrize("limit", ["time_limit", "effort"])
 def test_one_cooling_fills_the_budget_and_is_hotter_in_a_larger_one(monkeypatch, limit):
-    short, long = (temperatures(monkeypatch, rounds, **{limit: rounds}) for rounds in (12, 1000))
+    short, long = (temperatures(monkeypatch, rounds, **{limit: rounds}) for rounds in (12, 190))
     assert long[1:] == sorted(long[1:], reverse=True)
-    assert long[-1] == pytest.approx(0.025, rel=0.01)
+    assert long[-1] == pytest.approx(0.025, rel=0.03)
     assert max(short) < 1 < 1.9 < max(long)
 
 
 def test_a_long_time_has_several_cycles(monkeypatch):
-    found = temperatures(monkeypatch, 6600, time_limit=6600)
-    assert reheats(found) == [2200, 4400]
+    found = temperatures(monkeypatch, 384, time_limit=384)
+    assert reheats(found) == [128, 256]
+
+
+@pytest.mark.parametrize(
+    ("fleet", "given", "fresh"),
+    [({}, None, [0, 128, 256]), ({}, [0, 3, 1, 2], []), ({"vehicles": 2}, None, [0])],
+    ids=["usual", "initial plan", "absent stops"],
+)
+def test_cycles_begin_from_the_first_plan_if_it_is_the_best_start(monkeypatch, fleet, given, fresh):
+    starts, work = [], Workshop.work
+
+    def noting(self, plan, *rest):
+        starts.append(plan is self.first_plan)
+        return work(self, plan, *rest)
+
+    monkeypatch.setattr(Workshop, "work", noting)
+    monkeypatch.setattr(Budget, "seconds", lambda _: len(starts))
+    load = {"capacity": 1 if fleet else 3, "demands": [0, 1, 1, 1]}
+    problem = generate.uniform(4, 1).with_fleet(**load, **fleet)
+    solve(problem, backend="cpu", threads=1, ants=20, time_limit=384, initial_tour=given)
+    assert np.flatnonzero(starts).tolist() == fresh
 
 
 def test_cycles_double_whatever_the_count_of_iterations(monkeypatch):
