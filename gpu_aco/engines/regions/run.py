@@ -79,7 +79,8 @@ class Run:
         else:
             generations = range(stage.generation, stage.generation + _GENERATIONS)
             at_work = int(colonies.at_work(generations.start).sum())
-            goes_on = colonies.follow(generations)
+            most = self._schedule.most_generations(self._pass)
+            goes_on = colonies.follow(generations) and generations.stop <= most
             self.stage = stage._replace(generation=generations.stop)
             followers = min(self._parameters.ants, self._n // self._pass.cells)  # one to a node
             ants = at_work * self._pass.sources * _GENERATIONS * followers

@@ -27,8 +27,9 @@ _NODES_PER_SOURCE = 150  # larger regions see more, but their sources take longe
 _SMALLEST_REGION = 1000  # nodes: smaller ones are mostly border
 _ROUND_WORK = 0.5  # for each node of the tour, at least: every round traces the whole of it
 _WIDE = 256  # sources side by side, above which more sources cost nothing until there are so many
-# There a pass takes as long as its largest region, so smaller ones leave time for more passes.
-_WIDE_NODES_PER_SOURCE, _WIDE_GROWTH = 25, 2
+# There a pass takes as long as its largest region, so slower growth leaves time for more passes.
+_WIDE_GROWTH = 1.5  # less would never get from three regions to one
+_NODES_PER_GENERATION = 30  # of a region there. With fewer, a round waits for sources to catch up
 # Memory for each source that the device runs side by side. With less, a pass takes more rounds.
 _PLACES_PER_SOURCE, _FEWEST_PLACES = 2048, 2**18
 _SLOTS_PER_SOURCE, _FEWEST_SLOTS = 32_768, 2**23
@@ -85,12 +86,15 @@ class Schedule:
     def shape(self, cells: int, sources: int, share: Share = WHOLE) -> Pass:
         room, capacity, own = self.room, min(self._n, _SLACK * self._n // cells), share.of(cells)
         most_sources = min(room.slots // capacity, room.sources)
-        sources = max(sources, self._fewest_sources(len(own)))
+        sources = max(sources, self._fewest_sources(len(own))) if sources > 1 else 1
         sources = min(sources, self._parameters.sources, most_sources)
         fitting = min(most_sources // sources, room.places // capacity)
         rounds = math.ceil(len(own) / min(self._regions_at_once(cells, sources), fitting))
         depth = min(_LATER_DEPTH if sources > 1 else _FIRST_DEPTH, chain_depth(self._parameters))
         return Pass(cells, capacity, rounds, sources, depth, own.start, cells - own.stop)
+
+    def most_generations(self, pass_: Pass) -> float:
+        return math.inf
 
     def _region_nodes(self, sources: int, last: Pass) -> int:
         return _NODES_PER_SOURCE * sources
@@ -114,10 +118,22 @@ class WideSchedule(Schedule):
     def first_pass(self) -> Pass:
         return self.shape(self._cells(_SMALLEST_REGION), 1)
 
+    def after(self, last: Pass, work: int) -> Pass:
+        """Only large regions can drop long edges, and the first pass leaves them little else."""
+        large = super().first_pass()
+        if last.sources == 1 and last.cells > large.cells:
+            return large
+        return super().after(last, work)
+
+    def most_generations(self, pass_: Pass) -> float:
+        return self._n / pass_.cells / _NODES_PER_GENERATION if pass_.cells > 1 else math.inf
+
     def _region_nodes(self, sources: int, last: Pass) -> int:
+        if last.sources == 1:
+            return _SMALLEST_REGION
         # The last pass may have had more sources than the work asked for.
-        wanted = _WIDE_NODES_PER_SOURCE * max(sources, last.sources)
-        return min(wanted, _WIDE_GROWTH * math.ceil(self._n / last.cells))
+        wanted = _NODES_PER_SOURCE * max(sources, last.sources)
+        return min(wanted, math.ceil(_WIDE_GROWTH * self._n / last.cells))
 
     def _fewest_sources(self, regions: int) -> int:
         return max(_FEWEST_SOURCES, self._width // regions)

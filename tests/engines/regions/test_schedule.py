@@ -3,11 +3,16 @@
 from itertools import islice
 from types import SimpleNamespace
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpu_aco import solve
 from gpu_aco.engines.interface import Share
+from gpu_aco.engines.regions.colonies import Colonies
 from gpu_aco.engines.regions.schedule import MOST_REGION_NODES, schedule_for
+from gpu_aco.problem import generate
+from tests.toolchain import need_compiler
 
 CPU, CARD = 32, 2048
 
@@ -54,7 +59,37 @@ def test_a_cpu_begins_with_one_source_and_ends_with_the_whole_problem():
     assert (last.cells, last.sources) == (1, 512)
 
 
-def test_a_card_is_filled_from_the_first_pass():
-    for n in 15_000, 100_000, 10**6:
-        for pass_ in islice(passes(schedule(n, CARD), n), 4):
-            assert pass_.regions(pass_.rounds - 1) * pass_.sources >= CARD / 4
+@pytest.mark.parametrize("n", [15_000, 100_000, 10**6])
+def test_a_card_drops_the_long_edges_and_is_filled_from_then_on(n):
+    small, large, *later = islice(passes(schedule(n, CARD), n), 6)
+    assert (small.cells, small.sources) == (n // 1000, 1)
+    assert large.sources == 1 and n / large.cells > 10_000
+    for pass_ in later:
+        assert pass_.regions(pass_.rounds - 1) * pass_.sources >= CARD / 4
+
+
+def test_a_cards_regions_grow_while_it_has_sources_to_spare():
+    cells = [pass_.cells for pass_ in islice(passes(schedule(100_000, CARD), 100_000), 2, 8)]
+    assert cells == [100, 67, 45, 30, 20, 14]
+
+
+@pytest.mark.parametrize(("width", "is_cut_short"), [(256, False), (272, True)])
+def test_a_wide_round_does_not_wait_for_its_sources_to_agree(monkeypatch, width, is_cut_short):
+    need_compiler()
+    generations, follow = [], Colonies.follow
+
+    def never_resting(self, asked):
+        follow(self, asked)
+        generations.append(asked.stop)
+        return asked.stop < 50
+
+    monkeypatch.setattr(Colonies, "follow", never_resting)
+    monkeypatch.setattr("gpu_aco.engines.regions.defaults._SIDE_BY_SIDE", width)
+    solve(generate.uniform(3000, 1), backend="cpu", seed=1, iterations=15)
+    assert max(generations) == (37 if is_cut_short else 53)
+
+
+@given(st.integers(8, MOST_REGION_NODES))
+def test_a_card_ends_with_the_whole_problem(n):
+    *_, last = islice(passes(schedule(n, CARD), n), 15)
+    assert last.cells == 1
