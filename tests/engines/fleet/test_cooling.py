@@ -14,10 +14,10 @@ from gpu_aco.problem import generate
 from gpu_aco.settings.budget import Budget
 
 
-def temperatures(monkeypatch, rounds, **limits):
+def temperatures(monkeypatch, rounds, nodes=200, **limits):
     """In legs, of rounds that take a second each and have 20 ants for a stop."""
-    problem = Problem.from_matrix(100 - 100 * np.eye(4, dtype=int)).with_fleet()
-    plan = Plan.from_tour(encode(problem, False, lambda: None), np.arange(4))
+    problem = Problem.from_matrix(100 - 100 * np.eye(nodes, dtype=int)).with_fleet()
+    plan = Plan.from_tour(encode(problem, False, lambda: None), np.arange(nodes))
     found = []
     monkeypatch.setattr(Budget, "seconds", lambda _: len(found))
     cooling = Cooling(plan, 20, Budget(**limits))
@@ -33,14 +33,14 @@ def reheats(found):
 
 @pytest.mark.parametrize("limit", ["time_limit", "effort"])
 def test_one_cooling_fills_the_budget_and_is_hotter_in_a_larger_one(monkeypatch, limit):
-    short, long = (temperatures(monkeypatch, rounds, **{limit: rounds}) for rounds in (12, 190))
+    short, long = (temperatures(monkeypatch, rounds, **{limit: rounds}) for rounds in (12, 1000))
     assert long[1:] == sorted(long[1:], reverse=True)
-    assert long[-1] == pytest.approx(0.025, rel=0.03)
+    assert long[-1] == pytest.approx(0.025, rel=0.01)
     assert max(short) < 1 < 1.9 < max(long)
 
 
 def test_a_long_time_has_several_cycles(monkeypatch):
-    found = temperatures(monkeypatch, 384, time_limit=384)
+    found = temperatures(monkeypatch, 384, nodes=4, time_limit=384)
     assert reheats(found) == [128, 256]
 
 
