@@ -15,9 +15,11 @@ from gpu_aco.backends.device import Device
 from gpu_aco.backends.driver import NoCardError
 from gpu_aco.backends.source import all_sources
 from gpu_aco.backends.timed import KernelTimes
+from gpu_aco.bound.held_karp import bounds
 from gpu_aco.doctor import Finding
 from gpu_aco.doctor.cases import CASES, LARGE_CASES, LIVE_CASES, SMALL_CASES, Case
 from gpu_aco.errors import BackendError
+from gpu_aco.instance import encode
 from gpu_aco.live import search as live
 from gpu_aco.live.board import Colony
 from gpu_aco.live.snapshot import Snapshot
@@ -30,6 +32,7 @@ from gpu_aco.small.schedule import Schedule
 from gpu_aco.small.station import Station
 from gpu_aco.small.tasks import task_for
 
+_BOUND = {"construction": "bound"}
 _THREADS = 4
 _TRAILS_UP_TO = 2000  # nodes, since trails come as a full matrix
 _NUMPY_TOLERANCE = 0.1  # on the mean length of all ants, since its random numbers are its own
@@ -73,6 +76,12 @@ def trace_small(device: Device, problem: Problem) -> Trace:
     return Trace([np.array(answer.kicks)], np.empty(0), [answer.tour.tolist()], [])
 
 
+def trace_bound(device: Device, problem: Problem) -> Trace:
+    """The shortest ascent. Its rising bounds stand in for the lengths."""
+    found = list(bounds(encode(problem, False, lambda: None), device, 0, lambda: None))
+    return Trace([np.array(found)], np.empty(0), [], [])
+
+
 def trace_live(device: Device, problem: Problem) -> Trace:
     """A live tour that loses a node, has another changed, and is searched."""
     first = Snapshot.first(problem, list(range(problem.dimension)))
@@ -109,6 +118,8 @@ class _Comparison:
             try:
                 if device and case.is_small():
                     traces.append(trace_small(device, case.problem()))
+                elif device and case.settings == _BOUND:
+                    traces.append(trace_bound(device, case.problem()))
                 elif device and case.is_live():
                     traces.append(trace_live(device, case.problem()))
                 else:
@@ -148,7 +159,8 @@ class _Comparison:
 
 
 def compare_backends(card: int, has_compiler: bool) -> Iterator[Finding]:
-    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES, *LIVE_CASES])
+    bounded = [case._replace(settings=_BOUND) for case in SMALL_CASES]
+    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES, *bounded, *LIVE_CASES])
 
     def cpu() -> str:
         with closing(CpuDevice(1)) as single, closing(CpuDevice(_THREADS)) as threaded:
