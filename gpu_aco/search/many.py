@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.backends.choose import Verdict, open_device
+from gpu_aco.backends.device import Device
 from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance.tables import check_table, needs_table
 from gpu_aco.problem import Problem
@@ -19,7 +20,7 @@ from gpu_aco.problem.metrics import Floats
 from gpu_aco.result import Result
 from gpu_aco.search import defaults
 from gpu_aco.search.auto.work import SMALL_SECONDS
-from gpu_aco.search.solve import solve
+from gpu_aco.search.solve import as_asked, solve
 from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options
 from gpu_aco.small import effort
@@ -30,7 +31,10 @@ from gpu_aco.small.stacks import SolvedStack, as_stack, problem_on
 from gpu_aco.small.station import Station
 from gpu_aco.small.tasks import MOST_NODES
 
-_FOR_ONE_PROBLEM = {"initial_tour", "checkpoint", "checkpoint_interval", "resume", "callback"}
+_FOR_ONE_PROBLEM = {
+    "initial_tour", "previous", "keep_order", "checkpoint", "checkpoint_interval", "resume",
+    "callback",
+}  # fmt: skip
 _FOR_TEAMS = {"backend", "device", "threads", "seed", "iterations", "time_limit", "stop"}
 _DEFAULTS = {
     name: parameter.default
@@ -132,7 +136,7 @@ class _Batch:
         for index, problem in enumerate(problems):
             if self._path or problem.dimension > MOST_NODES:
                 with _about(index):
-                    problems[index] = self._as_asked(problem)
+                    problems[index] = as_asked(problem, **self._path)
                     if problem.matrix is None and needs_table(problem):
                         check_table(problem)
         small = {
@@ -152,11 +156,6 @@ class _Batch:
             if teams:
                 results |= solve_together(small, *teams)
         return [results[index] for index in range(len(problems))]
-
-    def _as_asked(self, problem: Problem) -> Problem:
-        start, end = self._path.get("start", problem.start), self._path.get("end", problem.end)
-        opened = self._path.get("open") or (start, end) != (None, None)
-        return problem.as_path(start, end) if opened else problem
 
     def _solve_alone(self, problem: Problem, share: float) -> Result:
         given, limit = self._given, self._options.time_limit
@@ -183,7 +182,7 @@ class _Batch:
         """None where there is nothing for them to do, or no device."""
         options = self._options
 
-        def judge(cpu: Any, _: object) -> Verdict:
+        def judge(cpu: Device, _: object) -> Verdict:
             kicks = options.iterations * nodes if options.iterations else work
             seconds, limit = kicks * effort.KICK_SECONDS / cpu.threads, options.time_limit
             if limit is not None:

@@ -19,10 +19,19 @@ from gpu_aco.search.checkpoint import first_start
 from gpu_aco.search.loop import Callback
 from gpu_aco.search.search import Search
 from gpu_aco.settings.budget import Budget
-from gpu_aco.settings.options import Options
+from gpu_aco.settings.options import Options, given_or
 
 if TYPE_CHECKING:
     from gpu_aco.previous.search import Previous
+
+
+def as_asked(
+    problem: Problem, open: bool = False, start: int | None = None, end: int | None = None
+) -> Problem:
+    """As a path, if these options make it one. It keeps the ends that they do not name."""
+    if start is None and end is None and (problem.open or not open):
+        return problem
+    return problem.as_path(given_or(start, problem.start), given_or(end, problem.end))
 
 
 def solve(
@@ -80,10 +89,7 @@ def solve(
             f"solve takes a Problem, not {type(problem).__name__}: "
             "use load, Problem.from_coordinates or Problem.from_matrix"
         )
-    if start is not None or end is not None or (open and not problem.open):
-        problem = problem.as_path(
-            problem.start if start is None else start, problem.end if end is None else end
-        )
+    problem = as_asked(problem, open, start, end)
     if objective is not None:
         problem = problem.with_fleet(objective=objective)
     if previous is not None or keep_order:

@@ -217,6 +217,7 @@ HUGE = replace(Problem.from_coordinates(np.ones((10_001, 2))), metric="cosine")
         ([generate.uniform(9, 1), FIVE], {"start": 7}, "problem 1: start names node 7"),
         ([FIVE, HUGE], {}, "problem 1: 10,001 cosine points"),
         ([FIVE], {"checkpoint": "x"}, "no option checkpoint"),
+        ([FIVE], {"previous": np.arange(5)}, "no option previous"),
         ([FIVE], {"time_limit": -1}, "time_limit must be"),
     ],
 )
