@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -118,6 +118,10 @@ class Program:
     def allocate(self, shapes: Shapes) -> dict[str, Buffer]:
         return {name: self.zeros(*spec) for name, spec in shapes.items()}
 
+    @overload
+    def constant(self, array: NDArray[Any]) -> Buffer: ...
+    @overload
+    def constant(self, array: None) -> None: ...
     def constant(self, array: NDArray[Any] | None) -> Buffer | None:
         if array is None:
             return None

@@ -16,7 +16,7 @@ from gpu_aco.instance.model import Instance
 from gpu_aco.instance.on_device import program_for
 from gpu_aco.instance.scaling import LONGEST_TOUR, Scale
 from gpu_aco.start import ascent, assignment, prepare
-from gpu_aco.start.candidates import nearest_nodes, weighed
+from gpu_aco.start.candidates import nearest_candidates
 from gpu_aco.start.graph import Graph
 from gpu_aco.start.greedy import greedy_tour
 
@@ -39,7 +39,7 @@ def bounds(
 ) -> Iterator[float]:
     """Rising, in the instance's unit. The work is what one core does in about `seconds`."""
     instance = _without_precedences(instance)
-    program = program_for(device, [FILE, *prepare.FILES], instance)
+    program = program_for(device, [FILE, *prepare.files(instance)], instance)
     state = program.allocate(ascent.buffers(instance.n * (1 + instance.directed)))
     edges = Edges(program, instance, state["potentials"])
     steps = int(seconds * ascent.NODES_PER_SECOND / (edges.count + _LAUNCH_NODES))
@@ -58,7 +58,7 @@ def bounds(
             for step in range(length):
                 close(1)
                 climbing.advance(step)
-        tree = edges.least_one_tree(_written(program, rows), check)
+        tree = edges.least_one_tree(program.constant(rows), check)
         if tree.bound > best:
             best, best_potentials = tree.bound, program.read(state["potentials"])
             first_step *= _BOLDER if length else 1
@@ -98,7 +98,7 @@ def _begin(
         found, _ = assignment.assignment_candidates(program, instance, width, steps, check)
         program.write(state["potentials"], program.read(found["potentials"]).T)
     else:
-        found = weighed(program, nearest_nodes(program, instance, width, check))
+        found = nearest_candidates(program, instance, width, check)
 
     weights = program.read(found["weights"])[:, : _YARDSTICK + 1]
     local = weights.max(axis=1, where=weights < instance.scale.barred / 2, initial=0)
@@ -126,7 +126,7 @@ def _graph(
     weights: NDArray[np.float64] = edges.lengths(np.arange(edges.count, dtype=np.int32), rows)
     weights[(rows == edges.forced[:, :1]) | (rows == edges.forced[:, 1:])] = _FORCED
     given = program.constant(weights.astype(np.float32))
-    return Graph(program, instance, _written(program, rows), check, weights=given, last=-1)
+    return Graph(program, instance, program.constant(rows), check, weights=given, last=-1)
 
 
 def _with_edges(rows: Nodes, tree: OneTree) -> Nodes:
@@ -136,8 +136,3 @@ def _with_edges(rows: Nodes, tree: OneTree) -> Nodes:
     lacking, column = ~known.any(axis=1), np.full(len(rows), -1, np.int32)
     np.maximum.at(column, tails[lacking], heads[lacking])
     return np.column_stack([rows, column]) if lacking.any() else rows
-
-
-def _written(program: Program, rows: Nodes) -> Buffer:
-    program.write(buffer := program.zeros(rows.shape, np.int32), rows)
-    return buffer

@@ -10,7 +10,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.instance.model import Instance
 from gpu_aco.problem import Problem
 from gpu_aco.settings.budget import Budget
-from gpu_aco.settings.options import Options
+from gpu_aco.settings.options import Options, given_or
 from gpu_aco.settings.parameters import Parameters
 
 _QUICK_FLEET = 5000  # nodes, whose set-up takes about a tenth of a second
@@ -21,6 +21,17 @@ def local_search(instance: Instance, options: Options, default: str) -> str:
         raise InputError("2opt reverses part of a tour, which ATSP and SOP do not allow: use 3opt")
     chosen = default if options.local_search == "auto" else options.local_search
     return "3opt" if chosen == "lk" and instance.precedences else chosen
+
+
+def ants_of_a_source(options: Options, usual: int, most: int) -> int:
+    if (ants := given_or(options.ants, usual)) > most:
+        raise InputError(f"ants must be at most {most:,} with patch construction, not {ants}")
+    return ants
+
+
+def team_of_a_source(parameters: Parameters, device: Device | None) -> str:
+    """As the kernels' names end. On the CPU all teams are the same."""
+    return "thread" if device and device.card and parameters.mapping == "thread" else "warp"
 
 
 def chain_depth(parameters: Parameters) -> int:

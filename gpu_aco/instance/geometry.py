@@ -1,4 +1,4 @@
-"""Points as the kernels measure them, and the k-d tree whose order they are numbered in."""
+"""Points as the kernels measure them, and the boxes of their k-d tree."""
 
 from __future__ import annotations
 

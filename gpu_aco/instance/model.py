@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from gpu_aco.instance.geometry import Geometry
 from gpu_aco.instance.ordering import order_of_whole
 from gpu_aco.instance.precedences import Precedences
 from gpu_aco.instance.scaling import Scale
+from gpu_aco.instance.tables import NEARLY_SYMMETRIC, asymmetry
 from gpu_aco.problem import Problem
 
 Tour = NDArray[np.int32]
@@ -43,6 +45,15 @@ class Instance:
     @property
     def directed(self) -> bool:
         return self.problem.kind != "tsp" and not self.evened
+
+    @cached_property
+    def is_nearly_symmetric(self) -> bool:
+        """As road networks are, and every problem that is not directed."""
+        if not self.directed:
+            return True
+        assert self.matrix is not None
+        real = slice(len(self.originals))
+        return asymmetry(self.matrix[real, real]) <= NEARLY_SYMMETRIC
 
     @property
     def arcs_per_tour(self) -> int:

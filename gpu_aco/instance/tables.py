@@ -1,5 +1,6 @@
-"""Costs as a matrix: for points that the kernels cannot measure, and evened out by direction."""
+"""Costs as a matrix: for points that the kernels cannot measure, and how much direction matters."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,11 @@ _BLOCK = 1 << 22  # differences between two checks of the clock
 _EVENED_FROM = 32  # nodes: fewer are solved as well with directions, and perhaps exactly
 # The share of a tour's length that direction may decide, in doubles and in single precision.
 _NOISE, _SINGLE_NOISE = 1e-6, 1e-3
+# The asymmetry up to which the symmetric part says more about good arcs than the assignment
+# problem does.
+NEARLY_SYMMETRIC = 0.075
+_ONE_WAY = 0.3  # the most that one arc counts for, so that a few forbidden ones decide nothing
+_SAMPLED_ROWS, _SAMPLED_ARCS = 64, 5  # more measure it more finely, on the host
 
 
 def needs_table(problem: Problem) -> bool:
@@ -87,3 +93,16 @@ def differs_by_rounding(problem: Problem) -> bool:
             return False
         shortest += abs(np.delete(out, node).min())
     return doubt <= noise * shortest
+
+
+def asymmetry(matrix: NDArray[np.int64]) -> float:
+    """By how much short arcs differ from their reverses, over their sums, on average."""
+    n = len(matrix)
+    rows = np.arange(0, n, n // _SAMPLED_ROWS + 1)[:, None]
+    # Keys that differ, so that every processor picks the same arcs.
+    ahead = (np.arange(n) - rows - 1) % n
+    keys = np.where(ahead < n - 1, matrix[rows[:, 0]] * n + ahead, 2**62)
+    nearest = (np.sort(keys)[:, : min(_SAMPLED_ARCS, n - 1)] + rows + 1) % n
+    there, back = matrix[rows, nearest], matrix[nearest, rows]
+    shares = np.minimum(abs(there - back) / np.maximum(there + back, 1), _ONE_WAY)
+    return math.fsum(shares.ravel().tolist()) / int(shares.size)

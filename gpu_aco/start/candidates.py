@@ -16,13 +16,13 @@ from gpu_aco.instance.model import Instance
 from gpu_aco.instance.neighbours import nearest_neighbours
 
 MOST_CANDIDATES = constant("start/neighbours.cu", "MAX_NEIGHBOURS")
-UNUSABLE = 2**62
+UNUSABLE = 2**62  # the weight of the repeats that end a short list
 _MOST_EACH_QUADRANT = constant("start/neighbours.cu", "MOST_EACH_QUADRANT")
 _FIRST_SLICE = 1024  # rows: even those of a large matrix take only milliseconds
 
 
 class Candidates(NamedTuple):
-    """The fields of `Neighbours` in kernels/improve/neighbours.cuh."""
+    """The arrays of `Neighbours` in kernels/improve/neighbours.cuh, on the host."""
 
     nodes: NDArray[np.int32]
     weights: NDArray[np.int64]
@@ -78,19 +78,25 @@ def weighed(program: Program, nodes: Buffer, potentials: Buffer | None = None) -
     return neighbours
 
 
+def usable_candidates(
+    instance: Instance, nodes: NDArray[np.int32], potentials: NDArray[np.int64]
+) -> Candidates:
+    """Of an SOP. A list ends in repeats of its last usable node, at a cost that ends a search."""
+    assert instance.precedences is not None
+    rows = np.arange(instance.n)[:, None]
+    usable = ~instance.precedences.impossible[rows, nodes]
+    weights = instance.costs(rows, nodes) + potentials[:, :1] + potentials[nodes, 1]
+    last = nodes[rows, np.maximum(usable.sum(axis=1, keepdims=True) - 1, 0)]
+    return Candidates(
+        np.where(usable, nodes, last), np.where(usable, weights, UNUSABLE), potentials
+    )
+
+
 def nearest_candidates(
     program: Program, instance: Instance, count: int, check: Callable[[], None]
-) -> Candidates:
-    """The nearest nodes, with no potentials, on the host."""
-    n = instance.n
-    potentials = np.zeros((n, 2), np.int64)
+) -> dict[str, Any]:
+    """What binds the struct `Neighbours` to the nearest nodes, with no potentials."""
     if instance.precedences is None:
-        found = weighed(program, nearest_nodes(program, instance, count, check))
-        return Candidates(program.read(found["nodes"]), program.read(found["weights"]), potentials)
-
-    # A list ends in repeats of its last usable node, at a cost that ends a search.
-    nodes, rows = nearest_neighbours(instance, count, check), np.arange(n)[:, None]
-    usable = ~instance.precedences.impossible[rows, nodes]
-    costs = np.where(usable, instance.costs(rows, nodes), UNUSABLE)
-    last = np.maximum(usable.sum(axis=1, keepdims=True) - 1, 0)
-    return Candidates(np.where(usable, nodes, nodes[rows, last]), costs, potentials)
+        return weighed(program, nearest_nodes(program, instance, count, check))
+    nodes = nearest_neighbours(instance, count, check)
+    return usable_candidates(instance, nodes, np.zeros((instance.n, 2), np.int64)).on(program)

@@ -19,9 +19,9 @@ from gpu_aco.instance.model import Instance
 
 Links = NDArray[np.int32]  # on the host
 
-FILES = ["start/cycles.cu"]
-_STRIDE, _HOPS = constant(FILES[0], "STRIDE"), constant(FILES[0], "HOPS")
-_STRETCH = struct(FILES[0], "Stretch")
+FILE = "start/cycles.cu"
+_STRIDE, _HOPS = constant(FILE, "STRIDE"), constant(FILE, "HOPS")
+_STRETCH = struct(FILE, "Stretch")
 
 
 def bytes_needed(instance: Instance) -> int:

@@ -12,7 +12,7 @@ from gpu_aco.backends.device import Buffer, Device
 from gpu_aco.backends.launch import Program, total_bytes
 from gpu_aco.instance.model import Instance
 from gpu_aco.start import alpha, ascent, assignment, mend
-from gpu_aco.start.candidates import nearest_nodes, weighed
+from gpu_aco.start.candidates import nearest_candidates
 from gpu_aco.start.graph import graph_bytes
 from gpu_aco.start.greedy import greedy_bytes, greedy_tour
 
@@ -21,7 +21,7 @@ FILES = [
     *(f"start/{name}.cu" for name in ("neighbours", "edges", "spanning_tree", "alpha", "greedy")),
     _SIDES_FILE,
     assignment.FILE,
-    *mend.FILES,
+    mend.FILE,
 ]
 
 # Fewer steps do not pay for the graph. Above the usual number they help mostly points in rows.
@@ -30,11 +30,6 @@ _FEWEST_STEPS, _USUAL_STEPS, _MOST_STEPS = 10, 60, 400
 _TIME_SHARE, _FURTHER_SHARE = 0.1, 0.05
 _ENTRIES_PER_SECOND = 6e8  # in the auction, on about one core
 _USUAL_SECONDS = 60.0  # of a large search that has no time limit
-# How much the directions of short arcs differ, over their sum, where the symmetric part still
-# says more about good arcs than the assignment problem does.
-NEARLY_SYMMETRIC = 0.075
-_ONE_WAY = 0.3  # the most that one arc counts for, so that a few forbidden ones decide nothing
-_SAMPLED_ROWS, _SAMPLED_ARCS = 64, 5  # more measure it more finely, on the host
 
 
 def files(instance: Instance) -> list[str]:
@@ -58,7 +53,7 @@ def ascent_steps(instance: Instance, seconds: float | None, device: Device | Non
 
     Without `seconds`, the device has no say, so that all devices give one result.
     """
-    is_directed = asymmetry(instance) > NEARLY_SYMMETRIC
+    is_directed = not instance.is_nearly_symmetric
     most = _USUAL_STEPS if is_directed or seconds is None else _MOST_STEPS
     seconds_per_step = instance.n / ascent.NODES_PER_SECOND
     on_card = device is not None and device.card is not None
@@ -80,9 +75,9 @@ def prepare(
 
     That is the greedy tour, unless a directed problem has a shorter one at hand.
     """
-    evenly, links = asymmetry(instance) <= NEARLY_SYMMETRIC, None
+    evenly, links = instance.is_nearly_symmetric, None
     if not ascent_steps:
-        neighbours = weighed(program, nearest_nodes(program, instance, count, check))
+        neighbours = nearest_candidates(program, instance, count, check)
     elif evenly:
         neighbours = alpha.alpha_candidates(program, instance, count, ascent_steps, check)
     else:
@@ -101,19 +96,3 @@ def prepare(
         tours.append(program.read(order))
     program.write(order, min(tours, key=instance.length))
     return neighbours, order
-
-
-def asymmetry(instance: Instance) -> float:
-    """By how much short arcs differ from their reverses, over their sums, on average."""
-    if not instance.directed:
-        return 0.0
-    assert instance.matrix is not None
-    n = len(instance.originals)
-    rows = np.arange(0, n, n // _SAMPLED_ROWS + 1)[:, None]
-    # Keys that differ, so that every processor picks the same arcs.
-    ahead = (np.arange(n) - rows - 1) % n
-    keys = np.where(ahead < n - 1, instance.matrix[rows[:, 0], :n] * n + ahead, 2**62)
-    nearest = (np.sort(keys)[:, : min(_SAMPLED_ARCS, n - 1)] + rows + 1) % n
-    there, back = instance.matrix[rows, nearest], instance.matrix[nearest, rows]
-    shares = np.minimum(abs(there - back) / np.maximum(there + back, 1), _ONE_WAY)
-    return math.fsum(shares.ravel().tolist()) / int(shares.size)

@@ -20,7 +20,7 @@ def links_of(cycles, directed):
 
 def mended(device, instance, cycles, nodes=None):
     """The cost added, the order and the links."""
-    program, everyone = program_for(device, mend.FILES, instance), np.arange(instance.n)
+    program, everyone = program_for(device, [mend.FILE], instance), np.arange(instance.n)
     if nodes is None:
         nodes = instance.costs(everyone[:, None], everyone).argsort(axis=1)[:, :7]
     neighbours = {"nodes": program.constant(nodes.astype(np.int32)), "count": nodes.shape[1]}

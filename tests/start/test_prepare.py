@@ -11,6 +11,7 @@ from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.backends.timed import KernelTimes
 from gpu_aco.instance import encode
 from gpu_aco.instance.on_device import program_for
+from gpu_aco.instance.tables import NEARLY_SYMMETRIC, asymmetry
 from gpu_aco.problem import generate
 from gpu_aco.start import graph, prepare
 
@@ -81,11 +82,11 @@ def test_every_device_gives_the_same(cpu, emulated, monkeypatch, kind):
 
 def test_asymmetry_tells_roads_from_directed_problems():
     def of(costs):
-        return prepare.asymmetry(encode(Problem.from_matrix(costs), False, lambda: None))
+        return asymmetry(encode(Problem.from_matrix(costs), False, lambda: None).matrix)
 
     assert of(roads(300, 0)) == 0
-    assert 0 < of(roads(300, 0.02)) < of(roads(300, 0.3)) < prepare.NEARLY_SYMMETRIC
-    assert of(roads(300, 0.1, 0.05)) < prepare.NEARLY_SYMMETRIC < of(roads(300, 0.1, 0.3))
+    assert 0 < of(roads(300, 0.02)) < of(roads(300, 0.3)) < NEARLY_SYMMETRIC
+    assert of(roads(300, 0.1, 0.05)) < NEARLY_SYMMETRIC < of(roads(300, 0.1, 0.3))
     assert of(scattered(300)) > 0.25
 
 

@@ -57,7 +57,8 @@ def test_nearest_neighbours_and_their_costs_in_every_metric(start, monkeypatch, 
 
 def test_candidates_hold_the_nearest_of_each_quadrant(start):
     program, instance, costs = start(generate.clustered(400, 1))
-    nodes, points = nearest_candidates(program, instance, 7, never).nodes, instance.geometry.points
+    nodes = program.read(nearest_candidates(program, instance, 7, never)["nodes"])
+    points = instance.geometry.points
     for node, point in enumerate(points):
         for signs in (1, 1), (1, -1), (-1, 1), (-1, -1):
             inside = np.flatnonzero(((points - point) * signs > 0).all(axis=1))

@@ -33,7 +33,7 @@ class LocalSearch:
         count = min(_SOP_NEIGHBOURS if instance.precedences else _NEIGHBOURS, instance.n - 1)
         self._improve = program.kernel(
             "improve_paths" if instance.precedences else "improve_tours",
-            neighbours=nearest_candidates(program, instance, count, check).on(program),
+            neighbours=nearest_candidates(program, instance, count, check),
             depth=chain_depth(layout.parameters),
             first_node=0,
             end_node=0,

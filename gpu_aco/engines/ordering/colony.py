@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import chain, repeat
+from itertools import count
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Shapes
 from gpu_aco.backends.pacer import Pacer
+from gpu_aco.engines.choices import team_of_a_source
 from gpu_aco.engines.interface import Lengths, State
-from gpu_aco.engines.ordering.potentials import greedy_path, guide_for
+from gpu_aco.engines.ordering.potentials import greedy_path, reduced_candidates
 from gpu_aco.engines.ordering.schedule import Duty, Task, widest_beam, window_nodes
 from gpu_aco.instance.model import Instance, Tour
 from gpu_aco.instance.on_device import program_for
@@ -28,8 +29,8 @@ def buffers(n: int, parameters: Parameters, runs: int) -> Shapes:
     slots = parameters.sources * runs
     span, widest = window_nodes(n), widest_beam(n, parameters.sources)
 
-    def each_slot(path: str, name: str, count: int) -> tuple[tuple[int, int], type[np.uint8]]:
-        return (slots, count * struct(path, name).itemsize), np.uint8
+    def each_slot(path: str, name: str, length: int) -> tuple[tuple[int, int], type[np.uint8]]:
+        return (slots, length * struct(path, name).itemsize), np.uint8
 
     steps = constant(_BEAMS, "STEPS_PER_PREFIX") * widest + constant(_BEAMS, "LONGEST_WINDOW")
     return {
@@ -68,21 +69,18 @@ class OrderingColony:
         self._slots = parameters.sources * len(runs)
         self._program = program = program_for(device, _FILES, instance)
         tour = greedy_path(instance, check)
-        candidates, unit = guide_for(instance, parameters.candidates, tour, check)
+        candidates, unit = reduced_candidates(instance, parameters.candidates, tour, check)
         self._buffers = program.allocate(buffers(n, parameters, len(runs)))
         program.scope.update(
             vars(parameters) | self._buffers,
-            neighbours={
-                name: program.constant(part) for name, part in candidates._asdict().items()
-            },
-            count=parameters.candidates,
+            neighbours=candidates.on(program),
             unit=unit,
             span=window_nodes(n),
             widest=widest_beam(n, parameters.sources),
             first_run=runs.start,
             iteration=0,
         )
-        team = "thread" if device.card and parameters.mapping == "thread" else "warp"
+        team = team_of_a_source(parameters, device)
         self._ants = {task: program.kernel(f"{task.name.lower()}_by_{team}") for task in Task}
         self._pacers = {task: Pacer(device, check, 1, self._ants[task].wave) for task in Task}
         self._offer = program.kernel("offer_grafts", first_round=0)
@@ -109,9 +107,9 @@ class OrderingColony:
             for first, end in self._pacers[task].slices(0, self._slots):
                 self._ants[task](end, first, iteration=iteration)
         # A graft that lost its place may fit again beside the one that won.
-        for first_round in chain([True], repeat(False)):
+        for round_ in count():
             before = self.best_lengths
-            self._graft_once(first_round)
+            self._graft_once(first_round=round_ == 0)
             self.best_lengths = program.read(self._buffers["lengths"])
             if (self.best_lengths == before).all():
                 break

@@ -7,7 +7,6 @@ from typing import Any
 from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Device
 from gpu_aco.engines import choices
-from gpu_aco.errors import InputError
 from gpu_aco.instance.model import Instance
 from gpu_aco.settings.options import Options, given_or
 
@@ -27,15 +26,13 @@ _MOST_NODE_MOVES = 200_000_000  # since an ant's time grows with the path
 
 
 def choose(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
-    n, ants = instance.n, given_or(options.ants, _ANTS)
-    if ants > _MOST_ANTS:
-        raise InputError(f"ants must be at most {_MOST_ANTS:,} with patch construction, not {ants}")
+    n = instance.n
     sources = _sources(n, options, device)
     effort = min(10 * n * n, max(_USUAL_EFFORT, _EFFORT_FOR_A_NODE * n), _MOST_NODE_MOVES // n)
     effort = max(effort, _LEAST_EFFORT)
     return {
         "local_search": choices.local_search(instance, options, "lk"),
-        "ants": ants,
+        "ants": choices.ants_of_a_source(options, _ANTS, _MOST_ANTS),
         "candidates": min(given_or(options.candidates, _CANDIDATES), _MOST_CANDIDATES, n - 1),
         "beta": given_or(options.beta, _BETA),
         "sources": sources,

@@ -7,16 +7,15 @@ exp(-reduced cost / temperature) sum to 1 over the arcs that leave each node, an
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.instance.model import Instance, Tour
+from gpu_aco.start.candidates import UNUSABLE, Candidates, usable_candidates
 
 Integers = NDArray[np.int64]
 
-_UNUSABLE = 2**62  # the weight of the repeats that end a short list
 _POOL = 24  # arcs from each node that the scaling sees: more are slower, and fewer miss some
 # In units, for each pool. Ending colder comes nearer to the duals, and needs more sweeps.
 _TEMPERATURES = (16, 4), (2, 1, 0.5)
@@ -25,21 +24,13 @@ _FAINTEST = 40  # the exponent at which an arc stops growing fainter, so that no
 _ENTRIES_AT_ONCE = 1 << 21
 
 
-class Candidates(NamedTuple):
-    """The arrays of `Neighbours` in kernels/improve/neighbours.cuh."""
+def reduced_candidates(
+    instance: Instance, count: int, tour: Tour, check: Callable[[], None]
+) -> tuple[Candidates, float]:
+    """And the unit: what a node's next candidate typically costs more than the one before.
 
-    nodes: NDArray[np.int32]
-    weights: Integers
-    potentials: Integers
-
-
-class Guide(NamedTuple):
-    candidates: Candidates
-    unit: float  # what a node's next candidate typically costs more than the one before
-
-
-def guide_for(instance: Instance, count: int, tour: Tour, check: Callable[[], None]) -> Guide:
-    """The tour's arcs join the pool, so that it holds an assignment."""
+    The tour's arcs join the pool, so that it holds an assignment.
+    """
     assert instance.matrix is not None and instance.precedences is not None
     matrix, impossible, n = instance.matrix, instance.precedences.impossible, instance.n
     largest = int(matrix.max())
@@ -48,7 +39,7 @@ def guide_for(instance: Instance, count: int, tour: Tour, check: Callable[[], No
     potentials[:, 1] = -(matrix + potentials[:, :1]).min(axis=0, where=~impossible, initial=largest)
     for temperatures in _TEMPERATURES:
         nodes, weights, _ = _cheapest(instance, potentials, min(_POOL, n - 1), check)
-        unit, usable = _unit(weights), weights < _UNUSABLE
+        unit, usable = _unit(weights), weights < UNUSABLE
         tails = np.append(usable.nonzero()[0], tour).astype(np.int64)
         heads = np.append(nodes[usable], np.roll(tour, -1)).astype(np.int64)
         for temperature in temperatures:
@@ -58,8 +49,7 @@ def guide_for(instance: Instance, count: int, tour: Tour, check: Callable[[], No
             # The limits keep the sums of a chain of swaps within 64 bits, whatever the costs.
             change = np.rint(change.clip(-largest, largest)).astype(np.int64)
             potentials = (potentials + change).clip(-largest, largest)
-    candidates = _cheapest(instance, potentials, count, check)
-    return Guide(candidates, unit)
+    return _cheapest(instance, potentials, count, check), unit
 
 
 def _balance(tails: Integers, heads: Integers, costs: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -77,32 +67,25 @@ def _unit(weights: Integers) -> float:
     """By the median, since a few arcs may cost far more than the rest."""
     near = weights[:, :8]
     beyond = near - near[:, :1]
-    steps = (beyond / np.arange(near.shape[1]).clip(1))[(near < _UNUSABLE) & (beyond > 0)]
+    steps = (beyond / np.arange(near.shape[1]).clip(1))[(near < UNUSABLE) & (beyond > 0)]
     return float(np.median(steps)) if len(steps) else 1.0
 
 
 def _cheapest(
     instance: Instance, potentials: Integers, count: int, check: Callable[[], None]
 ) -> Candidates:
-    """A list ends in repeats of its last usable node, at a cost that ends a search."""
     assert instance.matrix is not None and instance.precedences is not None
     n = instance.n
     nodes = np.empty((n, count), np.int32)
     for rows in np.array_split(np.arange(n), n * n // _ENTRIES_AT_ONCE + 1):
         check()
         keys = (instance.matrix[rows] + potentials[rows, :1] + potentials[:, 1]) * n
-        keys[instance.precedences.impossible[rows]] = _UNUSABLE // n * n
+        keys[instance.precedences.impossible[rows]] = UNUSABLE // n * n
         # Ties go to the nodes that follow in number, so that equal costs do not all lead to node 0.
         keys += (np.arange(n) - rows[:, None]) % n
         keys = np.sort(np.partition(keys, count - 1)[:, :count])
         nodes[rows] = (keys + rows[:, None]) % n
-    rows = np.arange(n)[:, None]
-    usable = ~instance.precedences.impossible[rows, nodes]
-    weights = instance.matrix[rows, nodes] + potentials[:, :1] + potentials[nodes, 1]
-    last = nodes[rows, np.maximum(usable.sum(axis=1, keepdims=True) - 1, 0)]
-    return Candidates(
-        np.where(usable, nodes, last), np.where(usable, weights, _UNUSABLE), potentials
-    )
+    return usable_candidates(instance, nodes, potentials)
 
 
 def greedy_path(instance: Instance, check: Callable[[], None]) -> Tour:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.launch import Kernel, Program
 from gpu_aco.backends.pacer import Pacer
+from gpu_aco.engines.choices import team_of_a_source
 from gpu_aco.engines.interface import Lengths
-from gpu_aco.engines.regions.layout import mapping
 from gpu_aco.engines.regions.schedule import Pass
 from gpu_aco.settings.parameters import Parameters
 
@@ -22,7 +22,7 @@ _RESTING = -PATIENCE - 1  # as a colony's last gain
 class Colonies:
     def __init__(self, program: Program, parameters: Parameters, check: Callable[[], None]) -> None:
         self._program, self._buffers, self._parameters = program, program.scope, parameters
-        kernel, team = program.kernel, mapping(parameters, program.device)
+        kernel, team = program.kernel, team_of_a_source(parameters, program.device)
         self._number, self._furnish = kernel("number_members"), kernel("furnish_regions")
         self._walk, self._enter = kernel(f"walk_by_{team}", is_new=0), kernel("enter_sources")
         self._improve = kernel(f"improve_by_{team}", depth=0)

@@ -6,7 +6,6 @@ from typing import Any
 
 from gpu_aco.backends.device import Device
 from gpu_aco.engines import choices
-from gpu_aco.errors import InputError
 from gpu_aco.instance.model import Instance
 from gpu_aco.settings.options import Options, given_or
 from gpu_aco.start import prepare
@@ -33,14 +32,9 @@ _CARD_EFFORT = 8  # times as much where a run has a card to itself, which takes 
 
 def choose(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
     n, multiprocessors = instance.n, choices.multiprocessors_for_a_run(options, device)
-    if given_or(options.ants, 0) > _MOST_ANTS:
-        raise InputError(
-            f"ants must be at most {_MOST_ANTS:,} with patch construction, not {options.ants}"
-        )
     seconds = None if options.iterations else options.time_limit
     threads = device.threads if device and seconds else 0  # which change no repeatable search
-    is_even = prepare.asymmetry(instance) <= prepare.NEARLY_SYMMETRIC
-    candidates = _CANDIDATES if is_even else _DIRECTED_CANDIDATES
+    candidates = _CANDIDATES if instance.is_nearly_symmetric else _DIRECTED_CANDIDATES
     effort = n * min(
         max(_LEAST_EFFORT, _SMALL_EFFORT * n),
         _USUAL_EFFORT,
@@ -48,7 +42,7 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
     )
     return {
         "local_search": choices.local_search(instance, options, "lk"),
-        "ants": given_or(options.ants, _ANTS),
+        "ants": choices.ants_of_a_source(options, _ANTS, _MOST_ANTS),
         "candidates": min(given_or(options.candidates, candidates), MOST_CANDIDATES, n - 1),
         "beta": given_or(options.beta, _BETA),
         "rho": given_or(options.rho, _RHO),

@@ -64,9 +64,8 @@ class RegionEngine(Engine):
         room = schedule_for(instance.n, parameters).room
         shared = prepare.bytes_needed(instance, parameters.candidates) + mend.bytes_needed(instance)
         of_a_run = total_bytes(layout.buffers(instance.n, room, parameters, device))
-        return (instance_bytes(instance) + shared + runs * of_a_run) * (
-            1 + guide.has_guide(instance)
-        )
+        in_all = instance_bytes(instance) + shared + runs * of_a_run
+        return in_all + guide.bytes_needed(instance, device, in_all)
 
     @staticmethod
     def memory_advice(instance: Instance, parameters: Parameters) -> str:
@@ -84,10 +83,14 @@ class RegionEngine(Engine):
         self._instance = instance
         self._runs = _start(instance, parameters, runs, device, budget)
         self._mergers = [Merger(instance, run) for run in self._runs]
-        self._guides: list[Run] = []
+        self._guides: list[guide.Guide] = []
         if guide.has_guide(instance):
             symmetric = guide.symmetric_part(instance, budget.check)
-            self._guides = _start(symmetric, parameters, runs, device, budget)
+            pairs = zip(
+                _start(symmetric, parameters, runs, device, budget), self._runs, strict=True
+            )
+            self._guides = [guide.Guide(instance, *pair) for pair in pairs]
+        self._saved = [*self._runs, *(its_guide.own for its_guide in self._guides)]
         self.tours_built = np.zeros(len(runs), np.int64)
         self._note()
 
@@ -106,23 +109,18 @@ class RegionEngine(Engine):
     def _step(self, i: int, iteration: int) -> None:
         run = self._runs[i]
         its_guide = self._guides[i] if self._guides else None
-        if iteration in (run.iteration, its_guide and its_guide.iteration):
+        if iteration in (run.iteration, its_guide and its_guide.own.iteration):
             return  # a later run was halted in it
         if run.stage.generation == 0:
             self._mergers[i].merge()
-        if its_guide and guide.is_due(self._instance, run, its_guide):
-            run.smoothed = False
-            self.tours_built[i] += its_guide.step(iteration)
-            if its_guide.stage.generation == 0:
-                guide.lead(self._instance, run, its_guide)
-        else:
-            self.tours_built[i] += run.step(iteration)
+        worker = its_guide if its_guide and its_guide.is_due() else run
+        self.tours_built[i] += worker.step(iteration)
 
     def finish(self) -> None:
-        for run in *self._runs, *self._guides:
+        for run in self._runs:
             run.harvest()
-        for run, its_guide in zip(self._runs, self._guides, strict=False):
-            guide.lead(self._instance, run, its_guide)
+        for its_guide in self._guides:
+            its_guide.finish()
         for merger in self._mergers:
             merger.merge()
         self._note()
@@ -153,13 +151,13 @@ class RegionEngine(Engine):
         return self._runs[0].trails()
 
     def state(self) -> State:
-        states = enumerate(run.state() for run in (*self._runs, *self._guides))
+        states = enumerate(run.state() for run in self._saved)
         own = {f"{i}.{name}": array for i, state in states for name, array in state.items()}
         return own | {"tours_built": self.tours_built}
 
     def restore(self, state: State) -> None:
         self.tours_built[:] = state["tours_built"]
-        for i, run in enumerate((*self._runs, *self._guides)):
+        for i, run in enumerate(self._saved):
             own = {name: state[name] for name in state if name.startswith(f"{i}.")}
             run.restore({name.partition(".")[2]: array for name, array in own.items()})
         self._note()

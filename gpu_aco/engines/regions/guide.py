@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpu_aco.backends.device import Device
 from gpu_aco.engines.regions.run import Run
 from gpu_aco.instance.model import Instance, Tour
-from gpu_aco.start import prepare
 
 _FEWEST_NODES = 200  # a directed run solves smaller problems as soon by itself
 _DEAREST_RETURN = 2  # times an edge's cheaper direction, so that a one-way street stays in use
@@ -27,8 +27,15 @@ _ROWS_AT_ONCE = 32  # fewer read the columns slowly, and more leave the cache
 
 
 def has_guide(instance: Instance) -> bool:
-    is_large = instance.directed and instance.n >= _FEWEST_NODES
-    return is_large and prepare.asymmetry(instance) <= prepare.NEARLY_SYMMETRIC
+    return instance.directed and instance.n >= _FEWEST_NODES and instance.is_nearly_symmetric
+
+
+def bytes_needed(instance: Instance, device: Device | None, of_the_runs: int) -> int:
+    """As much again, and on the CPU the host's copy of the symmetric part."""
+    if not has_guide(instance):
+        return 0
+    assert instance.matrix is not None
+    return of_the_runs + (0 if device and device.card else instance.matrix.nbytes)
 
 
 def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
@@ -52,21 +59,39 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
     return replace(instance, matrix=both, fixed=fixed, evened=True)
 
 
-def is_due(instance: Instance, run: Run, guide: Run) -> bool:
-    """It gets about half of the time, or less the longer its tour is by the true costs."""
-    if guide.stage.work * _LEAST_HANDICAP > run.stage.work:
-        return False
-    tour = guide.best_tour()
-    excess = min(map(instance.length, (tour, tour[::-1]))) - run.length
-    behind = max(excess, 0) / (_BEHIND * abs(run.length) + 1)
-    handicap = min(_LEAST_HANDICAP + math.sqrt(behind), _MOST_HANDICAP)
-    return guide.stage.work * handicap <= run.stage.work
+@dataclass(frozen=True)
+class Guide:
+    instance: Instance  # with the true costs
+    own: Run  # on the symmetric part
+    led: Run
 
+    def is_due(self) -> bool:
+        """It gets about half of the time, or less the longer its tour is by the true costs."""
+        own, led = self.own, self.led
+        if own.stage.work * _LEAST_HANDICAP > led.stage.work:
+            return False
+        tour = own.best_tour()
+        excess = min(map(self.instance.length, (tour, tour[::-1]))) - led.length
+        behind = max(excess, 0) / (_BEHIND * abs(led.length) + 1)
+        handicap = min(_LEAST_HANDICAP + math.sqrt(behind), _MOST_HANDICAP)
+        return own.stage.work * handicap <= led.stage.work
 
-def lead(instance: Instance, run: Run, guide: Run) -> None:
-    for tour in _directions(instance, guide.best_tour()):
-        if (length := instance.length(tour)) < run.length:
-            run.adopt(tour, length)
+    def step(self, iteration: int) -> int:
+        """In place of the directed run's step. Returns the ants that ran."""
+        self.led.smoothed = False
+        ants = self.own.step(iteration)
+        if self.own.stage.generation == 0:
+            self._lead()
+        return ants
+
+    def finish(self) -> None:
+        self.own.harvest()
+        self._lead()
+
+    def _lead(self) -> None:
+        for tour in _directions(self.instance, self.own.best_tour()):
+            if (length := self.instance.length(tour)) < self.led.length:
+                self.led.adopt(tour, length)
 
 
 def _directions(instance: Instance, tour: Tour) -> list[Tour]:

@@ -7,6 +7,7 @@ import numpy as np
 from gpu_aco.backends.declared import constant, struct
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Shapes
+from gpu_aco.engines.choices import team_of_a_source
 from gpu_aco.engines.regions.schedule import Room
 from gpu_aco.settings.parameters import Parameters
 
@@ -15,12 +16,6 @@ PLAN = struct("regions/whole.cuh", "Plan")
 _FOLLOWERS, _SHORT_WALK, _NODES_PER_STEP = (
     constant("regions/cycle.cuh", name) for name in ("FOLLOWERS", "SHORT_WALK", "NODES_PER_STEP")
 )
-
-
-def mapping(parameters: Parameters, device: Device | None) -> str:
-    """The team of an ant. On the CPU they are all the same."""
-    on_card = device is not None and device.card is not None
-    return "thread" if on_card and parameters.mapping == "thread" else "warp"
 
 
 def buffers(n: int, room: Room, parameters: Parameters, device: Device | None) -> Shapes:
@@ -53,6 +48,6 @@ def buffers(n: int, room: Room, parameters: Parameters, device: Device | None) -
         **dict.fromkeys(("orders", "positions"), ((room.slots,), np.uint16)),
         "all_links": ((room.slots,), np.uint32),
     }
-    if mapping(parameters, device) == "thread":
+    if team_of_a_source(parameters, device) == "thread":
         shapes["desks"] = (room.sources, desk), np.uint8
     return shapes

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from gpu_aco import Problem, solve
-from gpu_aco.engines.ordering.potentials import greedy_path, guide_for
+from gpu_aco.engines.ordering.potentials import greedy_path, reduced_candidates
 from gpu_aco.engines.ordering.schedule import Schedule, Task
 from gpu_aco.instance import encode
 from gpu_aco.problem import generate
@@ -60,7 +60,7 @@ def test_each_cycle_of_swaps_cools_and_is_longer_than_the_last():
 def test_candidates_hold_the_best_assignment_better_than_the_cheapest_arcs_do():
     instance = encoded(190)
     tour = greedy_path(instance, lambda: None)
-    candidates = guide_for(instance, 2, tour, lambda: None).candidates.nodes
+    candidates = reduced_candidates(instance, 2, tour, lambda: None)[0].nodes
     costs = np.where(instance.precedences.impossible, 10**9, instance.matrix)
     heads = linear_sum_assignment(costs)[1][:, None]
     assert (candidates == heads).sum() > 190 > 170 > (costs.argsort()[:, :2] == heads).sum()

@@ -1,5 +1,7 @@
 """A nearly symmetric problem gains from a run on its symmetric part."""
 
+import tracemalloc
+from contextlib import closing
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -7,11 +9,15 @@ import numpy as np
 import pytest
 
 from gpu_aco import Problem, solve
+from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.engines.regions import guide
+from gpu_aco.engines.regions.engine import RegionEngine
 from gpu_aco.engines.regions.run import Stage
 from gpu_aco.instance import encode
 from gpu_aco.problem import generate
-from gpu_aco.settings.budget import Halted
+from gpu_aco.search.defaults import choose_parameters
+from gpu_aco.settings.budget import Budget, Halted
+from gpu_aco.settings.options import Options
 from tests.searches import outcome
 from tests.toolchain import need_compiler
 
@@ -50,7 +56,7 @@ def test_a_guide_gets_less_work_the_further_it_is_behind(behind, share):
     guides = (
         SimpleNamespace(best_tour=tour.copy, stage=Stage(work=work * share)) for work in (950, 1050)
     )
-    assert [guide.is_due(instance, run, x) for x in guides] == [True, False]
+    assert [guide.Guide(instance, x, run).is_due() for x in guides] == [True, False]
 
 
 @pytest.mark.parametrize("arcs", [[], [(5, 6), (6, 7)], [(i, i + 100) for i in range(2, 40)]])
@@ -85,3 +91,15 @@ def test_making_the_symmetric_part_can_be_halted():
 
     with pytest.raises(Halted):
         guide.symmetric_part(encode(roads(200), True, lambda: None), halt)
+
+
+def test_the_memory_plan_covers_it():
+    need_compiler()
+    instance = encode(roads(2500), True, lambda: None)
+    with closing(CpuDevice(1)) as cpu:
+        parameters = choose_parameters(instance, Options(iterations=1), "patch", 1, cpu)
+        tracemalloc.start()
+        RegionEngine(instance, parameters, range(1), cpu, Budget())
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak <= RegionEngine.bytes_needed(instance, parameters, 1, cpu)
