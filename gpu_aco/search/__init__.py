@@ -1,1 +1,1 @@
-"""The search: its settings, its loop, the update rules and the result."""
+"""From `solve` to its result: the choice of a backend and an engine, the loop, and checkpoints."""

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from gpu_aco.errors import BackendError, NoTourError
+from gpu_aco.instance.answers import NONE_FOUND
 from gpu_aco.problem import Problem
 from gpu_aco.result import Improvement, Progress, Result
 from gpu_aco.search import defaults
 from gpu_aco.search.loop import Callback
 from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options
-from gpu_aco.small.report import NO_TOUR, Reporter, verified_length
+from gpu_aco.small.report import Reporter, verified_length
 from gpu_aco.small.schedule import Answer, Schedule
 from gpu_aco.small.station import kept_station
 from gpu_aco.small.tasks import EXACT_UP_TO, MOST_NODES, task_for, tour_of
@@ -75,7 +76,7 @@ def solve_quickly(problem: Problem, options: Options, budget: Budget) -> Result 
     if not history:
         if last.stop_reason == "effort":
             return None
-        raise NoTourError(NO_TOUR)
+        raise NoTourError(NONE_FOUND)
     reporter = Reporter(options, defaults.DEFAULT_ALGORITHM, "cpu", seed, [])
     result = reporter.result(problem, tour, length, last.kicks, last.stop_reason, budget.seconds())
     result.history[:] = history

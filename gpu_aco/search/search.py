@@ -17,6 +17,7 @@ from gpu_aco.engines.choices import set_up_check
 from gpu_aco.engines.registry import engine_for
 from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.instance import Instance, encode
+from gpu_aco.instance.answers import NONE_FOUND, checked_length
 from gpu_aco.instance.shortcuts import best_of_all_tours, quick_tour
 from gpu_aco.problem import Problem
 from gpu_aco.problem.left_out import with_all_that_fit
@@ -28,7 +29,7 @@ from gpu_aco.search.loop import Callback, Journal, Loop
 from gpu_aco.search.planning import batches_of_runs
 from gpu_aco.settings.budget import Budget, Halted
 from gpu_aco.settings.options import Options
-from gpu_aco.settings.parameters import Parameters
+from gpu_aco.settings.parameters import UNREPORTED, Parameters
 
 NO_SEARCH = {
     "time_limit": "no search was done within the time limit, so the tour is the one it began with",
@@ -88,7 +89,7 @@ class Search:
         if missing := self._options.runs - len(self._runs):  # stopped during set-up
             self._runs += self._fallback_runs()[-missing:]
         if all(run.length == math.inf for run in self._runs):
-            raise NoTourError("no tour that avoids the forbidden arcs was found")
+            raise NoTourError(NONE_FOUND)
         resuming = self._checkpoint.notes if self._checkpoint else []
         proof_notes = self._proof.notes() if self._proof else []
         return Result(
@@ -218,12 +219,7 @@ class Search:
             tour = min(tour, self._initial_tour, key=order)
         if problem.fleet:
             tour = with_all_that_fit(problem, tour)
-        length = problem.length(tour)
-        if length != math.inf:
-            try:
-                problem.verify(tour)
-            except InputError as fault:
-                raise AssertionError(f"the search built an infeasible tour: {fault}") from None
+        length = checked_length(problem, tour)
         # Scaled costs make the search's own lengths close to the user's, but not equal.
         last = history[-1] if history else Improvement(0, 0, self._budget.seconds(), length)
         history = [step for step in history[:-1] if step.length > length]
@@ -233,7 +229,7 @@ class Search:
 
     def _reported_parameters(self) -> dict[str, Any]:
         settings = asdict(self._parameters) if self._parameters else {}
-        for name in "algorithm", "seed", "mapping", "side_by_side":
+        for name in UNREPORTED:
             settings.pop(name, None)
         budget = self._budget
         return settings | {

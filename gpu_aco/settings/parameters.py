@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+# Not among a result's `parameters`: it has fields for the first two, and the rest suit a device.
+UNREPORTED = "algorithm", "seed", "mapping", "side_by_side"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
@@ -24,7 +27,7 @@ class Parameters:
     q0: float
     xi: float
     mapping: str = "auto"
-    # For patch ants only:
+    # For patch construction only:
     sources: int = 0  # the most tours that a run works on at once
     side_by_side: int = 0  # the sources that take the device no longer than one
     ascent_steps: int = 0  # toward the nodes' potentials; 0 for candidates by plain nearness

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Iterator
 
 from gpu_aco.errors import NoTourError
+from gpu_aco.instance.answers import NONE_FOUND
 from gpu_aco.problem import Problem
 from gpu_aco.result import Result
-from gpu_aco.small.report import NO_TOUR, Reporter, verified_length
+from gpu_aco.small.report import Reporter, verified_length
 from gpu_aco.small.schedule import Schedule
 from gpu_aco.small.tasks import Task, is_tied, task_for, tour_of
 
@@ -40,7 +41,7 @@ def solve_together(
             problem, tour = problems[index := waiting.popleft()], tour_of(task, found)
             length, seconds = verified_length(problem, task, tour), schedule.seconds()
             results[index] = (
-                reporter.failure(problem, NO_TOUR, seconds)
+                reporter.failure(problem, NONE_FOUND, seconds)
                 if length == math.inf
                 else reporter.result(problem, tour, length, kicks, reason, seconds)
             )

@@ -5,18 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, fields
 
-from gpu_aco.errors import InputError
+from gpu_aco.instance.answers import checked_length
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import METRICS
 from gpu_aco.result import Improvement, Result, Run
 from gpu_aco.settings.options import Options
-from gpu_aco.settings.parameters import Parameters
+from gpu_aco.settings.parameters import UNREPORTED, Parameters
 from gpu_aco.small.tasks import Task
 
-NO_TOUR = "no tour that avoids the forbidden arcs was found"
 # Every search reports the same names. Those of ants and trails have no value here.
-_UNREPORTED = "algorithm", "seed", "mapping", "side_by_side"
-_PARAMETERS = {field.name: None for field in fields(Parameters) if field.name not in _UNREPORTED}
+_PARAMETERS = {field.name: None for field in fields(Parameters) if field.name not in UNREPORTED}
 
 
 def verified_length(problem: Problem, task: Task, tour: list[int]) -> float:
@@ -25,14 +23,8 @@ def verified_length(problem: Problem, task: Task, tour: list[int]) -> float:
         visited = task.costs.take([*tour, tour[0]], 0)
         legs = METRICS[problem.metric].distance(visited[:-1], visited[1:]).tolist()
         return sum(map(int, legs)) if problem.integral else math.fsum(legs)
-    length = problem.length(tour)
     has_rules = problem.open or len(problem.fixed_edges)
-    if has_rules and length != math.inf:
-        try:
-            problem.verify(tour)
-        except InputError as fault:
-            raise AssertionError(f"the search built an infeasible tour: {fault}") from None
-    return length
+    return checked_length(problem, tour) if has_rules else problem.length(tour)
 
 
 @dataclass(frozen=True)

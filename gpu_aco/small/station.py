@@ -55,7 +55,7 @@ class Station:
 
 
 # A station is in this list or with one caller, and taking one is atomic. Its device has no thread
-# of its own and no lock, so a forked child can go on with its copy.
+# of its own and no lock, so it needs no closing, and a forked child can go on with its copy.
 _idle: list[tuple[object, Station]] = []
 
 
@@ -68,8 +68,6 @@ def kept_station(budget: Budget) -> Iterator[Station]:
     except IndexError:
         made_with = None
     if made_with != settings:
-        if made_with is not None:
-            station.device.close()
         with budget.paused():
             station = Station(CallersThread())
     try:
@@ -77,5 +75,3 @@ def kept_station(budget: Budget) -> Iterator[Station]:
     finally:
         if len(_idle) < _MOST_KEPT:
             _idle.append((settings, station))
-        else:
-            station.device.close()

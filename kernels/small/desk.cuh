@@ -109,7 +109,6 @@ struct Desk {
 
     DEVICE i64 weight(int a, int b) const { return weights[a * n + b]; }
     DEVICE int near(int node, int i) const { return near_nodes[node * count + i]; }
-    DEVICE i64 near_weight(int node, int i) const { return near_weights[node * count + i]; }
 
     DEVICE bool is_fixed(int a, int b) const {
         return fixed && (fixed[2 * a] == b || fixed[2 * a + 1] == b);
