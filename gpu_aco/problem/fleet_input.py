@@ -1,8 +1,9 @@
 """Turns what a caller says of a fleet into a checked `Fleet`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, ValuesView
 from dataclasses import replace
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -23,7 +24,7 @@ _LARGEST = 1e15  # of a demand or a time, so that whole ones are exact as floats
 
 def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, list[str]]:
     """The problem's fleet, or a new one, with the parts that are given, and all of the notes."""
-    given = {name: list(x) if isinstance(x, Iterator) else x for name, x in given.items()}
+    given = {name: _plain(value) for name, value in given.items()}
     if isinstance(given.get("depot"), list | tuple):
         raise InputError("the depot must be one node: several depots are not supported")
     n, notes, parts = problem.dimension, list(problem.notes), dict(given)
@@ -44,7 +45,7 @@ def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, li
     if "durations" in parts:
         parts["durations"] = _durations(parts["durations"], problem)
     parts |= _pace(problem, fleet, parts, notes)
-    if (objective := parts.get("objective", "total")) not in ("total", "longest"):
+    if str(objective := parts.get("objective", "total")) not in ("total", "longest"):
         raise InputError(f"objective must be total or longest, not {objective!r}")
 
     if (demands := parts.get("demands", fleet.demands)) is not None:
@@ -52,7 +53,17 @@ def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, li
             notes.append(f"the depot has a demand of {demands[depot]:g}, which no vehicle carries")
         demands = np.where(np.arange(n) == depot, 0, demands)
         parts["demands"] = demands.astype(np.int64) if (demands % 1 == 0).all() else demands
-    return replace(fleet, **parts), notes
+    return replace(fleet, **parts), list(dict.fromkeys(notes))
+
+
+def _plain(value: Any) -> Any:
+    """A Python number or a list, for what NumPy or a comparison would not take as one."""
+    if isinstance(value, Decimal):
+        return math.nan if value.is_nan() else float(value)
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return value[()]
+    holds_objects = getattr(value, "dtype", None) == "O" and value.ndim == 1  # a column of pairs
+    return list(value) if holds_objects or isinstance(value, Iterator | ValuesView) else value
 
 
 def _pace(
@@ -79,7 +90,7 @@ def check_fleet(problem: Definition, fleet: Fleet) -> None:
         fault = "a fleet's routes start at the depot, and end there or, if open, anywhere"
         raise InputError(f"{fault}: give a depot, and no start or end")
     if fleet.capacity is not None and fleet.demands is None:
-        advice = 'give them, in a table as a column headed "demand". Demands of 1 count the stops'
+        advice = 'give them, in a file as a column headed "demand". Demands of 1 count the stops'
         raise InputError(f"a capacity needs demands: {advice}")
     if fleet.objective == "longest" and fleet.vehicles is None:
         raise InputError("the objective longest needs a number of vehicles to share the stops")
@@ -89,8 +100,17 @@ def check_fleet(problem: Definition, fleet: Fleet) -> None:
         raise NodeError(f"a fleet needs costs of at least 0, and {fault}", i, j)
 
 
-def _count(value: Any) -> int:
-    if not _is_number(value) or not 1 <= value < math.inf or value % 1:
+def doubts_about(problem: Definition, fleet: Fleet) -> list[str]:
+    has_pace = fleet.time_unit or fleet.durations is not None
+    if has_pace or not fleet.timed or problem.matrix is not None or not problem.unit:
+        return []
+    return [f"with no speed, each {problem.unit} takes one unit of time: give one in km/h"]
+
+
+def _count(value: Any) -> int | None:
+    if _is_number(value) and value == math.inf:
+        return None
+    if not _is_number(value) or not value >= 1 or value % 1:
         raise InputError(f"vehicles must be a whole number of at least 1, not {value!r}")
     return int(value)
 
@@ -99,7 +119,7 @@ def _positive(value: Any, name: str) -> float | None:
     """An infinite limit is none."""
     if _is_number(value) and value == math.inf and name != "speed":
         return None
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         raise InputError(f"{name} must be one number: mixed fleets are not supported")
     if not _is_number(value) or not 1 / _LARGEST <= value <= _LARGEST:
         raise InputError(f"{name} must be a number above 0 and up to {_LARGEST:g}, not {value!r}")
@@ -107,14 +127,17 @@ def _positive(value: Any, name: str) -> float | None:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
 
 
 def _floats(values: ArrayLike, name: str) -> Floats:
-    """None becomes NaN."""
+    """None and what is masked become NaN."""
     try:
         if np.asarray(values).dtype.kind in "biufO":
-            return np.array(values, np.float64)
+            numbers = np.array(values, np.float64)
+            if isinstance(mask := getattr(values, "mask", None), np.ndarray):
+                numbers[mask] = np.nan
+            return numbers
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be an array of numbers")

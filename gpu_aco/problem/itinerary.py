@@ -22,10 +22,6 @@ class Itinerary(list[int]):
     loads: list[float]  # what is still on board afterwards
 
     @property
-    def stops(self) -> list[int]:
-        return list(self)
-
-    @property
     def duration(self) -> float:
         return self.end - self.start
 

@@ -14,7 +14,7 @@ from gpu_aco.problem import arrays, assembly, hopeless, known, plans, rules
 from gpu_aco.problem.assembly import Pairs
 from gpu_aco.problem.definition import Definition, total_of
 from gpu_aco.problem.fingerprint import fingerprint
-from gpu_aco.problem.fleet_input import changed_fleet, check_fleet
+from gpu_aco.problem.fleet_input import changed_fleet, check_fleet, doubts_about
 from gpu_aco.problem.walks import walk_of
 
 
@@ -37,7 +37,7 @@ class Problem(Definition):
         rules.check_rules(self)
         if self.fleet is not None:
             check_fleet(self, self.fleet)
-            foreseen = tuple(hopeless.foresee(self))
+            foreseen = (*doubts_about(self, self.fleet), *hopeless.foresee(self))
             kept = (note for note in self.notes if note not in self._foreseen)
             vars(self).update(notes=(*kept, *foreseen), _foreseen=foreseen)
 

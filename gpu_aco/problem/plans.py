@@ -39,7 +39,7 @@ def as_plan(problem: Definition, tour: ArrayLike) -> Nodes:
 def is_list_of_routes(tour: object) -> TypeGuard[list[list[int]]]:
     if not isinstance(tour, list | tuple) or not tour:
         return False
-    return all(isinstance(route, list | tuple | np.ndarray) for route in tour)
+    return all(isinstance(route, list | tuple | range | np.ndarray) for route in tour)
 
 
 def timetable(problem: Definition, tour: ArrayLike) -> Timetable:

@@ -9,9 +9,9 @@ from gpu_aco.problem.definition import Definition, network_of
 
 def walk_of(problem: Definition, tour: ArrayLike) -> list[int]:
     """With the way back if it is closed. In a network, these are the network's nodes."""
-    nodes = np.asarray(tour)
-    routes = [nodes]
-    if problem.fleet:
+    if problem.fleet is None:
+        routes = [np.asarray(tour)]
+    else:
         nodes = plans.as_plan(problem, tour)
         starts = np.flatnonzero(nodes == problem.fleet.depot)
         # Closed routes make one walk, since each ends where the next one starts.

@@ -2,9 +2,11 @@
 
 import math
 import pickle
+from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from gpu_aco import InputError, Problem, solve
@@ -78,6 +80,11 @@ def test_sums_of_floats_fit():
         ({"vehicles": True}, "vehicles must be a whole number"),
         ({"capacity": 5}, "needs demands"),
         ({"capacity": [5, 6], "demands": 1}, "mixed fleets"),
+        ({"capacity": pd.Series([5, 6]), "demands": 1}, "mixed fleets"),
+        ({"capacity": Decimal("sNaN"), "demands": 1}, "capacity must be a number above 0"),
+        ({"max_duration": np.timedelta64(5, "m")}, "max_duration must be a number above 0"),
+        ({"demands": np.ma.array([0, 1, 2, 3], mask=[0, 0, 1, 0])}, "node 2 has the demand nan"),
+        ({"objective": np.arange(2)}, "total or longest"),
         ({"capacity": math.nan, "demands": 1}, "capacity must be a number above 0"),
         ({"demands": [1, 2, 3]}, "each of the 4 nodes"),
         ({"demands": [0, 1, -2, 3]}, "node 2 .* pickups are not supported"),
@@ -138,7 +145,9 @@ def test_dimacs_distances_are_cut_to_a_decimal():
 def test_a_plan_may_be_a_list_of_routes():
     problem, routes = LINE.with_fleet(capacity=2, demands=1), [[1], (), np.array([2, 3])]
     assert problem.length(routes) == 80
-    assert problem.canonical(routes) == [0, 1, 0, 2, 3]
+    assert problem.canonical(routes) == problem.canonical([[1], range(2, 4)]) == [0, 1, 0, 2, 3]
+    assert problem.walk(routes) == [0, 1, 0, 2, 3, 0]
+    assert problem.as_path().walk(routes) == [0, 1, 0, 2, 3]
     with pytest.raises(InputError, match="route 1 carries 3"):
         problem.verify([[1, 2, 3]])
 
@@ -147,9 +156,47 @@ def test_a_path_may_start_at_the_depot():
     assert LINE.with_fleet(depot=1).as_path(1).length([1, 2, 3]) == 20
 
 
-def test_windows_may_be_zipped():
-    windows = zip([0, 1, 2, 3], [90, 91, 92, 93], strict=True)
-    assert LINE.with_fleet(time_windows=windows).fleet.time_windows[3].tolist() == [3, 93]
+@pytest.mark.parametrize(
+    "windows",
+    [
+        zip([0, 1, 0, 3], [90, 91, None, 93], strict=True),
+        pd.Series([(0, 90), (1, 91), None, (3, 93)]),
+        {"a": (0, 90), "b": (1, 91), "c": None, "d": (3, 93)}.values(),
+        np.ma.masked_equal([(0, 90), (1, 91), (7, 7), (3, 93)], 7),
+    ],
+)
+def test_windows_may_come_in_any_container(windows):
+    found = LINE.with_fleet(time_windows=windows).fleet.time_windows
+    assert found.tolist() == [[0, 90], [1, 91], [0, math.inf], [3, 93]]
+
+
+@pytest.mark.parametrize("two", [Decimal(2), np.array(2.0), np.float32(2)])
+def test_a_limit_may_be_a_number_of_any_type(two):
+    given, plain = (
+        LINE.with_fleet(vehicles=x, capacity=x, demands=x, max_duration=x, speed=x)
+        for x in (two, 2)
+    )
+    assert given.fingerprint == plain.fingerprint
+
+
+def test_an_infinite_limit_lifts_an_earlier_one():
+    limits = "vehicles", "capacity", "max_duration"
+    limited = LINE.with_fleet(demands=1, **dict.fromkeys(limits, 2))
+    fleet = limited.with_fleet(**dict.fromkeys(limits, math.inf)).fleet
+    assert [getattr(fleet, limit) for limit in limits] == [None] * 3
+
+
+def test_times_among_places_ask_for_a_speed_until_they_have_one():
+    places = Problem.from_coordinates([[52, 5], [52.1, 5]], metric="great-circle")
+    timed = places.with_fleet(time_windows=[None, (480, 600)])
+    assert timed.notes == ("with no speed, each km takes one unit of time: give one in km/h",)
+    assert timed.with_fleet(speed=30).notes == places.with_fleet(vehicles=1).notes == ()
+    assert timed.with_fleet(durations=np.ones((2, 2))).notes == ()
+
+
+def test_a_note_is_given_once():
+    problem = LINE.with_fleet(durations=np.ones((4, 4)), speed=2).with_fleet(speed=3)
+    assert problem.notes == ("the speed is not used, since the travel times are given",)
 
 
 def test_several_depots_are_refused_by_name():
