@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
 
 # For text that holds a user's names, where $x$ is no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONGEST_TITLE = 200  # letters. Its figures fit the second half, so only a name is ever cut
 
 
 class Pen(NamedTuple):
@@ -31,7 +33,8 @@ def new_figure(width: float, height: float, title: str) -> Figure:
     from matplotlib.figure import Figure  # slow, and a worker that records trails never needs it
 
     figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(one_line(title, int(11 * width)), fontsize=11, **LITERAL)
+    lines = textwrap.fill(one_line(title, _LONGEST_TITLE), int(11 * width))
+    figure.suptitle(lines, fontsize=11, **LITERAL)
     return figure
 
 

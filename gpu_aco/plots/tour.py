@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +28,11 @@ _NAMES_UP_TO = 60  # nodes
 _DOTS_UP_TO = 3000
 _VECTORS_UP_TO = 200_000  # beyond it, viewers struggle with an SVG or PDF path
 _STROKE = 10_000  # legs in one path: the PNG renderer overflows on a long, tangled one
+_CORNERS: list[dict[str, Any]] = [
+    {"position": (right, up), "ha": horizontal, "va": vertical}
+    for up, vertical in ((3, "bottom"), (-3, "top"))
+    for right, horizontal in ((3, "left"), (-3, "right"))
+]
 
 
 def plot_tour(problem: Problem, tour: Sequence[int]) -> Figure:
@@ -35,7 +40,7 @@ def plot_tour(problem: Problem, tour: Sequence[int]) -> Figure:
     problem.verify(tour)
     length, routes = problem.length(tour), routes_of(problem, tour)
     if problem.fleet:
-        title = f"{problem.name}: {', '.join(fleet_summary(routes, length))}"
+        title = f"{problem.name}: {' · '.join(fleet_summary(routes, length))}"
         return fleet.bars(routes, title) if problem.coordinates is None else _map(routes, title)
     title = f"{problem.name}: {problem.dimension:,} nodes, length {with_unit(length, problem.unit)}"
     if known := problem.best_known:
@@ -119,19 +124,22 @@ def _tick(letters: str, value: float, _: int | None) -> str:
 
 
 def _write_names(axes: Axes, problem: Problem, points: Floats) -> None:
-    """Each name takes the first corner of its node that is free, or is left out."""
+    """Each name takes the free corner of its node that covers the fewest nodes, or is left out."""
     taken: list[Bbox] = []
+    dots, page = axes.transData.transform(points), axes.figure.bbox
     for node, point in enumerate(points):
         name = _name(problem, node)
         text = axes.annotate(name, point, (0, 0), textcoords="offset points", **style.LITERAL)
-        for (up, vertical), (right, horizontal) in product(
-            ((3, "bottom"), (-3, "top")), ((3, "left"), (-3, "right"))
-        ):
-            text.set(position=(right, up), ha=horizontal, va=vertical, size=8, in_layout=False)
-            box, page = text.get_window_extent(), axes.figure.bbox
+        free = []
+        for corner in _CORNERS:
+            text.set(**corner, size=8, in_layout=False)
+            box = text.get_window_extent()
             if page.x0 <= box.x0 and box.x1 <= page.x1 and not box.count_overlaps(taken):
-                taken.append(box)
-                break
+                free.append((box.padded(3).count_contains(dots), corner, box))
+        if free:
+            _, corner, box = min(free, key=itemgetter(0))
+            text.set(**corner)
+            taken.append(box)
         else:
             text.remove()
 

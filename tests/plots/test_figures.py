@@ -59,6 +59,24 @@ def test_a_matrix_problem_shows_its_legs_beside_the_cheapest_arcs():
     assert cheapest.get_data().values.tolist() == [1, 2, 3]
 
 
+def test_a_long_name_hides_none_of_the_titles_figures():
+    problem = replace(SQUARE, name="Tuesday " * 50).with_fleet(vehicles=2, objective="longest")
+    figure = plot_tour(problem, [0, 1, 0, 2, 3])
+    title = " ".join(figure.get_suptitle().split())
+    assert title.endswith(": longest route 12 · 20 in all · 3 stops · 2 vehicles")
+    assert figure.texts[0].get_window_extent().width < figure.bbox.width
+
+
+def test_a_name_keeps_off_other_nodes():
+    points, labels = [[0, 0], [50, 50], [54, 51.5], [100, 100]], ["a", "Market Hall", "c", "d"]
+    axes = plot_tour(Problem.from_coordinates(points, labels=labels), range(4)).axes[0]
+    dots = axes.transData.transform(points)
+    covered = {
+        text.get_text(): text.get_window_extent().count_contains(dots) for text in axes.texts
+    }
+    assert covered == dict.fromkeys(labels, 0)
+
+
 def test_a_large_tour_keeps_every_leg_and_drops_the_dots():
     n = 100_000
     axes = plot_tour(generate.uniform(n, 1), list(range(n))).axes[0]

@@ -132,3 +132,23 @@ def test_a_fleet_has_a_heading_for_each_vehicle_and_for_what_is_left_out(show, t
     picture = page.locator("canvas").evaluate("c => c.toDataURL()")
     page.locator("#rows .heading").last.click()
     assert page.locator("canvas").evaluate("c => c.toDataURL()") != picture
+
+
+def test_no_number_in_the_list_is_cut_short(show, tmp_path):
+    windows = [None, (1000.125, 2000.125), None, None]
+    problem = YARD.with_fleet(demands=12345.5, time_windows=windows)
+    write_tour(tmp_path / "route.html", problem, range(4))
+    cells = show().locator(".row > :nth-child(n + 3)")
+    expect(cells).to_contain_text(["Window", "37036.5", "1000.125–2000.125"])
+    cut = "cells => cells.filter(c => c.scrollWidth > c.clientWidth).map(c => c.textContent)"
+    assert cells.evaluate_all(cut) == []
+
+
+def test_a_name_keeps_off_other_stops(show, tmp_path):
+    points, labels = [[0, 0], [50, 50], [54, 51.5], [100, 100]], ["a", "█" * 6, "c", "d"]
+    write_tour(tmp_path / "route.html", Problem.from_coordinates(points, labels=labels), range(4))
+    page = show()
+    x, y = page.evaluate(PIXEL_OF, 1)
+    column = "([x, y]) => [...map.canvas.getContext('2d').getImageData(x, y, 1, 23).data]"
+    above, *_, below = page.evaluate(column, [x + 10, y - 12])[::4]
+    assert below == 0x22 != above  # the red of the ink

@@ -85,8 +85,8 @@ class RouteMap {
     }
     pen.globalAlpha = 1;
     const shown = seen.filter((visit) => visit === start || !faded(visit.route));
-    this.drawStops(pen, shown, start, Math.min(this.data.fleet ? 4 : 3.2, spacing / 8));
     if (shown.length <= RouteMap.MOST_NAMES) this.drawNames(pen, shown);
+    this.drawStops(pen, shown, start, Math.min(this.data.fleet ? 4 : 3.2, spacing / 8));
     this.drawn = this.view;
     this.slow = seen.length > RouteMap.MOST_DOTS || performance.now() - began > RouteMap.QUICK;
     this.moved();
@@ -172,22 +172,24 @@ class RouteMap {
     }
   }
 
-  // Each name takes the first corner of its stop that is free, or is left out.
+  // Each name takes a free corner of its stop, if it can one that has no other stop, or is left out.
   drawNames(pen, seen) {
     const taken = [];
+    const covers = ({ x, y, width }, stop) =>
+      Math.abs(this.pixelX(stop.x) - x - width / 2) < width / 2 + 4 && Math.abs(this.pixelY(stop.y) - y + 4) < 10;
     [pen.fillStyle, pen.strokeStyle, pen.lineWidth, pen.lineJoin] = ["#222", "#fffd", 3, "round"];
     for (const visit of seen) {
       const text = visit.name.length > 24 ? `${visit.name.slice(0, 23)}…` : visit.name;
       const width = pen.measureText(text).width;
-      for (const [dx, dy] of [[6, -5], [6, 14], [-6 - width, -5], [-6 - width, 14]]) {
-        const x = this.pixelX(visit.x) + dx, y = this.pixelY(visit.y) + dy;
-        if (!this.shows(x, y - 10) || !this.shows(x + width, y)) continue;
-        if (taken.some((t) => x < t.x + t.width + 3 && t.x < x + width + 3 && Math.abs(y - t.y) < 13)) continue;
-        taken.push({ x, y, width });
-        pen.strokeText(text, x, y);
-        pen.fillText(text, x, y);
-        break;
-      }
+      const free = [[6, -5], [6, 14], [-6 - width, -5], [-6 - width, 14]]
+        .map(([dx, dy]) => ({ x: this.pixelX(visit.x) + dx, y: this.pixelY(visit.y) + dy, width }))
+        .filter(({ x, y }) => this.shows(x, y - 10) && this.shows(x + width, y))
+        .filter(({ x, y }) => !taken.some((t) => x < t.x + t.width + 3 && t.x < x + width + 3 && Math.abs(y - t.y) < 13));
+      const corner = free.find((corner) => !seen.some((other) => other !== visit && covers(corner, other))) ?? free[0];
+      if (!corner) continue;
+      taken.push(corner);
+      pen.strokeText(text, corner.x, corner.y);
+      pen.fillText(text, corner.x, corner.y);
     }
   }
 

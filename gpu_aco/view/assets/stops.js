@@ -5,7 +5,7 @@ class StopList {
   static ALL_UP_TO = 1000; // rows, which the browser can then search
   static MOST_PRINTED = 2000;
   static TALLEST = 8e6; // px, within what every browser can scroll
-  static WIDTHS = { Leg: "5.8em", "So far": "6.6em", Window: "6.8em", Time: "3.8em", Load: "3.6em" };
+  static DIGIT = 0.65; // em, in a wide font
 
   static cell(textContent, role = "cell") {
     return Object.assign(document.createElement("span"), { textContent, role });
@@ -16,11 +16,24 @@ class StopList {
     const columns = ["Leg", "So far"].slice(Math.max(0, own.length - 1)).concat(own);
     Object.assign(this, { visits, writeLength, columns, scroller: element("scroller"), rows: element("rows") });
     for (const name of columns) element("headings").append(StopList.cell(name, "columnheader"));
-    element("stops").style.setProperty("--columns", columns.map((name) => StopList.WIDTHS[name]).join(" "));
+    element("stops").style.setProperty("--columns", columns.map((name) => this.widthOf(name)).join(" "));
     this.height = Math.min(visits.length * StopList.ROW, StopList.TALLEST);
     element("spacer").style.height = `${this.height}px`;
     element("stops").style.setProperty("--digits", `${0.7 * String(visits.length).length + 0.3}em`);
     if (visits.length > StopList.ALL_UP_TO) this.scroller.addEventListener("scroll", () => this.fill());
+  }
+
+  // Room for the column's longest text, since a number that is cut short misleads.
+  widthOf(column) {
+    const key = { Leg: "leg", "So far": "total" }[column];
+    let [letters, low, high] = [column.length + 1, 0, 0];
+    for (const visit of this.visits) {
+      if (visit.index === undefined) continue;
+      if (key) [low, high] = [Math.min(low, visit[key] ?? 0), Math.max(high, visit[key] ?? 0)];
+      else letters = Math.max(letters, visit.route.cells[column][visit.index].length);
+    }
+    if (key) letters = Math.max(letters, this.writeLength(low).length, this.writeLength(high).length);
+    return `${letters * StopList.DIGIT}em`;
   }
 
   // How many pixels of the list go by for each one that is scrolled.
