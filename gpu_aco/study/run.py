@@ -106,8 +106,14 @@ def _by_cause(errors: list[tuple[Job, GpuAcoError]]) -> list[str]:
     ]
 
 
+def _named(result: Result) -> list[str]:
+    """Its notes. Those about the problem say which it is."""
+    problem = result.problem
+    return [f"{problem.name}: {note}" if note in problem.notes else note for note in result.notes]
+
+
 def _notes_on(records: list[Record]) -> list[str]:
-    notes = list(dict.fromkeys(note for record in records for note in record.result.notes))
+    notes = list(dict.fromkeys(note for record in records for note in _named(record.result)))
     left_out: dict[str, list[int]] = {}
     for record in records:
         left_out.setdefault(record.result.problem.name, []).extend(stops_left_out(record.result))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gpu_aco.problem.plans import absent
-from gpu_aco.result import Result
+from gpu_aco.result import Result, Run
 from gpu_aco.study.jobs import Job
 from gpu_aco.study.records import Record
 
@@ -86,10 +86,15 @@ def _comparable(row: dict[str, list[Record]]) -> dict[str, list[Record]]:
 
     def judged(record: Record) -> Record:
         counts = zip(record.result.runs, stops_left_out(record.result), strict=True)
-        runs = [run if count == fewest else replace(run, length=math.inf) for run, count in counts]
+        runs = [run if count == fewest else _without_length(run) for run, count in counts]
         return replace(record, result=replace(record.result, runs=runs))
 
     return {name: [*map(judged, records)] for name, records in row.items()}
+
+
+def _without_length(run: Run) -> Run:
+    history = [step._replace(length=math.inf) for step in run.history]
+    return replace(run, length=math.inf, history=history)
 
 
 def any_result(row: dict[str, Sample]) -> Result:

@@ -31,10 +31,10 @@ def lowest_in_bold(values: Sequence[float], show: Callable[[float], str]) -> lis
 
 def _length_format(row: dict[str, Sample], whole_decimals: int) -> Callable[[float], str]:
     """Float lengths get seven digits, at any scale."""
-    result = any_result(row)
-    if result.problem.integral:
+    sample = next(iter(row.values()))
+    if sample.result.problem.integral:
         return lambda value: number(value, whole_decimals)
-    digits = math.floor(math.log10(abs(result.length) or 1)) + 1
+    digits = math.floor(math.log10(abs(sample.reference) or 1)) + 1
     return lambda value: number(value, max(0, 7 - digits))
 
 
