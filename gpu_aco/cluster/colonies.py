@@ -57,6 +57,8 @@ def solve_on_cluster(
     inspect.signature(solve).bind(problem, **options)  # a misspelt option fails here, not remotely
     checked = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
     Range(0).checked("exchange_interval", exchange_interval)
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve_on_cluster takes a Problem, not {type(problem).__name__}")
     if devices is None and scheduler is None:
         raise InputError("solve_on_cluster needs devices or a scheduler")
     if options.get("checkpoint") is not None or options.get("resume"):
@@ -256,8 +258,10 @@ class _Colonies:
 
 def _measured(problem: Problem, tour: Sequence[int]) -> Tour:
     """As in a colony's reports, a plan that leaves stops out has no length to compare."""
-    lacks_stops = problem.fleet and len(absent(problem, tour))
-    return Tour(math.inf if lacks_stops else problem.length(tour), list(tour))
+    if problem.fleet is None:
+        return Tour(problem.length(tour), list(tour))
+    length = math.inf if len(absent(problem, tour)) else problem.length(tour)
+    return Tour(length, problem.canonical(tour))  # which may have come as a list of routes
 
 
 def _joined(backends: list[str]) -> str:

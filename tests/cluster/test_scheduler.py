@@ -139,6 +139,27 @@ def test_of_a_fleets_plans_the_one_that_serves_most_wins(cluster):
     assert len(result.tour) == max(len(run.tour) for run in result.runs) < 41
 
 
+def test_colonies_adopt_a_plan_that_is_offered_as_routes(cluster):
+    problem = generate.deliveries(200, 1)
+    good = solve(problem, iterations=30, seed=1, threads=1)
+    seen = []
+
+    def offer(progress):
+        progress.offer(good.routes)
+        seen.append((progress.tour(), problem.length(progress.tour())))
+        return True
+
+    options = {"iterations": 10**9, "ants": 1, "seed": 1, "threads": 1}
+    result = solve_on_cluster(problem, scheduler=cluster.address, callback=offer, **options)
+    ((tour, length),) = seen
+    assert tour[0] == 0 and result.length <= length <= good.length
+
+
+def test_only_a_problem_is_solved(cluster):
+    with pytest.raises(InputError, match="takes a Problem, not ndarray"):
+        solve_on_cluster(np.eye(3), scheduler=cluster.address)
+
+
 def test_a_workers_refusal_reaches_the_user(cluster):
     with pytest.raises(InputError, match="no local search"):
         solve_on_cluster(PROBLEM, scheduler=cluster.address, backend="numpy", local_search="2opt")
