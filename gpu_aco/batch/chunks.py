@@ -59,12 +59,14 @@ class Chunks:
         self._nodes_left -= nodes
         return partial(solve_chunk, parts, index, self._reading, options)
 
-    def _learn(self, seconds: float) -> None:
+    def _learn(self, lines: Lines, seconds: float, workers: int) -> None:
+        if self._deadline is not None:
+            self._deadline += lines.uncounted / workers
         growth = min(_GREATEST_GROWTH, _CHUNK_SECONDS / (seconds + 1e-9))
         self._size = min(max(_FIRST_NODES, int(self._size * growth)), _MOST_NODES)
 
     def _compile(self, run: Callable[[Callable[[], None]], object]) -> None:
-        """Beforehand, as a time limit leaves that out."""
+        """The kernels of small problems, beforehand, as a time limit leaves that out."""
         if self._deadline is not None:
             shapes = {_shape_of(part) for part in self._waiting}
             started = time.monotonic()
@@ -75,7 +77,7 @@ class Chunks:
         self._compile(lambda call: call())
         while self._waiting:
             lines, seconds = _timed(self._next(1))
-            self._learn(seconds)
+            self._learn(lines, seconds, 1)
             yield lines
 
     def on(self, workers: Workers) -> Iterator[Lines]:
@@ -91,7 +93,7 @@ class Chunks:
                 lines, seconds = running.popleft().result()
             except workers.distributed.KilledWorker:
                 raise BackendError("a chunk kept ending its workers: go on with --resume") from None
-            self._learn(seconds)
+            self._learn(lines, seconds, count)
             yield lines
 
 

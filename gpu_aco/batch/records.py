@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import time
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -53,13 +54,16 @@ class Lines(NamedTuple):
     problems: int
     without_tour: int
     notes: list[str]  # about the backend
+    uncounted: float  # seconds that the searches left out of their time limits, as for compiling
 
 
 def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[str, Any]) -> Lines:
     """`index` is that of the first problem in the whole batch."""
     as_array = len(parts) == 1 and isinstance(parts[0].content, np.ndarray) and not reading.metric
     problems = [] if as_array else [one for part in parts for one in reading.problems(part)]
+    started = time.monotonic()
     results = solve_many(problems or parts[0].content, open=reading.open, **options)  # type: ignore[arg-type]
+    uncounted = 0 if as_array else time.monotonic() - started - sum(r.seconds for r in results)
     lines: list[str] = []
     without_tour = 0
     for part in parts:
@@ -90,7 +94,7 @@ def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[s
             lines.append(to_json(record))
     first = results[0]
     notes = [note for note in first.notes if note.startswith("using the ")]
-    return Lines("".join(lines), len(lines), without_tour, notes)
+    return Lines("".join(lines), len(lines), without_tour, notes, max(0.0, uncounted))
 
 
 def _falls_short(record: dict[str, Any]) -> bool:
@@ -121,7 +125,7 @@ def read_earlier(path: str, parts: Sequence[Part], reading: Reading) -> Earlier:
             try:
                 record = json.loads(line)
                 version, seed = record["format_version"], int(record["seed"])
-                found, has_tour = (record["index"], record["checksum"]), not _falls_short(record)
+                found, is_short = (record["index"], record["checksum"]), _falls_short(record)
             except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
                 raise InputError(f"{place} is not a result of gpu-aco batch") from None
             if version != FORMAT_VERSION:
@@ -130,5 +134,5 @@ def read_earlier(path: str, parts: Sequence[Part], reading: Reading) -> Earlier:
                 raise InputError(
                     f"{place} is for another problem: give the same inputs and options"
                 )
-            count, without_tour, size = count + 1, without_tour + (not has_tour), size + len(line)
+            count, without_tour, size = count + 1, without_tour + is_short, size + len(line)
     return Earlier(count, without_tour, size, seed)
