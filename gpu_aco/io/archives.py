@@ -5,15 +5,15 @@ import zipfile
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import limits
-from gpu_aco.io.formats import Gauge, foreign
+from gpu_aco.io.formats import AS_CSV, AS_PLACES, UNPACK, Gauge, foreign
 from gpu_aco.io.source import read_within
 
 _FOREIGN = {  # by how the name of a member ends
     "content.xml": ("an OpenDocument file", "save it as .xlsx or CSV"),
     "workbook.bin": ("an .xlsb workbook", "save it as .xlsx or CSV"),
     ".iwa": ("an Apple Numbers file", "export it as .xlsx or CSV"),
-    "word/document.xml": ("a Word document", "save its table as CSV"),
-    ".shp": ("a zipped shapefile", "export its points as GeoJSON, GPX or CSV"),
+    "word/document.xml": ("a Word document", AS_CSV),
+    ".shp": ("a zipped shapefile", AS_PLACES),
     ".npy": ("an .npz archive", "save one of its arrays as .npy"),
 }
 
@@ -36,5 +36,5 @@ def document_in(data: bytes) -> bytes | None:
         if any(name.lower().endswith(ending) for name in names):
             raise foreign(what, advice)
     if "[Content_Types].xml" not in names:
-        raise foreign("a zip archive of other files", "unpack it, or use gzip")
+        raise foreign("a zip archive of other files", UNPACK)
     return None

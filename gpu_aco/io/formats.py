@@ -21,41 +21,45 @@ _TSPLIB = re.compile(
     r"|(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b)",
     re.IGNORECASE | re.MULTILINE,
 )
-_SOLOMON = re.compile(r"^ *VEHICLES?\s+NUMBER[ \t]+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
+_SOLOMON = re.compile(
+    r"^[ \t]*(?:VEHICLES?\s+NUMBER[ \t]+CAPACITY\s*$|CUST NO\. +XCOORD)",
+    re.IGNORECASE | re.MULTILINE,
+)
 _DIMENSION = re.compile(r"^DIMENSION *: *(\d{1,18})\s", re.MULTILINE)
 _TITLE_ROWS = 100
 
-_AS_CSV, _AS_PLACES = "save its table as CSV", "export its points as GeoJSON, GPX or CSV"
-_AS_EDGES, _UNPACK = "write it as a table of from, to and cost", "unpack it, or use gzip"
+AS_PLACES = "export its points as GeoJSON, GPX or CSV"
+AS_EDGES = "write it as a table of from, to and cost"
+AS_CSV, UNPACK = "save its table as CSV", "unpack it, or use gzip"
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": ("an .xls or encrypted workbook", "save it as .xlsx or CSV"),
-    rb"%PDF-": ("a PDF document", _AS_CSV),
+    rb"%PDF-": ("a PDF document", AS_CSV),
     rb"\{\\rtf": ("an RTF document", "save it as plain text"),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture", "give its points as a table"),
-    rb"PAR1\x15": ("a Parquet file", _AS_CSV),
-    rb"ARROW1\0": ("an Arrow or Feather file", _AS_CSV),
-    rb"SQLite format 3\0": ("an SQLite database or a GeoPackage", _AS_PLACES),
-    rb"\0\0\x27\x0a\0": ("a shapefile", _AS_PLACES),
-    rb"fgb\x03": ("a FlatGeobuf file", _AS_PLACES),
-    rb"[\x0c\x0e].{7}\.FIT": ("a Garmin FIT file", _AS_PLACES),
-    rb"\0\0\0.\n\tOSMHeader": ("an OpenStreetMap extract", _AS_EDGES),
+    rb"PAR1\x15": ("a Parquet file", AS_CSV),
+    rb"ARROW1\0": ("an Arrow or Feather file", AS_CSV),
+    rb"SQLite format 3\0": ("an SQLite database or a GeoPackage", AS_PLACES),
+    rb"\0\0\x27\x0a\0": ("a shapefile", AS_PLACES),
+    rb"fgb\x03": ("a FlatGeobuf file", AS_PLACES),
+    rb"[\x0c\x0e].{7}\.FIT": ("a Garmin FIT file", AS_PLACES),
+    rb"\0\0\0.\n\tOSMHeader": ("an OpenStreetMap extract", AS_EDGES),
     rb"\x89HDF": ("an HDF5 file", "save its array as .npy"),
-    rb"MATLAB \d\.\d MAT": ("a MATLAB file", _AS_CSV),
+    rb"MATLAB \d\.\d MAT": ("a MATLAB file", AS_CSV),
     rb"\x80[\x02-\x05]": ("a Python pickle", "save its array as .npy"),
-    rb"BZh\d1AY": ("a bzip2 file", _UNPACK),
-    rb"\xfd7zXZ": ("an xz file", _UNPACK),
-    rb"\x28\xb5\x2f\xfd": ("a Zstandard file", _UNPACK),
-    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": ("a 7z, RAR or tar archive", _UNPACK),
+    rb"BZh\d1AY": ("a bzip2 file", UNPACK),
+    rb"\xfd7zXZ": ("an xz file", UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("a Zstandard file", UNPACK),
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": ("a 7z, RAR or tar archive", UNPACK),
 }
 _TEXT = {
     r"\Aversion https://git-lfs": ("a Git LFS pointer", "get the file itself with git lfs pull"),
     r"\A(?://|/\*|```).*\n\s*[\[{]": ("JSON under a comment or a fence", "remove that line"),
-    r"\A%%MatrixMarket": ("a Matrix Market file", _AS_EDGES),
-    r"^p (?:sp|edge|col|max|min|aux) .*\d$": ("a DIMACS graph", _AS_EDGES),
-    r"\A\*(?i:vertices) \d": ("a Pajek network", _AS_EDGES),
-    r"^ *(?:strict )?(?:di)?graph\b[^\n,;]*\{": ("a Graphviz graph", _AS_EDGES),
-    r"^graph\s*\[": ("a GML graph", _AS_EDGES),
-    r"\A<NUMBER OF (?:ZONES|NODES)>": ("a TNTP network", _AS_EDGES),
+    r"\A%%MatrixMarket": ("a Matrix Market file", AS_EDGES),
+    r"^p (?:sp|edge|col|max|min|aux) .*\d$": ("a DIMACS graph", AS_EDGES),
+    r"\A\*(?i:vertices) \d": ("a Pajek network", AS_EDGES),
+    r"^ *(?:strict )?(?:di)?graph\b[^\n,;]*\{": ("a Graphviz graph", AS_EDGES),
+    r"^graph\s*\[": ("a GML graph", AS_EDGES),
+    r"\A<NUMBER OF (?:ZONES|NODES)>": ("a TNTP network", AS_EDGES),
     r"^ *PROBLEM_FILE *=": ("an LKH parameter file", "give the file that PROBLEM_FILE names"),
     r"\A\d+[ \t]+\d+[ \t]+\d+\s*\n *0(?:[ \t]+\d+){8}\s*\n *1\s": (
         "a Li and Lim instance",

@@ -97,9 +97,12 @@ def _from_our_map(content: Any) -> Stops | None:
     if not isinstance(content, dict) or "tour" not in content:
         return None
     sites = geojson.read_sites(content, "label")
-    served = [s for s, p in zip(sites.points, sites.properties, strict=True) if "vehicle" in p]
-    points = np.array([site.position[::-1] for site in served])
-    return Stops([site.name for site in served], points) if served else None
+    if not any(p.keys() & {"vehicle", "left_out"} for p in sites.properties):
+        return None
+    described = zip(sites.points, sites.properties, strict=True)
+    served = [site for site, properties in described if "left_out" not in properties]
+    points = np.array([site.position[::-1] for site in served]).reshape(-1, 2)
+    return Stops([site.name for site in served], points)
 
 
 def _numbered(text: str, labels: object) -> Stops:
@@ -143,11 +146,10 @@ def _from_our_table(table: Table) -> Stops | None:
     table.fill(rows, len(header))
 
     def numbers(column: int) -> Any:
-        cells, notation = (
-            [row.cells[column] for row in rows],
-            Notation(None, table.delimiter, "points"),
+        notation = Notation(None, table.delimiter, "points")
+        values = notation.parse(
+            [row.cells[column] for row in rows], lambda row: table.place(rows[row].line)
         )
-        values = notation.parse(cells, lambda row: table.place(rows[row].line))
         if len(empty := np.flatnonzero(np.isinf(values))):
             raise InputError(f"{table.place(rows[empty[0]].line)} has no {header[column]}")
         return values

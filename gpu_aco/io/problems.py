@@ -60,7 +60,7 @@ def load(
         raise InputError(f"--decimal must be point or comma, not {decimal!r}")
     if cost not in (None, "durations", "distances"):
         raise InputError(f"--cost must be durations or distances, not {cost!r}")
-    costs.metric_of(rounding, metric)
+    costs.metric_of(rounding, metric)  # which refuses a bad pair before a long read
     if roads is not None:
         from gpu_aco.io.fleets.roads import on_roads
 

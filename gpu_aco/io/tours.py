@@ -52,6 +52,9 @@ def _nodes_of_tour(numbers: Nodes, problem: Problem) -> Nodes:
         numbers = problem.numbers[numbers[1:]]  # Concorde's: the count, then nodes from 0
     if len(numbers) == n + 1 and numbers[0] == numbers[-1] and not problem.open:
         numbers = numbers[:-1]  # the way back is spelled out
+    if len(numbers) and numbers[0] in numbers[1:-1]:
+        fault = f"the tour visits node {numbers[0]} more than once"
+        raise InputError(f"{fault}: if it is a plan for a fleet, {solutions.GIVE_FLEET}")
     if problem.numbers[0] == 1 and np.array_equal(np.sort(numbers), np.arange(n)):
         raise InputError("the tour numbers the nodes from 0, but the problem does from 1")
     return nodes_of(numbers, problem.numbers, "the tour")

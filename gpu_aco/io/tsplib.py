@@ -26,8 +26,7 @@ _METRICS = ["EXPLICIT", *(name for name, metric in METRICS.items() if metric.rou
 
 def read_problem(text: str, default_name: str, options: Options) -> Problem:
     options.refuse("a TSPLIB file", *FOR_TABLES, "cost")
-    vrplib.refuse_other_variants(text)
-    values, sections = parse(text, *vrplib.KEYWORDS)
+    values, sections = parse(vrplib.screened(text), *vrplib.KEYWORDS)
     if "TOUR_SECTION" in sections and not {_COORDINATES, _WEIGHTS} & set(sections):
         raise InputError("this is a tour, not a problem")
     kind = _choice(values, "TYPE", _TYPES, required=False)

@@ -166,3 +166,16 @@ def test_a_batch_gives_every_problem_the_fleet(run):
     code, out, _ = run("batch", "yard.csv", "--depot", "yard", "--capacity", 5, *QUICK)
     assert code == 3 and json.loads(out)["left_out"][0]["label"] == "west"
     assert "lines.txt: a capacity needs demands" in run("batch", "lines.txt", "--capacity", 5)[2]
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.json", "plan.sol"])
+def test_a_plan_that_is_checked_as_a_tour_asks_for_the_fleet(run, plan):
+    assert run("solve", "today.csv", *VANS, *QUICK, "-o", plan)[0] == 0
+    code, _, err = run("check", "today.csv", plan)
+    assert code == 2 and "give the options with which it was solved" in err.splitlines()[-1]
+
+
+def test_a_previous_map_that_serves_no_stop_keeps_none(run):
+    assert run("solve", "today.csv", "--capacity", 0.5, *VANS[2:], "-o", "old.geojson")[0] == 3
+    out = run("solve", "today.csv", *VANS, *QUICK, "--previous", "old.geojson", "--json")[1]
+    assert (json.loads(out)["changes"]["kept"], json.loads(out)["changes"]["added"]) == (0, 30)

@@ -67,6 +67,7 @@ def test_headings(read, header):
         ("-,24:00", [0, 1440]),
         ("22:00,26:00", [1320, 1560]),
         ("2026-03-02T22:00+01:00,2026-03-03T02:00+01:00", [1320, 1560]),
+        ("2026-03-02 08:30-05:00,14:00:00-05:00", [510, 840]),
         ("3/2/2026 8:30 AM,3/2/2026 2:00 PM", [510, 840]),
     ],
 )
@@ -272,3 +273,116 @@ def test_json_may_give_only_its_last_stop_a_window_as_a_list(read, as_map, windo
 
 def test_a_depot_that_is_listed_again_is_no_second_one(read):
     assert fleet_of(read, "name,x,y\na,1,1\nDepot,0,0\nb,2,2\nDepot,0,0").depot == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "window", "shown"),
+    [
+        ("von,bis", "8;12,15", [480, 735], "'12,15' is read as 12:15"),
+        ("from,to", "8,30;17,00", [510, 1020], "'8,30' is read as 8:30"),
+        ("from,to", "8.10;12.20", [490, 740], "'12.20' is read as 12:20"),
+        ("from,to", "8.3;12", [510, 720], "'8.3' is read as 8:30"),  # a workbook drops the 0
+        ("from,to", "8;12,50", [480, 750], "'12,50' is read as 12:30"),
+        ("from,to", "8,3;12,75", [498, 765], "'12,75' is read as 12:45"),
+        ("from (h),to (h)", "8.30;12", [510, 720], "'8.30' is read as 8:30"),
+        ("from (h),to (h)", "8,3;12", [498, 720], None),
+        ("von,bis", "8,30 Uhr;12 Uhr", [510, 720], None),
+    ],
+)
+def test_hours_with_minutes_or_with_decimals(read, header, cells, window, shown):
+    text = table(header, ";", cells, delimiter=";").replace("50.0", "50,0").replace("8.5", "8")
+    problem = read(text).with_fleet(speed=60)
+    assert problem.fleet.time_windows[1].tolist() == window
+    told = [note for note in problem.notes if "is read as" in note]
+    assert [shown in note for note in told] == [True] * bool(shown)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Opening hours", "9-12"),
+        ("Opening times", "9:00-12:00"),
+        ("Delivery", "9:00-12:00"),
+        ("Delivery time", "9 am to noon"),
+        ("Zeitfenster", "von 9 bis 12"),
+        ("Opening hours from,Opening hours to", "9,12"),
+        ("due,window", ",9:00-12:00"),
+        ("deadline,window", "17:00,9:00-12:00"),
+        ("window,from,to", "8:00-13:00,9:00,12:00"),
+    ],
+)
+def test_a_window_is_found_by_its_cells_too(read, header, cells):
+    fleet = fleet_of(read, table(header, "", cells))
+    assert (fleet.time_windows[1].tolist(), fleet.demands) == ([540, 720], None)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "minutes", "doubted"),
+    [
+        ("Unload (min)", "10", 10, False),
+        ("Service (h:mm)", "15", 15, False),
+        ("Service (min:sec)", "10:30", 10.5, False),
+        ("Service", "8 h", 480, False),
+        ("Service", "1:30", 90, False),
+        ("Service (min)", "1:30", 90, True),
+        ("Visit time", "8:00", 480, True),
+    ],
+)
+def test_a_stay_that_may_be_misread_is_shown(read, heading, cell, minutes, doubted):
+    problem = read(table(heading, "", cell)).with_fleet(speed=60)
+    assert problem.fleet.service_times[1] == minutes
+    assert any(f"is read as {minutes} min" in note for note in problem.notes) == doubted
+
+
+@pytest.mark.parametrize("cells", [("1 box", "2 boxes"), ("1 m3", "2 m³"), ("1 crate", "2 crates")])
+def test_one_unit_of_demand_in_two_spellings(read, cells):
+    assert fleet_of(read, table("demand", "", *cells)).demands.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        (table("demand,type", ",", "3,Pick-up", "4,Delivery"), r"pickups \(line 3, column 'type'"),
+        (table("demand,pickup", ",", "3,no", "4,yes"), r"pickups \(line 4, column 'pickup'"),
+        (table("depot", "", "North", "South"), r"several depots \('North' and 'South'"),
+        ("name,x,y\nDepot North,0,0\nshop,1,1\nDepot South,5,0", "several depots"),
+        ("name,x,y\nWarehouse A,0,0\nshop,1,1\nWarehouse B,5,0", "several depots"),
+        (table("due", "", "9:00-12:00"), "line 3.* is not a time"),  # nor 9:00 in a time zone
+        (table("window", "", "9:00-12:00 and 14:00-18:00"), "line 3.* several windows"),
+        # A workbook holds this where 9 was typed in a cell for times.
+        (table("latest", "9:00", "1900-01-09 00:00:00"), "line 3.* is not a time"),
+        ("name,address,demand\nDepot,1 Main St,\nshop,2 High St,4", "addresses are not looked up"),
+    ],
+)
+def test_what_cannot_be_planned_is_named(read, text, fault):
+    with pytest.raises(InputError, match=fault):
+        fleet_of(read, text)
+
+
+def test_stops_that_are_all_collected_from_are_like_deliveries(read):
+    text = table("demand,type", ",depot", "3,collection", "4,collection")
+    assert fleet_of(read, text).demands.tolist() == [0, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "told"),
+    [
+        ("Delivery date", ("2026-03-02", "2026-03-03"), True),
+        ("Day", ("Mon", "Tue"), True),
+        ("Delivery date", ("2026-03-02", "2026-03-02"), False),
+        ("Handover (min)", ("5", "10"), True),
+        ("Minutes", ("5", "10"), True),
+        ("Height (m)", ("5", "10"), False),
+    ],
+)
+def test_days_and_minutes_that_are_not_read_are_noted(read, heading, cells, told):
+    tour = read(table(heading, "", *cells))
+    notes = tour.with_fleet(vehicles=2).notes
+    assert not tour.notes
+    assert any(f"no account is taken of '{heading}'" in note for note in notes) == told
+
+
+@pytest.mark.parametrize("depot", [7, "Depot", 0.5])
+def test_a_depot_that_is_no_node_is_refused_before_its_times_are_read(read, depot):
+    with pytest.raises(InputError, match="the depot"):
+        fleet_of(read, table("latest", "", "9:00"), depot=depot)

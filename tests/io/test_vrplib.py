@@ -133,3 +133,25 @@ def test_faulty_solutions(read, tmp_path, text, fault):
     (tmp_path / "plan.sol").write_text(text)
     with pytest.raises(InputError, match=f"plan.sol: .*{fault}"):
         read_tour(tmp_path / "plan.sol", read(VRP))
+
+
+@pytest.mark.parametrize("spelled", [str.lower, str.title, lambda text: text.replace(" : ", " ")])
+def test_keywords_count_however_they_are_spelled(read, spelled):
+    fleet = read(spelled(CVRP.replace("TYPE : CVRP", "TYPE : CVRP\nDISTANCE : 30"))).fleet
+    assert (fleet.vehicles, fleet.capacity, fleet.max_duration) == (2, 7.5, 30)
+    assert fleet.service_times.tolist() == [0, 2, 2, 2]
+    with pytest.raises(InputError, match="several depots"):
+        read(spelled(VRP.replace("VRPTW", "MDVRP")))
+    with pytest.raises(InputError, match="line 4: 'MAX_VEHICLES' is not"):
+        read(spelled(VRP.replace("VEHICLES", "MAX_VEHICLES")))
+
+
+def test_a_remark_gives_a_tour_no_fleet(read):
+    text = VRP[VRP.index("EDGE_WEIGHT") : VRP.index("DEMAND")]
+    assert read(f"DIMENSION: 4\nDistance: 12\n{text}").fleet is None
+
+
+def test_a_solomon_file_is_known_by_any_of_its_headings(read):
+    assert read(SOLOMON.replace("VEHICLE", "\tVEHICLE").replace("  ", "\t")).fleet.capacity == 20
+    with pytest.raises(InputError, match="a Solomon instance must begin with"):
+        read(SOLOMON[SOLOMON.index("CUST NO") :])

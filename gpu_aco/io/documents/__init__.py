@@ -5,7 +5,7 @@ from typing import Any
 from gpu_aco.errors import InputError
 from gpu_aco.io.documents import geojson, gpx, json_text, kml, lists, routing, xml_text
 from gpu_aco.io.documents.sites import Sites, from_sites
-from gpu_aco.io.formats import foreign
+from gpu_aco.io.formats import AS_EDGES, AS_PLACES, foreign
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -13,12 +13,11 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.view.page import DATA
 
 _A_TOUR = "this is a tour, not a problem"
-_AS_PLACES, _AS_ROWS = "export its points as GeoJSON, GPX or CSV", "give its costs as nested lists"
-_AS_EDGES = "write it as a table of from, to and cost"
+_AS_ROWS = "give its costs as nested lists"
 _FOREIGN_JSON = {  # by a key at the top
-    "arcs": ("TopoJSON", _AS_PLACES),
-    "spatialReference": ("Esri JSON", _AS_PLACES),
-    "osm3s": ("an Overpass response", _AS_PLACES),
+    "arcs": ("TopoJSON", AS_PLACES),
+    "spatialReference": ("Esri JSON", AS_PLACES),
+    "osm3s": ("an Overpass response", AS_PLACES),
     "origin_addresses": ("a Google Distance Matrix response", _AS_ROWS),
     "vehicles": ("a vehicle routing request", _AS_ROWS),
     "routes": ("a routing engine's route", "ask the engine for a table or a matrix"),
@@ -28,11 +27,11 @@ _FOREIGN_JSON = {  # by a key at the top
 }
 _FOREIGN_XML = {  # by the root
     "html": ("a web page", "download the file itself, or save its table as CSV"),
-    "osm": ("an OpenStreetMap extract", _AS_EDGES),
+    "osm": ("an OpenStreetMap extract", AS_EDGES),
     "graphml": ("a GraphML graph", "load it with NetworkX, and use Problem.from_graph"),
     "svg": ("an SVG drawing", "export its points as CSV"),
     "Workbook": ("an Excel 2003 XML workbook", "save it as .xlsx or CSV"),
-    "TrainingCenterDatabase": ("a TCX activity", _AS_PLACES),
+    "TrainingCenterDatabase": ("a TCX activity", AS_PLACES),
     "travellingSalesmanProblemInstance": ("TSPLIB's XML", "use the .tsp or .atsp file"),
 }
 

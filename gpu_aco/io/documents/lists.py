@@ -10,7 +10,7 @@ from gpu_aco.io import costs, tables
 from gpu_aco.io.documents.json_text import are_numbers, as_array, as_text
 from gpu_aco.io.options import Options
 from gpu_aco.io.tables.details import with_details
-from gpu_aco.io.tables.details.columns import meaning_of
+from gpu_aco.io.tables.details.columns import MARKS, meaning_of
 from gpu_aco.io.tables.table import HEAD_ROWS, Row, Table
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -66,7 +66,7 @@ def _keys(items: list[dict[str, Any]]) -> list[str]:
     """Those of the first objects, and any for a fleet, since few stops may have a window."""
     first = dict.fromkeys(key for item in items[:HEAD_ROWS] for key in item)
     later = sorted(set[str]().union(*items) - first.keys())
-    return [*first, *(key for key in later if meaning_of(key)[0] not in ("", "depot"))]
+    return [*first, *(key for key in later if meaning_of(key)[0] not in ("", *MARKS))]
 
 
 def _records(items: list[dict[str, Any]], keys: list[str]) -> Iterator[list[Any]]:

@@ -18,6 +18,7 @@ from gpu_aco.problem import Problem, plans
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.numbering import numbered, quoted
 
+GIVE_FLEET = "give the options with which it was solved, such as --vehicles or --capacity"
 _ROUTE = re.compile(r"\s*route\b[^:]*:(.*)", re.IGNORECASE | re.DOTALL)
 _COST = re.compile(
     r"^[^\S\n]*cost[ \t:]+(\d{1,20}(?:\.\d{1,20})?)\s*$", re.IGNORECASE | re.MULTILINE
@@ -31,8 +32,7 @@ def is_solution(text: str) -> bool:
 
 def read_plan(text: str, problem: Problem) -> Nodes:
     if problem.fleet is None:
-        advice = "give the options with which it was solved, such as --vehicles or --capacity"
-        raise InputError(f"this is a plan for a fleet, and the problem has none: {advice}")
+        raise InputError(f"this is a plan for a fleet, and the problem has none: {GIVE_FLEET}")
     customers = customers_in(text)
     if (customers >= problem.dimension).any():
         known = f"the problem's are 1 to {problem.dimension - 1}"

@@ -19,6 +19,8 @@ SECTIONS = _DEMANDS, _WINDOWS, _SERVICES, _DEPOT
 _DURATION = "VEHICLES_MAX_DURATION"
 _DISTANCES = "DISTANCE", "VEHICLES_MAX_DISTANCE"
 KEYWORDS = "VEHICLES", "CAPACITY", "SERVICE_TIME", _DURATION, *_DISTANCES
+_ENTRY = re.compile(r"\n[^\S\n]*([A-Za-z_]{4,})[ \t:]*(\S*)")
+_WITH_NUMBER = re.compile(r"(?im)^[ \t]*(?!infinity)([a-z_]{4,})[ \t:]+(?=[\d.]+[ \t]*$)")
 
 # What is not supported: the TYPEs that have it, and the keywords that give it away.
 _UNSUPPORTED = {
@@ -37,17 +39,24 @@ _UNSUPPORTED = {
 }
 
 
-def refuse_other_variants(text: str) -> None:
-    """Before the file is parsed, which would only stumble over a word that it does not know."""
-    entries = re.findall(r"\n[^\S\n]*([A-Z_]{4,})[ \t:]*(\S*)", f"\n{text}")
-    kind = dict(entries).get("TYPE", "").upper()
+def screened(text: str) -> str:
+    """Refuses other variants by name, where the parser would only stumble over a word.
+
+    In a file for a fleet, any word with a number becomes a keyword, so that no limit is passed over
+    as a remark. In other files, "Distance: 7542" stays one.
+    """
+    entries = {word.upper(): value for word, value in _ENTRY.findall(f"\n{text}")}
+    kind = entries.get("TYPE", "").upper()
     for what, (types, _) in _UNSUPPORTED.items():
         if kind and re.fullmatch(types, kind):
             raise unsupported(what, f"TYPE {kind[:20]}")
     for what, (_, keywords) in _UNSUPPORTED.items():
-        for keyword, _ in entries:
+        for keyword in entries:
             if re.fullmatch(keywords, keyword):
                 raise unsupported(what, keyword[:40])
+    if kind not in TYPES and not entries.keys() & SECTIONS:
+        return text
+    return _WITH_NUMBER.sub(lambda found: f"{found[1].upper()}:", text)
 
 
 def has_fleet(kind: str, values: dict[str, Any], sections: dict[str, Section]) -> bool:

@@ -123,7 +123,8 @@ def _split(table: Table, columns: Sequence[Column] | None) -> tuple[int, list[st
     if index is None:
         rows = [i for i, row in enumerate(head) if _count_numbers(row) >= 2]
         if not rows:
-            raise InputError("found neither TSPLIB keywords nor a table of numbers")
+            fault = "found neither TSPLIB keywords nor a table of numbers"
+            raise InputError(f"{fault}: stops need coordinates, and addresses are not looked up")
         first = rows[0]
         if _numbers_the_columns(head[first : first + 2]):
             return first + 1, head[first].cells

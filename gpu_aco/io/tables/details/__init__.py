@@ -1,6 +1,5 @@
 """What a file says of its stops that only a fleet can use. It is parsed once there is one."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -10,23 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.formats import unsupported
-from gpu_aco.io.tables.details import cells, times
+from gpu_aco.io.tables.details import cells, marks, times
 from gpu_aco.io.tables.details.cells import Column
-from gpu_aco.io.tables.details.columns import TIMES, find_columns, unread_times
+from gpu_aco.io.tables.details.columns import MARKS, TIMES, find_columns, unread_times
 from gpu_aco.io.tables.notation import Notation
 from gpu_aco.io.tables.table import Table
 from gpu_aco.problem import Problem
+from gpu_aco.problem.arrays import as_node
 from gpu_aco.problem.definition import Definition
 from gpu_aco.problem.fleet_input import LENGTH_UNITS
 from gpu_aco.problem.headings import listed
-from gpu_aco.problem.hopeless import stop_name
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 
 NEEDS_SPEED = "times need the speed of travel: give --speed in km/h, or --roads"
-_DEPOT = re.compile(r"(?:d[eé]p[oô]t|dep[oó]sito|warehouse)(?: ?\d+|\s*[-–:(,].*)?", re.IGNORECASE)
-_YES = re.compile(r"1|x|y|yes|true|ja|oui|s[ií]|✓", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ class StopDetails:
 
     @property
     def note(self) -> str:
-        if not (used := [found[0] for m, found in self.headings.items() if m != "depot"]):
+        if not (used := [found[0] for m, found in self.headings.items() if m not in MARKS]):
             return ""
         advice = "add --vehicles, --capacity or --depot to plan routes"
         return f"this is one tour, which takes no account of {listed(used)}: {advice}"
@@ -53,22 +49,33 @@ class StopDetails:
     ) -> tuple[dict[str, Any], list[str]]:
         columns = {meaning: column.without_blanks() for meaning, column in self.columns().items()}
         columns = {meaning: column for meaning, column in columns.items() if any(column.cells)}
-        if "pickup" in columns and re.search("[1-9]", "".join(columns["pickup"].cells)):
-            raise unsupported("pickups", f"the column {quoted(columns['pickup'].heading)}")
-        notes = [
-            f"{quoted(found[0])} is read, and not {listed(found[1:])}: rename them to choose"
-            for meaning, found in self.headings.items()
-            if found[1:] and meaning != "depot"
-        ]
-        if self.unread and "time_windows" not in given:
-            advice = 'times need a heading such as "earliest" or "latest", and cells such as 8:30'
-            notes.append(f"no account is taken of {listed(self.unread)}: {advice}")
-        depot = given["depot"] if "depot" in given else _depot(problem, columns.get("depot"), notes)
+        notes = self._passed_over(columns, given)
+        if "depot" in given:
+            depot = as_node(given["depot"], problem.dimension, "the depot")
+        else:
+            depot = marks.find_depot(problem, columns.get("depot"), notes)
+        marks.refuse_pickups(columns, depot)
         parts: dict[str, Any] = {"depot": depot}
         if "demand" in columns and "demands" not in given:
             parts["demands"] = _demands(columns["demand"], depot, notes)
         timed = {meaning: columns[meaning] for meaning in TIMES if meaning in columns}
         return parts | self._times(problem, timed, depot, given, notes), notes
+
+    def _passed_over(self, columns: dict[str, Column], given: Mapping[str, Any]) -> list[str]:
+        notes = [
+            f"{quoted(found[0])} is read, and not {listed(found[1:])}: rename them to choose"
+            for meaning, found in self.headings.items()
+            if found[1:] and meaning not in MARKS
+        ]
+        if "time_windows" in given:
+            return notes
+        if self.unread:
+            advice = 'head times "earliest", "latest" or "service", and write them as 8:30'
+            notes.append(f"no account is taken of {listed(self.unread)}: {advice}")
+        if (days := columns.get("day")) and len(set(days.cells) - {""}) > 1:
+            advice = "plan one day at a time, or write times as 2026-03-02 8:30"
+            notes.append(f"no account is taken of {quoted(days.heading)}: {advice}")
+        return notes
 
     def _times(
         self,
@@ -117,10 +124,8 @@ def with_details(
         return problem
 
     def columns() -> dict[str, Column]:
-        rows, notation = (
-            list(islice(table.rows(), first, None)),
-            Notation(decimal, table.delimiter, "points"),
-        )
+        rows = list(islice(table.rows(), first, None))
+        notation = Notation(decimal, table.delimiter, "points")
         return {
             meaning: Column(
                 header[column],
@@ -133,24 +138,6 @@ def with_details(
 
     headings = {meaning: [header[i] for i in indices] for meaning, indices in found.items()}
     return StopDetails(headings, columns, unread).attached_to(problem)
-
-
-def _depot(problem: Definition, marks: Column | None, notes: list[str]) -> int:
-    """The row that is marked or named as the depot, or else the first."""
-    found = []
-    if marks is not None:
-        sign = _YES if "depot" in marks.heading.casefold() else _DEPOT
-        found = [row for row, cell in enumerate(marks.cells) if sign.fullmatch(cell)]
-    found = found or [
-        row for row, name in enumerate(problem.labels or ()) if _DEPOT.fullmatch(name)
-    ]
-    # A list may name its depot again, for the way back.
-    if others := [row for row in found[1:] if problem.costs(found[0], row)]:
-        both = " and ".join(stop_name(problem, row) for row in (found[0], others[0]))
-        raise InputError(f"{unsupported('several depots', both)}: choose one with --depot")
-    if not found:
-        notes.append(f"the depot is the first row, {stop_name(problem, 0)}: --depot names another")
-    return found[0] if found else 0
 
 
 def _demands(column: Column, depot: int, notes: list[str]) -> Floats:

@@ -14,10 +14,12 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.times import clock
 
 _BLANK = re.compile(r"[-–—]*|n/?a|none|null|nan|any ?(?:time)?|all day|inf", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+\.?)")
-_HOUR_POINT_MINUTE = re.compile(r"(\d\d?)\.([0-5]\d)")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+3?\.?)")
+_HOUR_POINT_MINUTE = re.compile(r"(\d\d?)[.,]([0-5]\d?)")  # a workbook makes 8.3 of 8.30
 _FOUR_DIGITS = re.compile(r"(\d\d?)([0-5]\d)")
+_RANGE = re.compile(r"[\d:.]+-[\d:.]+")
 _LONGEST_IN_DAYS = 0.1  # of service times that a spreadsheet has written as parts of a day
+_LONG_STAY = 180  # minutes. From 3:00 on, a service time may well be a time of day, or m:ss
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,12 @@ class Column:
 def demands(column: Column) -> Floats:
     """NaN for a blank. Cells may name a unit, if all that do name the same."""
     parts = {cell: _WITH_UNIT.fullmatch(cell) for cell in column.words}
-    units = [found[2].casefold().rstrip(".s") for found in parts.values() if found]
+    units = set()
     for cell, found in parts.items():
         if not found or not is_number(found[1]):
             raise column.fault(cell, "is not a number")
-        if found[2].casefold().rstrip(".s") != units[0]:
+        units.add(found[2].casefold().replace("³", "3").rstrip(".sen"))  # without any plural
+        if len(units) > 1:
             raise column.fault(cell, "has another unit than the demands above it")
     bare = {cell: found[1] for cell, found in parts.items() if found}
     column = replace(column, cells=[bare.get(cell, cell) for cell in column.cells])
@@ -71,7 +74,7 @@ def demands(column: Column) -> Floats:
 
 
 def service_times(column: Column, in_minutes: bool) -> tuple[Floats, list[str]]:
-    spans, in_seconds = {}, bool(re.search(r"(?<!:)\bm+:ss", column.heading))
+    spans, in_seconds = {}, bool(re.search(r"(?<!:)\b(?:m+|min):s", column.heading))
     for cell in column.words:
         if (span := times.span(cell)) is None:
             raise column.fault(cell, "is not a duration such as 10, 10 min or 0:10")
@@ -84,6 +87,11 @@ def service_times(column: Column, in_minutes: bool) -> tuple[Floats, list[str]]:
         row = int(np.nanargmax(numbers))
         reading = f"{quoted(column.cells[row])} is read as {numbers[row]:g} min"
         notes.append(f"under {quoted(column.heading)}, {reading}: write it as 0:30 if not")
+    clocks = [cell for cell in spans if cell.count(":") == 1 and not in_seconds]
+    longest = max(clocks, key=spans.__getitem__, default="")
+    if longest and spans[longest] >= (60 if unit in ("min", "s") else _LONG_STAY):
+        reading = f"{quoted(longest)} is read as {spans[longest]:g} min at the stop"
+        notes.append(f"under {quoted(column.heading)}, {reading}: write it as 10 min if not")
     return np.nan_to_num(column.filled(numbers * times.MINUTES.get(unit, 1), spans)), notes
 
 
@@ -92,6 +100,8 @@ def split_windows(column: Column) -> list[Column]:
     for cell in dict.fromkeys(filter(None, column.cells)):
         if (both := times.ends_of(cell)) is None:
             raise column.fault(cell, "is not a time window such as 8:30-12:00")
+        if any(_RANGE.fullmatch(end) for end in both):
+            raise column.fault(cell, "has several windows, and a stop may have only one")
         ends[cell] = both
     return [replace(column, cells=[ends[cell][end] for cell in column.cells]) for end in (0, 1)]
 
@@ -101,23 +111,30 @@ def times_of_day(columns: list[Column]) -> tuple[list[Floats], list[str]]:
     known = _moments(columns)
     bare = [cell for column in columns for cell in dict.fromkeys(column.cells) if is_number(cell)]
     units = [times.unit_in(column.heading) for column in columns]
-    pattern = None if "min" in units or "s" in units else _clock_without_colon(bare)
+    pattern = None if "min" in units or "s" in units else _clock_without_colon(bare, "h" in units)
     if pattern:
         for cell in bare:
             found = pattern.fullmatch(cell)
-            known[cell] = 60 * int(found[1]) + int(found[2]) if found else 60 * int(cell)
+            known[cell] = 60 * int(found[1]) + _past_hour(found) if found else 60 * int(cell)
     numbers = [np.full(len(c.cells), np.nan) if pattern else c.numbers() for c in columns]
     scale, shift = _scale(np.concatenate(numbers), beside_clocks=bool(known))
-    minutes, notes = [], list[str]()
+    minutes, guesses, telling = [], [], set(bare) - {"0"}
     for column, unit, values in zip(columns, units, numbers, strict=True):
-        values = values * times.MINUTES[unit] if unit else np.round(values * scale - shift, 6)
+        values = np.round(values * times.MINUTES[unit] if unit else values * scale - shift, 6)
         minutes.append(column.filled(values, known))
-        telling = set(bare) - {"0"}
-        rows = (row for row, cell in enumerate(column.cells) if cell in telling)
-        if not unit and not notes and (row := next(rows, None)) is not None:
-            reading = f"{quoted(column.cells[row])} is read as {clock(minutes[-1][row], 'min')}"
-            notes.append(f"under {quoted(column.heading)}, {reading}: write times as 8:30 if not")
-    return minutes, notes
+        guessed = [cell for cell in column.cells if cell in telling and (pattern or not unit)]
+        if cell := max(guessed, key=_digits, default=""):
+            guesses.append((cell, column.heading, minutes[-1][column.cells.index(cell)]))
+    if not guesses:
+        return minutes, []
+    cell, heading, time = max(guesses, key=lambda guess: _digits(guess[0]))
+    reading = f"{quoted(cell)} is read as {clock(time, 'min')}"
+    return minutes, [f"under {quoted(heading)}, {reading}: write times as 8:30 if not"]
+
+
+def _digits(cell: str) -> int:
+    """8.30 shows more of how times are read than 17.00 does."""
+    return len(cell.rstrip("0.,"))
 
 
 def _moments(columns: list[Column]) -> dict[str, float]:
@@ -139,12 +156,21 @@ def _moments(columns: list[Column]) -> dict[str, float]:
     }
 
 
-def _clock_without_colon(cells: list[str]) -> re.Pattern[str] | None:
+def _past_hour(found: re.Match[str]) -> int:
+    return int(found[2].ljust(2, "0"))
+
+
+def _clock_without_colon(cells: list[str], in_hours: bool) -> re.Pattern[str] | None:
     """8.30 or 0830, where the cells cannot well be meant as numbers."""
+
+    def tells(found: re.Match[str]) -> bool:
+        """8.25 and 8.50 are round in hours too, and 0.30 may be part of a day."""
+        is_round = _past_hour(found) % 5 == 0 and _past_hour(found) % 25 != 0
+        return is_round and int(found[1]) > 0 and not (in_hours and len(found[2]) == 1)
+
     pointed = [cell for cell in cells if not (cell.isdecimal() and int(cell) <= 24)]
-    if all(map(_HOUR_POINT_MINUTE.fullmatch, pointed)):
-        telling = any(cell[-2:] in ("15", "30", "45") and float(cell) > 1 for cell in pointed)
-        return _HOUR_POINT_MINUTE if telling else None
+    if all(matches := [*map(_HOUR_POINT_MINUTE.fullmatch, pointed)]):
+        return _HOUR_POINT_MINUTE if any(map(tells, filter(None, matches))) else None
     if all(map(_FOUR_DIGITS.fullmatch, pointed)) and max(map(int, pointed)) <= 2400:
         quarters = all(cell[-2:] in ("00", "15", "30", "45") for cell in pointed)
         as_minutes = all(int(cell) % 15 == 0 and int(cell) <= times.DAY for cell in pointed)

@@ -8,27 +8,35 @@ from gpu_aco.io.tables.notation import is_number
 from gpu_aco.io.tables.table import Row
 from gpu_aco.problem.headings import words_of
 
-_LEAD = "(?:deliver|delivery|visit|arrive|arrival|service|available)?(?:tw|time)?(?:window|slot)?"
+_LEAD = (
+    "(?:deliver|delivery|lieferung|visit|arrive|arrival|service|available|opening)?"
+    "(?:tw|time)?(?:window|slot)?"
+)
 _TAIL = "(?:time|date|at|by|arrival|arrivaltime|delivery|deliverytime|start|starttime)?"
 _COUNT = "(?:order|delivery|total|no|noof|num|numberof|nr)?"
 _DAY = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?: 00:00:00)?")
 _CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
 _UNIT = re.compile("h|hrs?|hours?|m|mins?|minutes|s|secs?|seconds|in|kgs?|lbs?|t|l")
+_IN_MINUTES = re.compile(r"[(\[_ ]mins?[)\]]?$|minute[sn]", re.IGNORECASE)
+_MAY_HOLD_WINDOWS = re.compile("open(?:ing)?(?:times?)?|(?:delivery|visit|arrival)?(?:times?)?")
 
+YES = re.compile(r"1|x|y|yes|true|ja|oui|s[ií]|✓", re.IGNORECASE)
 TIMES = "service", "earliest", "latest", "window"
+MARKS = "depot", "day"  # which many tables have that are not meant for a fleet
 # Each meaning's headings, without spaces and units, the most telling first.
 _HEADINGS = {
     "demand": [
         f"{_COUNT}(?:demands?|demanda|demande|bedarf|nachfrage)",
         f"{_COUNT}(?:loads?|quantity|qty|menge|cantidad|quantite|quantita|aantal)",
-        f"{_COUNT}(?:weight|kgs?|lbs?|gewicht|peso|poids)",
+        f"{_COUNT}(?:weight|kgs?|kilos|lbs?|gewicht|peso|poids)",
         f"{_COUNT}(?:pallets|parcels|packages|boxes|crates|cartons|cases|units|items|pieces)",
+        f"{_COUNT}(?:paletten|pakete|kisten|palettes|colis)",
         f"{_COUNT}(?:passengers|volume|volumen|litres|liters|delivery)",
     ],
     "service": [
         "(?:service|stop|visit|dwell|unload|unloading|handling)(?:times?|duration)",
         "service|timeonsite|timeatstop|onsite|servicezeit|standzeit|tiempodeservicio",
-        "tempsdeservice|duration|dauer|duracion|duree|dwell|unloading",
+        "tempsdeservice|duration|dauer|duracion|duree|dwell|unload(?:ing)?|entladezeit",
     ],
     "earliest": [
         f"{_LEAD}(?:earliest|early|ready|notbefore|opens?|opening|openfrom){_TAIL}",
@@ -38,16 +46,16 @@ _HEADINGS = {
         f"{_LEAD}(?:latest|late|due|deadline|notafter|closes?|closing|openuntil|opento){_TAIL}",
         f"{_LEAD}(?:to|end|until|till|before|by|bis|spatestens|hasta|fin){_TAIL}",
     ],
-    "window": ["(?:delivery)?(?:time)?(?:windows?|slot)|tw|zeitfenster|opening|hours"],
+    "window": ["(?:delivery)?(?:time)?(?:windows?|slot)|tw|zeitfenster|hours"],
     "pickup": [f"{_COUNT}(?:pickups?|backhaul)(?:quantity|qty|weight|demand|load)?"],
     "depot": ["(?:is)?depot", "(?:stop|node|location)?(?:type|kind|role)"],
+    "day": ["(?:delivery|visit|service)?(?:date|day)|(?:liefer)?datum"],
 }
 
 
 def meaning_of(heading: str) -> tuple[str, int]:
     """Empty if it has none, and how far down among that meaning's headings it comes."""
-    words = words_of(heading)
-    key = "".join([word for word in words if not _UNIT.fullmatch(word)] or words)
+    key = _key(heading)
     for meaning, patterns in _HEADINGS.items():
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, key):
@@ -57,12 +65,15 @@ def meaning_of(heading: str) -> tuple[str, int]:
 
 def find_columns(header: Sequence[str], rows: Sequence[Row]) -> dict[str, list[int]]:
     """The columns that could have each meaning, best first. `rows` are the table's first."""
-    ranked = sorted((*meaning_of(heading), column) for column, heading in enumerate(header))
+    ranked = sorted((*_meaning(name, _cells(rows, i)), i) for i, name in enumerate(header))
     found: dict[str, list[int]] = {}
     for meaning in _HEADINGS:
         if columns := [i for m, _, i in ranked if m == meaning and _fits(m, _cells(rows, i))]:
             found[meaning] = columns
-    if "earliest" in found or "latest" in found:
+    filled = {meaning for meaning, (best, *_) in found.items() if _cells(rows, best)}
+    if "window" in filled and not {"earliest", "latest"} <= filled:  # it says more than one end
+        found["window"] += found.pop("earliest", []) + found.pop("latest", [])
+    elif "earliest" in found or "latest" in found:
         found.pop("window", None)
     return found
 
@@ -81,9 +92,25 @@ def unread_times(header: Sequence[str], rows: Sequence[Row]) -> list[str]:
     def seems_so(column: int) -> bool:
         if (meaning := meaning_of(header[column])[0]) in TIMES:
             return meaning == "service" or not has_windows
+        if "service" not in found and _IN_MINUTES.search(header[column]):
+            return True
         return not has_windows and any(map(_CLOCK.search, _cells(rows, column)))
 
     return [name for i, name in enumerate(header) if name and i not in read and seems_so(i)]
+
+
+def _key(heading: str) -> str:
+    words = words_of(heading)
+    return "".join([word for word in words if not _UNIT.fullmatch(word)] or words)
+
+
+def _meaning(heading: str, cells: list[str]) -> tuple[str, int]:
+    """Only its cells tell whether "Opening hours" or "Delivery" heads windows."""
+    if (key := _key(heading)) and _MAY_HOLD_WINDOWS.fullmatch(key):
+        telling = cells if key.startswith("open") else filter(_CLOCK.search, cells)
+        if any(map(_is_window, telling)):
+            return "window", 1
+    return meaning_of(heading)
 
 
 def _cells(rows: Sequence[Row], column: int) -> list[str]:
@@ -92,10 +119,12 @@ def _cells(rows: Sequence[Row], column: int) -> list[str]:
 
 def _fits(meaning: str, cells: list[str]) -> bool:
     """A column headed "Service" may well say "Bus 7", and one headed "Due" only the day."""
-    if meaning == "depot" or not cells:
+    if meaning in MARKS or not cells:
+        return True
+    if meaning == "pickup" and any(map(YES.fullmatch, cells)):
         return True
     if meaning in ("demand", "pickup"):
-        return any(re.match(r"[-+.,]?\d", cell) for cell in cells)
+        return any(re.match(r"[-+.,]?\d", cell) and not _DAY.fullmatch(cell) for cell in cells)
     return any(_is_time(cell) or _is_window(cell) for cell in cells)
 
 

@@ -17,7 +17,7 @@ _SPAN = re.compile(
 )
 _CLOCK = re.compile(
     r"(?:(?P<days>\d{1,3}) days?,? |(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?:t|,? ))?"
-    r"(?P<hours>\d{1,3})(?:(?P<mark>[:.h])(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
+    r"(?P<hours>\d{1,3})(?:(?P<mark>[:.,h])(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?|(?P<word>h|hrs|uhr|o'clock)|(?P<zone>z|[-+]\d\d:?\d\d))?"
 )
 _WORDS = {"noon": "12:00", "midday": "12:00", "12 noon": "12:00", "midnight": "0:00"}
@@ -47,7 +47,7 @@ def tidy(cell: str) -> str:
 
 def unit_in(heading: str) -> str:
     """As in "Service (min)" or "service_hours". "Opening hours" names no unit, but it fits."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", heading)[1:]
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", re.sub(r"(?i)\bh+:m+(:s+)?", "", heading))[1:]
     named = (u for word in words for u in _UNITS if re.fullmatch(_UNITS[u], word.lower()))
     return next(named, "")
 
@@ -58,6 +58,8 @@ def moment(cell: str) -> Moment | None:
     found = _CLOCK.fullmatch(_WORDS.get(text, text))
     if not found or not (found["mark"] in (":", "h") or found["half"] or found["word"]):
         return None
+    if (found["zone"] or "").startswith("-") and not (found["date"] or found["seconds"]):
+        return None  # 9:00-12:00 is a window
     hours, day, days = int(found["hours"]), found["date"] or "", int(found["days"] or 0)
     if found["half"]:
         if hours > 12 and (found["half"] == "a" or hours > 23):
@@ -65,6 +67,8 @@ def moment(cell: str) -> Moment | None:
         hours = hours % 12 + 12 * (found["half"] == "p")
     if day in _EXCEL_DAYS:  # a time with no date, or one past 24:00
         day, days = "", _EXCEL_DAYS[day]
+    elif day.startswith("1900-"):  # a plain number that was typed in a cell for times
+        return None
     minutes = 60 * hours + int(found["minutes"] or 0) + float(found["seconds"] or 0) / 60
     return Moment(DAY * days + minutes, day, found["zone"] or "")
 
@@ -83,7 +87,7 @@ def span(cell: str) -> float | None:
 def ends_of(window: str) -> tuple[str, str] | None:
     """The two ends of "8:30-12:00", "2-4 pm" or "before noon". An open end is empty."""
     text = tidy(window).removeprefix("between ").strip("[]()")
-    ends = _RANGE.split(text.removeprefix("from "))
+    ends = _RANGE.split(re.sub("^(?:from|von|de) ", "", text))
     for separator in "-", ",":
         ends = ends if len(ends) > 1 else [end.strip() for end in text.split(separator)]
     if len(ends) != 2:
