@@ -15,6 +15,7 @@ from gpu_aco.cli import inputs, workers
 from gpu_aco.cli.console import is_terminal, say, warn
 from gpu_aco.cli.inputs import flag, option
 from gpu_aco.cli.outputs import STANDARD, check_paths
+from gpu_aco.cli.progress import showing
 from gpu_aco.errors import GpuAcoError, InputError, NoTourError
 
 if TYPE_CHECKING:
@@ -151,22 +152,12 @@ def _progress(done: int, total: int, output: str | None) -> Iterator[Callable[[i
         return
 
     from rich import progress as rich
-    from rich.console import Console
-
-    columns = rich.BarColumn(bar_width=24), rich.MofNCompleteColumn(), rich.TimeRemainingColumn()
-    bar = rich.Progress(
-        *columns, console=Console(stderr=True), auto_refresh=False, transient=True,
-        redirect_stdout=False,
-    )  # fmt: skip
-    task = bar.add_task("", total=total, completed=done)
 
     def advance(problems: int) -> None:
         with suppress(OSError):  # a lost terminal must not end the batch
             bar.update(task, advance=problems, refresh=True)
 
-    bar.start()
-    try:
+    columns = rich.MofNCompleteColumn(), rich.TimeRemainingColumn()
+    with showing(*columns, auto_refresh=False, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=total, completed=done)
         yield advance
-    finally:
-        with suppress(OSError):
-            bar.stop()

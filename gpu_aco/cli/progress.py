@@ -1,4 +1,4 @@
-"""The progress bar."""
+"""Progress bars, which are drawn on standard error and leave no trace."""
 
 from __future__ import annotations
 
@@ -6,16 +6,35 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gpu_aco.cli import summary
 from gpu_aco.cli.console import is_terminal
 
 if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
     from gpu_aco.problem import Problem
     from gpu_aco.result import Progress
 
 _INTERVAL = 0.1  # seconds between redraws
+
+
+@contextmanager
+def showing(*columns: Any, **settings: Any) -> Iterator[Bar]:
+    """A bar with these columns after it. The settings are Rich's."""
+    from rich import progress as rich
+    from rich.console import Console
+
+    bar = rich.Progress(
+        rich.BarColumn(24), *columns, console=Console(stderr=True), transient=True, **settings
+    )
+    bar.start()
+    try:
+        yield bar
+    finally:
+        with suppress(OSError):
+            bar.stop()
 
 
 @contextmanager
@@ -26,21 +45,11 @@ def progress_bar(problem: Problem) -> Iterator[Callable[[Progress], None] | None
         return
 
     from rich import progress as rich
-    from rich.console import Console
 
     from gpu_aco.backends import chores
     from gpu_aco.search.quick import Onlooker
 
-    bar = rich.Progress(
-        rich.BarColumn(bar_width=24),
-        rich.TaskProgressColumn(),
-        rich.TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True),
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-    )
-    task = bar.add_task("setting up", total=1.0)
+    columns = rich.TaskProgressColumn(), rich.TextColumn("{task.description}", markup=False)
     due = 0.0
 
     def draw(progress: Progress) -> None:
@@ -55,13 +64,10 @@ def progress_bar(problem: Problem) -> Iterator[Callable[[Progress], None] | None
         with suppress(OSError):
             bar.update(task, description=chore or "setting up", refresh=True)
 
-    bar.start()
-    try:
+    with showing(*columns, auto_refresh=False, redirect_stdout=False) as bar:
+        task = bar.add_task("setting up", total=1.0)
         with chores.watching(tell):
             yield Onlooker(draw)
-    finally:
-        with suppress(OSError):
-            bar.stop()
 
 
 def _describe(problem: Problem, progress: Progress) -> str:

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 
 from gpu_aco.cli.console import is_terminal, printable, say, warn
 from gpu_aco.cli.inputs import option, whole_numbers
+from gpu_aco.cli.progress import showing
 from gpu_aco.cli.workers import Devices, Scheduler, quieten_dask
 from gpu_aco.errors import InputError
 
@@ -104,28 +105,15 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
         return
 
     from rich import progress as rich
-    from rich.console import Console
 
     from gpu_aco.backends import chores
-
-    columns = rich.BarColumn(24), rich.MofNCompleteColumn(), "{task.description}"
-    bar = rich.Progress(
-        *columns,
-        rich.TimeElapsedColumn(),
-        console=Console(stderr=True),
-        refresh_per_second=2,
-        transient=True,
-    )
-    task = bar.add_task("reading", total=None)
 
     def draw(ended: int, total: int) -> None:
         doing = "jobs" if ended < total else "jobs, writing the report"
         bar.update(task, completed=ended, total=total, description=doing)
 
-    bar.start()
-    try:
+    columns = rich.MofNCompleteColumn(), "{task.description}", rich.TimeElapsedColumn()
+    with showing(*columns, refresh_per_second=2) as bar:
+        task = bar.add_task("reading", total=None)
         with chores.watching(lambda chore: bar.update(task, description=chore or "jobs")):
             yield draw
-    finally:
-        with suppress(OSError):
-            bar.stop()

@@ -19,7 +19,6 @@ _SETTINGS = ("construction", "local_search", "ants", "candidates")
 
 
 def number(value: float) -> str:
-
     return rounded(value, digits=7, grouped=False)
 
 
@@ -29,7 +28,6 @@ def gap_percent(problem: Problem, length: float) -> float | None:
 
 
 def of_tour(problem: Problem, tour: list[int]) -> str:
-
     length = problem.length(tour)
     line = f"{number(length)} {problem.unit}".rstrip()
     if problem.unit == "s" and length >= 60:
