@@ -19,7 +19,9 @@ PAPER, DEFAULT = speed.WORKLOADS[0], speed.WORKLOADS[3]
 def machine(virtual, monkeypatch, tmp_path):
     """Its card is ten times as fast as its CPU. The model knows one of its two workloads."""
     virtual.slowness = {"cpu": 100.0, "cuda": 10.0}
-    monkeypatch.setattr(speed, "WORKLOADS", [PAPER, DEFAULT._replace(seconds=10.0)])
+    # Ants are slow until their trails settle, so the CPU too must get past that.
+    paper = PAPER._replace(seconds=6.0)
+    monkeypatch.setattr(speed, "WORKLOADS", [paper, DEFAULT._replace(seconds=10.0)])
     monkeypatch.setattr("gpu_aco.start.prepare._MOST_STEPS", 20)  # which so slow a core can afford
     monkeypatch.setattr(speed, "FAMILIES", [WHOLE_TOURS])
     lap = Lap(5, 1.0, 1234.0)._asdict()
