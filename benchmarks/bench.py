@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from statistics import mean, stdev
 from typing import Any
 
 import gpu_aco
@@ -86,6 +88,10 @@ def solve_command(path: Path, seed: int, *options: object) -> dict[str, Any]:
     fixed = "--backend", "cpu", "--threads", THREADS, "--seed", seed, "--json"
     output, wall, megabytes = command("solve", path, *fixed, *options)
     return {**json.loads(output), "wall": wall, "megabytes": megabytes}
+
+
+def mean_with_error(values: Sequence[float], digits: int) -> str:
+    return f"{mean(values):.{digits}f} ± {stdev(values) / math.sqrt(len(values)):.{digits}f}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

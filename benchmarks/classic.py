@@ -50,17 +50,7 @@ def throughput(bench: Bench) -> str:
             for threads in 1, 2:
                 rates[threads].append(_rate(problem, seed, threads=threads, **settings))
             if bench.acotsp:
-                options = (
-                    "--ras",
-                    "--rasranks",
-                    6,
-                    "--rho",
-                    0.1,
-                    "--ants",
-                    n,
-                    "--nnants",
-                    candidates or n - 1,
-                )
+                options = f"--ras --rasranks 6 --rho 0.1 --ants {n} --nnants {candidates or n - 1}"
                 tours = n * iterations
                 rates[0].append(
                     tours / peers.acotsp(bench.acotsp, bench.file(problem), seed, tours, options)[1]
@@ -149,19 +139,7 @@ def acotsp_agreement(bench: Bench) -> str:
         rows.append([name])
         n = problem.dimension
         for algorithm, ants, rho, q0 in ("as", n, 0.5, 0), ("acs", 10, 0.1, 0.9):
-            options = (
-                f"--{algorithm}",
-                "--ants",
-                ants,
-                "--rho",
-                rho,
-                "--q0",
-                q0,
-                "--xi",
-                0.1,
-                "--nnants",
-                n - 1,
-            )
+            options = f"--{algorithm} --ants {ants} --rho {rho} --q0 {q0} --xi 0.1 --nnants {n - 1}"
             iterations = tours // ants
             theirs = peers.acotsp(
                 bench.acotsp, bench.file(problem), 1, iterations * ants, options, _RUNS

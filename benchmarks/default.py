@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from importlib.util import find_spec
-from statistics import mean, stdev
+from statistics import mean
 from typing import Any
 
 from benchmarks import peers
-from benchmarks.bench import NOT_RUN, Bench, solve, solve_command, table
+from benchmarks.bench import NOT_RUN, Bench, mean_with_error, solve, solve_command, table
 from benchmarks.plot import plot_gap_against_time
 
 _SECONDS = 5
@@ -79,10 +78,10 @@ def ablation(bench: Bench) -> str:
                 result = solve(problem, seed, time_limit=seconds, **options)
                 gaps[label, name].append(bench.gap(name, result.length))
 
-    def cell(found: list[float]) -> str:
-        return f"{mean(found):.3f} ± {stdev(found) / math.sqrt(len(found)):.3f}"
-
     return table(
         ["", *(f"{name}, {seconds} s" for name, seconds in _ABLATED.items())],
-        ([label, *(cell(gaps[label, name]) for name in _ABLATED)] for label in _IDEAS),
+        (
+            [label, *(mean_with_error(gaps[label, name], 3) for name in _ABLATED)]
+            for label in _IDEAS
+        ),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpu_aco
-from benchmarks.bench import Bench, table
+from benchmarks.bench import Bench, mean_with_error, table
 from gpu_aco import LiveTour, Problem
 from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.backends.device import Device
@@ -96,9 +96,7 @@ def dynamic(bench: Bench) -> str:
                 error = 100 * np.mean((lengths / best - 1)[1:])
                 errors.setdefault(name, {}).setdefault((share, period), []).append(error)
     cases = list(product(_SHARES, _PERIODS))
-    rows = [[name, *(_mean(row[case]) for case in cases)] for name, row in errors.items()]
+    rows = [
+        [name, *(mean_with_error(row[case], 2) for case in cases)] for name, row in errors.items()
+    ]
     return table(["trails", *(f"{share:.0%} every {period}" for share, period in cases)], rows)
-
-
-def _mean(values: list[float]) -> str:
-    return f"{np.mean(values):.2f} ± {np.std(values, ddof=1) / np.sqrt(len(values)):.2f}"

@@ -7,7 +7,7 @@ import sys
 from statistics import mean
 
 from benchmarks.bench import NOT_RUN, THREADS, Bench, solve, solve_command, table
-from benchmarks.versions import RELEASE, Job, checkouts, in_each_version, solve_in
+from benchmarks.versions import RELEASE, Job, checkouts, mean_gaps, solve_in
 from gpu_aco.problem import generate
 
 _NAMES = (
@@ -19,12 +19,6 @@ _NO_IDEAS = {"algorithm": "rank", "alpha": 0}
 # Helsgaun's published gaps and seconds, with POPMUSIC candidates, on one core at 3.6 GHz.
 _LKH = {"pla85900": (0.056, 9530), "mona-lisa100K": (0.015, 3875), "sra104815": (0.068, 3685)}
 _MILLION, _SIDE = 10**6, 10**6  # of the square that generate.uniform fills
-
-
-def _gaps(bench: Bench, name: str, seconds: int) -> list[float]:
-    jobs = [Job(bench.problem(name, seed), seed, time_limit=seconds) for seed in bench.seeds]
-    found = in_each_version(bench, jobs)
-    return [mean(bench.gap(name, run.length) for run in runs) for runs in found]
 
 
 def _gap_with_no_ideas(bench: Bench, name: str) -> float:
@@ -43,7 +37,7 @@ def _by_instance(header: list[str], gaps: dict[str, list[float]]) -> str:
 def large_short(bench: Bench) -> str:
     if bench.instances is None:
         return NOT_RUN
-    return _by_instance([*checkouts(bench)], {x: _gaps(bench, x, _SHORT) for x in _NAMES})
+    return _by_instance([*checkouts(bench)], {x: mean_gaps(bench, x, _SHORT) for x in _NAMES})
 
 
 def large(bench: Bench) -> str:
@@ -51,7 +45,7 @@ def large(bench: Bench) -> str:
         return NOT_RUN
     gaps = {}
     for name in _NAMES:
-        gaps[name] = [*_gaps(bench, name, _USUAL), _gap_with_no_ideas(bench, name)]
+        gaps[name] = [*mean_gaps(bench, name, _USUAL), _gap_with_no_ideas(bench, name)]
         print(name, *gaps[name], file=sys.stderr)  # the whole takes over an hour
     return _by_instance([*checkouts(bench), "now, with the paper's ideas off"], gaps)
 

@@ -7,7 +7,6 @@ import os
 import re
 import subprocess
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,13 +25,13 @@ def _numbers(pattern: str, text: str) -> list[float]:
 
 
 def acotsp(
-    binary: Path, path: Path, seed: int, tours: int, options: Sequence[object], tries: int = 1
+    binary: Path, path: Path, seed: int, tours: int, options: str, tries: int = 1
 ) -> tuple[list[float], float]:
     """Each try's best length, and the mean seconds of a try, which leave out its set-up."""
     # It stops only when both budgets are spent.
     fixed = "--tries", tries, "--tours", tours, "--time", 0.001, "--seed", seed, "--quiet"
     plain = "--localsearch", 0, "--alpha", 1, "--beta", 2, "--restart", "never"
-    words = [str(word) for word in (binary, "-i", path, *options, *fixed, *plain)]
+    words = [str(word) for word in (binary, "-i", path, *options.split(), *fixed, *plain)]
     text = subprocess.run(words, capture_output=True, text=True, check=True, cwd=path.parent).stdout
     return _numbers(r"try \d+, Best (\d+)", text), _numbers(r"t_avgtotal = ([\d.]+)", text)[0]
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import mean
 from typing import Any, NamedTuple
 
 from benchmarks.bench import DOCS, THREADS, Bench
@@ -56,7 +57,14 @@ def solve_in(checkout: Path, bench: Bench, jobs: Sequence[Job]) -> list[Outcome]
     return [Outcome(*json.loads(line)) for line in output.splitlines()]
 
 
-def in_each_version(bench: Bench, jobs: Sequence[Job]) -> list[list[Outcome]]:
-    """The versions take turns job by job, since the machine's speed drifts."""
+def in_each_version(bench: Bench, name: str, **options: Any) -> list[list[Outcome]]:
+    """For each seed. The versions take turns, since the machine's speed drifts."""
+    jobs = (Job(bench.problem(name, seed), seed, **options) for seed in bench.seeds)
     found = [[solve_in(x, bench, [job])[0] for x in checkouts(bench).values()] for job in jobs]
     return list(map(list, zip(*found, strict=True)))
+
+
+def mean_gaps(bench: Bench, name: str, seconds: float) -> list[float]:
+    """Of each version."""
+    found = in_each_version(bench, name, time_limit=seconds)
+    return [mean(bench.gap(name, run.length) for run in runs) for runs in found]
