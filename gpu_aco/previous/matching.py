@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
+from gpu_aco.problem.headings import label_key
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.stops import Stops
 
@@ -87,15 +88,11 @@ def _ways(old: Stops, new: Stops, in_degrees: bool) -> Iterator[tuple[Keys, Keys
             yield theirs, ours
     if not (exact and _count_rows(new.names) and _count_rows(old.names)):
         yield old.names, new.names
-        yield [*map(_plain, old.names)], [*map(_plain, new.names)]
+        yield [*map(label_key, old.names)], [*map(label_key, new.names)]
     if exact:
         yield exact
         yield from places
         yield old.names, new.names
-
-
-def _plain(name: str) -> str:
-    return " ".join(name.casefold().split())
 
 
 def _count_rows(names: Sequence[str]) -> bool:

@@ -90,6 +90,11 @@ def test_names_come_first_and_places_part_namesakes():
     assert match(today, stops).nodes == [1, 3, 2, 0]
 
 
+def test_a_name_may_be_spelt_in_another_case_or_form():
+    today = Problem.from_matrix(np.ones((2, 2)), labels=["Mill Street", "Caf\xe9"])
+    assert match(today, Stops(["Cafe\u0301", " mill  STREET"])).nodes == [1, 0]
+
+
 def test_numbers_part_namesakes_only_while_no_row_has_moved():
     problem = Problem.from_matrix(np.ones((4, 4)), labels=["a", "b", "b", ""])
     assert match(problem, Stops(["b", "", "a"], None, [3, 4, 1])).nodes == [2, 3, 0]
