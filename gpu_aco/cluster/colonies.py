@@ -29,7 +29,7 @@ from gpu_aco.result import Progress, Result
 from gpu_aco.search.defaults import choose_seed
 from gpu_aco.search.loop import Callback
 from gpu_aco.search.search import NO_SEARCH
-from gpu_aco.search.solve import solve
+from gpu_aco.search.solve import as_asked, solve
 from gpu_aco.settings.budget import Budget, Halted
 from gpu_aco.settings.options import Options, Range
 
@@ -63,11 +63,8 @@ def solve_on_cluster(
         raise InputError("solve_on_cluster needs devices or a scheduler")
     if options.get("checkpoint") is not None or options.get("resume"):
         raise InputError("a search on several workers cannot use a checkpoint")
-    start, end = options.pop("start", None), options.pop("end", None)
-    if (options.pop("open", False) and not problem.open) or (start, end) != (None, None):
-        problem = problem.as_path(
-            problem.start if start is None else start, problem.end if end is None else end
-        )
+    path = {name: options.pop(name) for name in ("open", "start", "end") if name in options}
+    problem = as_asked(problem, **path)
     if (objective := options.pop("objective", None)) is not None:
         problem = problem.with_fleet(objective=objective)
     if options.get("previous") is not None or options.get("keep_order"):

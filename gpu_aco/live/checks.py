@@ -11,11 +11,10 @@ from gpu_aco.errors import InputError
 from gpu_aco.live.roster import NONE
 from gpu_aco.live.state import State
 from gpu_aco.problem import Problem, arrays, frames
-from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.arrays import LARGEST_NUMBER, Nodes
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import numbered
 
-_LARGEST_COST = 1e150
 _LARGEST_WHOLE = 2**53  # that a float holds exactly
 
 
@@ -62,8 +61,8 @@ def as_costs(values: ArrayLike) -> Floats:
     if given.dtype.kind in "iu" and ((given > _LARGEST_WHOLE) | (given < -_LARGEST_WHOLE)).any():
         raise InputError("the whole costs of a live tour must be within ±2^53")
     costs = given.astype(np.float64)
-    if (bad := ~(np.abs(costs) <= _LARGEST_COST) & (costs != np.inf)).any():
-        advice = f"give a number within ±{_LARGEST_COST:g}, or inf to forbid the arc"
+    if (bad := ~(np.abs(costs) <= LARGEST_NUMBER) & (costs != np.inf)).any():
+        advice = f"give a number within ±{LARGEST_NUMBER:g}, or inf to forbid the arc"
         raise InputError(f"a cost is {costs[bad].flat[0]}: {advice}")
     return costs
 

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from gpu_aco.view.routes import COLOURS
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS
+BLACK, GREY = "#222222", "#888888"
 
 # For text that holds a user's names, where $x$ is no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}

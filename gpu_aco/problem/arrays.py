@@ -14,7 +14,7 @@ from gpu_aco.problem.numbering import NodeError
 Nodes = NDArray[np.int64]
 
 LARGEST_TABLE = 10_000  # nodes, whose matrix takes 800 MB
-_LARGEST = 1e150  # squares and sums of such numbers stay finite
+LARGEST_NUMBER = 1e150  # squares and sums of such numbers stay finite
 _LARGEST_ROUNDED = 1e15  # distances between such points are exact as whole floats
 
 
@@ -38,7 +38,7 @@ def as_coordinates(values: ArrayLike, metric: str) -> Floats:
         shape = f"(n, {axes or 'axes'})"
         raise InputError(f"{metric} coordinates need the shape {shape}, not {points.shape}")
 
-    largest = _LARGEST_ROUNDED if METRICS[metric].rounds else _LARGEST
+    largest = _LARGEST_ROUNDED if METRICS[metric].rounds else LARGEST_NUMBER
     limits = [("coordinate", largest)] * points.shape[1]
     if METRICS[metric].angles == "degrees":
         # Longitudes from 0 to 360 are as usual as those from -180 to 180.
@@ -69,10 +69,10 @@ def as_matrix(values: ArrayLike, missing: float | None = None) -> NDArray[Any]:
         return matrix
 
     for i, row in enumerate(matrix):  # by rows, to need no second matrix
-        if len(bad := np.flatnonzero(~(np.abs(row) <= _LARGEST) & (row != np.inf))):
+        if len(bad := np.flatnonzero(~(np.abs(row) <= LARGEST_NUMBER) & (row != np.inf))):
             raise NodeError(
                 f"the cost from node {{}} to node {{}} is {row[bad[0]]}: "
-                f"give a number within ±{_LARGEST:g}, or inf to forbid the arc, "
+                f"give a number within ±{LARGEST_NUMBER:g}, or inf to forbid the arc, "
                 f"or add --missing {row[bad[0]]}",
                 i,
                 bad[0],

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_aco.errors import InputError
-from gpu_aco.problem.arrays import Nodes, as_matrix, as_nodes, check_table_size, is_sparse
+from gpu_aco.problem.arrays import (
+    LARGEST_NUMBER,
+    Nodes,
+    as_matrix,
+    as_nodes,
+    check_table_size,
+    is_sparse,
+)
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.network import Network, sparse_arcs
 from gpu_aco.problem.numbering import NodeError, numbered, quoted
@@ -117,6 +124,6 @@ def _coordinates(graph: Any) -> tuple[Floats | None, bool]:
         except (KeyError, TypeError, ValueError):
             continue
         points = points.reshape(len(points), -1)
-        if points.size and (np.abs(points) <= ((90, 360) if in_degrees else 1e150)).all():
+        if points.size and (np.abs(points) <= ((90, 360) if in_degrees else LARGEST_NUMBER)).all():
             return points, in_degrees
     return None, False

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from gpu_aco.engines.colony.defaults import ACS_ANTS, paper_iterations
+from gpu_aco.settings.options import RANK_FAMILY
 
 # Its prose names the first eight. The other four stand in for those that only its tables name.
 INSTANCES = (
@@ -13,10 +14,10 @@ INSTANCES = (
     *("ftv35.atsp", "ftv64.atsp", "ftv70.atsp", "p43.4.sop"),
     *("ESC25.sop", "ESC47.sop", "ft53.1.sop", "ft70.1.sop"),
 )
-ALGORITHMS = ("as", "rank", "rank-o", "rank-s", "rank-os", "mmas", "acs")
+ALGORITHMS = ("as", *RANK_FAMILY, "mmas", "acs")
 RUNS = 30
 
-RANK_VARIANTS = ("rank", "rank-o", "rank-s", "rank-os")  # Tables 3 and 4
+RANK_VARIANTS = RANK_FAMILY  # Tables 3 and 4
 RIVALS = ("as", "rank", "mmas", "acs", "rank-os")  # Tables 5 and 6, Figures 6 and 7
 
 

@@ -42,7 +42,7 @@ def _percent(value: float) -> str:
     return number(value, 2)
 
 
-def _group(instance: str, *columns: Sequence[str]) -> list[list[str]]:
+def grouped(instance: str, *columns: Sequence[str]) -> list[list[str]]:
     rows = zip(*columns, strict=True)
     return [[instance if index == 0 else "", *row] for index, row in enumerate(rows)]
 
@@ -103,7 +103,7 @@ def _family(problem: Problem) -> str:
 
 def _final_rows(instance: str, row: dict[str, Sample]) -> list[list[str]]:
     each, mean_format = row.values(), _length_format(row, 1)
-    return _group(
+    return grouped(
         instance,
         list(row),
         lowest_in_bold([sample.mean for sample in each], mean_format),
@@ -155,7 +155,7 @@ def _early_gaps(samples: Samples) -> Table:
             [_mean_gap_after(sample, iteration * units[instance]) for sample in row.values()]
             for iteration in milestones
         ] + [[sample.gap(sample.mean) for sample in row.values()]]
-        groups.append(_group(instance, list(row), *(lowest_in_bold(c, _percent) for c in columns)))
+        groups.append(grouped(instance, list(row), *(lowest_in_bold(c, _percent) for c in columns)))
     return Table(
         "Mean gap by iteration",
         "In percent. An algorithm with fewer ants than the others, such as acs, is read at the "

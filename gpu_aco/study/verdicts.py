@@ -8,7 +8,7 @@ from gpu_aco.study import significance
 from gpu_aco.study.markup import Best, Table
 from gpu_aco.study.samples import Samples
 from gpu_aco.study.significance import LEVEL, Comparison
-from gpu_aco.study.tables import MISSING, lowest_in_bold, number
+from gpu_aco.study.tables import MISSING, grouped, lowest_in_bold, number
 
 
 def verdict_tables(
@@ -66,22 +66,19 @@ def _pairs(
 
 
 def _wins(samples: Samples, by_instance: dict[str, list[Comparison]]) -> Table:
-    rows = {}
+    groups = []
     for instance, tests in by_instance.items():
         beaten: dict[str, list[str]] = {name: [] for name in samples[instance]}
         for test in tests:
             if test.winner is not None:
                 beaten[test.winner].append(test.second if test.first_leads else test.first)
-        wins = [[name, ", ".join(losers)] for name, losers in beaten.items() if losers]
-        rows[instance] = wins or [[MISSING, MISSING]]
+        wins = {name: ", ".join(losers) for name, losers in beaten.items() if losers}
+        groups.append(grouped(instance, [*wins] or [MISSING], [*wins.values()] or [MISSING]))
     return Table(
         "Significant differences on each instance",
         "Two-sided Mann-Whitney tests of the final lengths, with Holm's correction over an "
         f"instance's pairs, at the level {LEVEL}.",
         ["Instance", "Algorithm", "Finds shorter tours than"],
-        [
-            [[instance if index == 0 else "", *row] for index, row in enumerate(wins)]
-            for instance, wins in rows.items()
-        ],
+        groups,
         3,
     )

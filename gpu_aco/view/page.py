@@ -16,9 +16,7 @@ from gpu_aco.view.rounding import counted, rounded, with_unit
 from gpu_aco.view.routes import Route, left_out_of, name_of, passed_on_legs, tour_of
 
 DATA = re.compile(r'<script type="application/json" id="gpu-aco">([^<]*)</script>')
-History = Sequence[
-    tuple[int, int, float, float]
-]  # as a result has it, ending in seconds and length
+History = Sequence[tuple[int, int, float, float]]  # a result's, ending in seconds and length
 
 _FOLDER = Path(__file__).with_name("assets")
 _SCRIPTS = ("numbers.js", "visits.js", "map.js", "stops.js", "history.js", "main.js")
