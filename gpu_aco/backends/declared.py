@@ -17,7 +17,7 @@ SCALARS = {
     "u8": "u1", "u16": "u2", "int": "i4", "u32": "u4", "i64": "i8", "u64": "u8",
     "float": "f4", "double": "f8",
 }  # fmt: skip
-TEAMS = ("Thread", "Warp", "SoloWarp", "Block")
+TEAMS = ("Thread", "Warp", "SoloWarp", "HalfBlock", "Block")
 
 _CONSTANTS = re.compile(r"constexpr \w+ (\w+ = [^;]+);")
 _ENUM = re.compile(r"enum (\w+) \{([^}]*)\}")

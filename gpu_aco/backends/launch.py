@@ -15,8 +15,8 @@ from gpu_aco.backends.source import Source, read_source
 
 SHARED_BYTES = 48 * 1024  # what every card gives a block without being asked for more
 # Small blocks of single threads spread few ants over many multiprocessors.
-BLOCK_THREADS = {"Thread": 32, "Warp": 128, "SoloWarp": WARP_SIZE, "Block": 256}
-ITEMS_PER_BLOCK = {"Thread": 32, "Warp": 128 // WARP_SIZE, "SoloWarp": 1, "Block": 1}
+BLOCK_THREADS = {"Thread": 32, "Warp": 128, "SoloWarp": WARP_SIZE, "HalfBlock": 128, "Block": 256}
+ITEMS_PER_BLOCK = dict.fromkeys(BLOCK_THREADS, 1) | {"Thread": 32, "Warp": 128 // WARP_SIZE}
 
 
 Shapes = dict[str, tuple[tuple[int, ...], type[np.generic]]]  # of buffers, by name

@@ -17,7 +17,7 @@ from gpu_aco.backends.source import all_sources
 from gpu_aco.backends.timed import KernelTimes
 from gpu_aco.bound.held_karp import bounds
 from gpu_aco.doctor import Finding
-from gpu_aco.doctor.cases import CASES, LARGE_CASES, LIVE_CASES, SMALL_CASES, Case
+from gpu_aco.doctor.cases import BOUND_CASES, CASES, LARGE_CASES, LIVE_CASES, SMALL_CASES, Case
 from gpu_aco.errors import BackendError
 from gpu_aco.instance import encode
 from gpu_aco.live import search as live
@@ -32,7 +32,6 @@ from gpu_aco.small.schedule import Schedule
 from gpu_aco.small.station import Station
 from gpu_aco.small.tasks import task_for
 
-_BOUND = {"construction": "bound"}
 _THREADS = 4
 _TRAILS_UP_TO = 2000  # nodes, since trails come as a full matrix
 _NUMPY_TOLERANCE = 0.1  # on the mean length of all ants, since its random numbers are its own
@@ -118,7 +117,7 @@ class _Comparison:
             try:
                 if device and case.is_small():
                     traces.append(trace_small(device, case.problem()))
-                elif device and case.settings == _BOUND:
+                elif device and case.is_bound():
                     traces.append(trace_bound(device, case.problem()))
                 elif device and case.is_live():
                     traces.append(trace_live(device, case.problem()))
@@ -159,8 +158,7 @@ class _Comparison:
 
 
 def compare_backends(card: int, has_compiler: bool) -> Iterator[Finding]:
-    bounded = [case._replace(settings=_BOUND) for case in SMALL_CASES]
-    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES, *bounded, *LIVE_CASES])
+    comparison = _Comparison([*CASES, *LARGE_CASES, *SMALL_CASES, *BOUND_CASES, *LIVE_CASES])
 
     def cpu() -> str:
         with closing(CpuDevice(1)) as single, closing(CpuDevice(_THREADS)) as threaded:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_aco.engines.fleet.defaults import CROWD
 from gpu_aco.problem import Problem, generate
 
 
@@ -42,9 +43,11 @@ FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts}
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
 _CLASSIC = {"construction": "full", "local_search": "none"}
 _SMALL = {"construction": "small"}
+_BOUND = {"construction": "bound"}
 _LIVE = {"construction": "live"}
 _PATCH = {"construction": "patch", "local_search": "lk"}
 FLEET = {"construction": "patch", "local_search": "auto", "ants": 1, "runs": 1, "iterations": 2}
+CROWDS = {"ants": CROWD}
 
 
 class Case(NamedTuple):
@@ -65,6 +68,9 @@ class Case(NamedTuple):
     def is_small(self) -> bool:
         """Whether it is for one team of gpu_aco/small, and not for an engine."""
         return self.settings == _SMALL
+
+    def is_bound(self) -> bool:
+        return self.settings == _BOUND
 
     def is_live(self) -> bool:
         return self.settings == _LIVE
@@ -88,18 +94,20 @@ CASES = [
     Case("directed", _PATCH, 24),
     Case("sop", _PATCH | {"mapping": "warp", "ants": 1, "runs": 1}, 16),
     Case("sop", _PATCH | {"mapping": "thread", "ants": 1}, 16),
-    Case("deliveries", FLEET | {"mapping": "warp"}, 24),
-    Case("shifts", FLEET | {"mapping": "thread"}, 24),
+    Case("deliveries", FLEET | CROWDS, 12),
+    Case("shifts", FLEET, 24),
 ]
 # For the kernels of small problems: each kind with nodes to search, and with few enough to prove.
 SMALL_CASES = [
     Case(kind, _SMALL, nodes) for kind in ("tsp", "path", "atsp", "sop") for nodes in (7, 35)
 ]
+BOUND_CASES = [case._replace(settings=_BOUND) for case in SMALL_CASES]
 LIVE_CASES = [Case(kind, _LIVE, 24) for kind in ("path", "atsp")]
 # With several regions, whose tours must be joined. They are too slow for the test device.
 LARGE_CASES = [
     Case("tsp", _PATCH | {"iterations": 40, "runs": 1}, 40_000),
     Case("atsp", _PATCH | {"iterations": 40, "runs": 1}, 2600),
     Case("deliveries", FLEET | {"ants": 8}, 20_000),
-    Case("shifts", FLEET | {"ants": 8}, 1000),
+    Case("deliveries", FLEET | CROWDS, 2000),
+    Case("shifts", FLEET | CROWDS, 1000),
 ]

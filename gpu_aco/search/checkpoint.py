@@ -112,7 +112,10 @@ class Checkpoint:
 
     def _check_fit(self, header: dict[str, Any], saved: Saved) -> None:
         if header["fingerprint"] != self._problem.fingerprint:
-            raise self._refusal(f"this checkpoint is for another problem, {header['name']!r}")
+            other = f"another problem, {header['name']!r}"
+            if header["name"] == self._problem.name:
+                other += ": its data, or an option that defines it, has changed"
+            raise self._refusal(f"this checkpoint is for {other}")
         if header["family"] != self._family:
             raise self._refusal("the numpy backend and the others cannot share a checkpoint")
         asked = saved.options

@@ -9,10 +9,20 @@ import numpy as np
 
 from gpu_aco.engines.interface import NO_TOUR, Engine, Floats, Share
 from gpu_aco.instance import Instance
+from gpu_aco.problem import Problem
+from gpu_aco.problem.plans import as_plan
 from gpu_aco.result import Improvement, Progress
 from gpu_aco.settings.budget import Budget, Halted
 
 Callback = Callable[[Progress], object]
+
+
+def verified(problem: Problem, tour: Sequence[int]) -> Sequence[int]:
+    """A user's tour as engines take it. A fleet's may be a list of routes too."""
+    problem.verify(tour)
+    if not problem.fleet:
+        return tour
+    return as_plan(problem, tour).tolist() or [problem.fleet.depot]
 
 
 @dataclass
@@ -118,8 +128,7 @@ class Loop:
         return self.engine.trails(before_smoothing)[np.ix_(numbers, numbers)]
 
     def _offer(self, tour: Sequence[int]) -> None:
-        self.instance.problem.verify(tour)
-        self.offer(tour)
+        self.offer(verified(self.instance.problem, tour))
         self._record()
 
     def _join(self, tour: Sequence[int], share: tuple[float, float]) -> None:

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from gpu_aco.backends.choose import open_device
 from gpu_aco.bound.proof import Proof
 from gpu_aco.errors import BackendError, InputError
-from gpu_aco.problem import Problem, plans
+from gpu_aco.problem import Problem
 from gpu_aco.result import Result
 from gpu_aco.search import quick
 from gpu_aco.search.auto.judge import Judge
 from gpu_aco.search.checkpoint import first_start
-from gpu_aco.search.loop import Callback
+from gpu_aco.search.loop import Callback, verified
 from gpu_aco.search.search import Search
 from gpu_aco.settings.budget import Budget
 from gpu_aco.settings.options import Options, given_or
@@ -98,9 +98,7 @@ def solve(
         del given["problem"]
         return solve_from_previous(solve, problem, given)
     if initial_tour is not None:
-        problem.verify(initial_tour)
-        if problem.fleet:  # which takes a list of routes too
-            initial_tour = plans.as_plan(problem, initial_tour).tolist() or [problem.fleet.depot]
+        initial_tour = verified(problem, initial_tour)
     if resume and checkpoint is None:
         raise InputError("resume needs a checkpoint file")
 

@@ -29,7 +29,7 @@ class Parameters:
     mapping: str = "auto"
     # For patch construction only:
     sources: int = 0  # the most tours that a run works on at once
-    side_by_side: int = 0  # the sources that take the device no longer than one
+    side_by_side: int = 0  # the sources, or a fleet's ants, that take no longer than one
     ascent_steps: int = 0  # toward the nodes' potentials; 0 for candidates by plain nearness
     effort: int = 0  # the work of a run that has no limit, in its engine's unit
 

@@ -23,51 +23,36 @@ struct Drafts {
 
 // The memory of the teams of one launch.
 struct Workshop {
-    Desk* desks;
-    u16* row_stops;   // [teams][rows][stride]
-    int* row_prices;  // the same
-    i64* row_clocks;  // [teams][rows][CLOCKS][stride], if the fleet is timed
-    int rows;
-    int stride;
+    Proposal* proposals;  // [teams][crowd]
+    u16* row_stops;       // [teams][rows × stride]
+    int* row_prices;      // the same
+    i64* row_clocks;      // [teams][clocks][rows × stride]
+    Shape shape;
+    int clocks;  // those that the rules need
 };
 
-template <class Team>
-DEVICE void anneal(Team team, const Drafts& drafts, const Workshop& shop, const Atlas& atlas,
-                   const Climate& climate, u64 seed) {
-    if (team.idle()) return;
+INLINING KERNEL void anneal(HalfBlock team, Drafts drafts, Workshop shop, Atlas atlas,
+                            Climate climate, u64 seed) {
+    TEAM_LOCAL Desk desk;
     const i64 item = team.item(), slot = item - (i64)atlas.first_region * drafts.sources;
-    const i64 offset = slot * shop.rows * shop.stride;
+    const i64 offset = slot * shop.shape.rows * shop.shape.stride;
     const Region region(atlas, item / drafts.sources);
-    Desk& desk = shop.desks[slot];
-    Source<Team> source{
-        {team, region, desk.garage, shop.row_stops + offset, shop.row_prices + offset,
-         shop.row_clocks + CLOCKS * offset * atlas.rules.timed, shop.stride, climate.objective},
-        desk,
-        climate};
+    const Rows rows{region, shop.row_stops + offset, shop.row_prices + offset,
+                    shop.row_clocks + offset * shop.clocks, shop.shape};
+    Plan plan{rows, desk.garage, climate.objective};
+    Source source{team, plan, desk.claims, shop.proposals + slot * shop.shape.crowd, climate};
     source.begin();
     const Random random = Random{seed}.branch(item);
-    for (int ant = 0; ant < region.extent.ants; ++ant) source.send_ant({random.branch(ant)});
+    for (int left = region.extent.steps; left > 0; --left) source.step(left, random.branch(left));
 
     for (int draft = LAST; draft <= BEST; ++draft) {
         int* nodes = drafts.nodes_of((int)(item % drafts.sources), draft) + region.extent.first;
-        source.routes.hand_in(nodes, drafts.sizes_of(item, draft), draft == BEST);
+        plan.hand_in(team, nodes, drafts.sizes_of(item, draft), draft == BEST);
     }
     if (team.lane() > 0) return;
-    drafts.standings[2 * item + LAST] = {source.absent, source.routes.energy, 0};
+    drafts.standings[2 * item + LAST] = {plan.absent, plan.energy, 0};
     drafts.standings[2 * item + BEST] = source.best;
 }
-
-INLINING KERNEL void anneal_by_warp(SoloWarp warp, Drafts drafts, Workshop shop, Atlas atlas,
-                                    Climate climate, u64 seed) {
-    anneal(warp, drafts, shop, atlas, climate, seed);
-}
-
-#if ON_GPU
-KERNEL void anneal_by_thread(Thread thread, Drafts drafts, Workshop shop, Atlas atlas,
-                             Climate climate, u64 seed) {
-    anneal(thread, drafts, shop, atlas, climate, seed);
-}
-#endif
 
 // One warp for each draft of each region. The winner's nodes take the place of the first source's.
 KERNEL void choose_sources(Warp warp, int* chosen_sizes /* [regions][2][MOST_VEHICLES] */,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "region.cuh"
-#include "team.cuh"
+#include "rows.cuh"
 
 // Windows need only the first two. The others serve a limit on the duration.
 enum Clock { HEAD_READY, TAIL_DUE, HEAD_BUSY, HEAD_DUE, TAIL_BUSY, TAIL_READY, CLOCKS };
@@ -10,11 +10,11 @@ enum Clock { HEAD_READY, TAIL_DUE, HEAD_BUSY, HEAD_DUE, TAIL_BUSY, TAIL_READY, C
 // Head i ends i places after START, and tail i begins i places before END. So an insertion leaves
 // the heads before it and the tails after it where they are.
 struct Clocks {
-    i64* times;  // [CLOCKS][stride]
-    int stride;
-    bool limited;  // in duration
+    Row<i64> times;  // of the first clock
+    int apart;       // the distance to the row of the next
+    bool limited;    // in duration
 
-    DEVICE i64& at(int clock, int i) const { return times[clock * stride + i]; }
+    DEVICE i64& at(int clock, int i) const { return Row<i64>{times.first + clock * apart}[i]; }
 
     DEVICE Span head(int i) const {
         if (!limited) return {0, at(HEAD_READY, i), NO_LIMIT};
@@ -33,13 +33,13 @@ struct Clocks {
     }
 
     // After the stops from place `first` to `last` have changed.
-    DEVICE void set(const Region& region, const u16* stops, int edges, int first, int last) const {
+    DEVICE void set(const Region& region, Row<u16> stops, int edges, int first, int last) const {
         limited ? walk<true>(region, stops, edges, first, last)
                 : walk<false>(region, stops, edges, first, last);
     }
 
     template <bool LIMITED>
-    DEVICE void walk(const Region& region, const u16* stops, int edges, int first, int last) const {
+    DEVICE void walk(const Region& region, Row<u16> stops, int edges, int first, int last) const {
         const Stop* about = region.stops;
         const i64* travel = region.times;
         const int size = region.size;

@@ -27,7 +27,6 @@ struct Furnisher {
         own.node = node;
         if (stop < FIRST_STOP) return;
         own.guide = stop_at(advice.guides[node]), own.appeal = advice.appeals[node];
-        own.pinned = hides_after(stop) || hides_after(stop - 1);
 
         const auto rising = [&](i64 x) { return ((u32)bits_of((float)x) & KEY_BITS) | stop; };
         const auto falling = [&](i64 x) { return rising(x) ^ (0x7fffffff & KEY_BITS); };
@@ -35,6 +34,10 @@ struct Furnisher {
         own.keys[FAR_FIRST] = falling(fleet.price(fleet.depot, node));
         own.keys[NEAR_FIRST] = rising(fleet.price(fleet.depot, node));
         own.keys[URGENT_FIRST] = rising(own.span.due - own.span.ready + own.span.busy);
+        own.keys[SHUFFLED] = stop;
+        if (hides_after(stop) || hides_after(stop - 1)) {
+            for (u32& key : own.keys) key = PINNED;
+        }
 
         u16* near = region.near(stop);
         int found = 0;

@@ -10,15 +10,16 @@
 #include "rules.cuh"
 
 constexpr int START = 0, END = 1, FIRST_STOP = 2;
-constexpr int MOST_NODES = 512;
+constexpr int MOST_NODES = 256;
 constexpr u32 KEY_BITS = ~(u32)(MOST_NODES - 1);  // of a word whose other bits hold a stop
+constexpr u32 PINNED = ~0u;                       // such a word, for a stop that cannot move
 constexpr int MOST_VEHICLES = 63;                 // a word has a bit for each route,
 constexpr int ABSENT = MOST_VEHICLES;             // and one for the stops that have none
 constexpr int MOST_NEIGHBOURS = 32;
 constexpr int FIXED = -(1 << 30);  // the price of a fixed edge: no detour from it ever pays
 
 // The orders in which an ant may put stops back.
-enum Order { HEAVY_FIRST, FAR_FIRST, NEAR_FIRST, URGENT_FIRST, SHUFFLED };
+enum Order { HEAVY_FIRST, FAR_FIRST, NEAR_FIRST, URGENT_FIRST, SHUFFLED, ORDERS };
 
 // Where a region lies in the arrays of a `Division`.
 struct Extent {
@@ -27,7 +28,7 @@ struct Extent {
     int vehicles;  // that it may use
     int first;     // among the stops
     int end;
-    int ants;
+    int steps;  // of each of its sources
 };
 
 // A plan, region by region.
@@ -42,11 +43,10 @@ struct Division {
 struct Stop {
     Span span;
     i64 demand;
-    i64 hidden;          // what its fixed edge adds to a length, beyond the price FIXED
-    u32 keys[SHUFFLED];  // for each order, with the stop in the low bits
-    u16 guide;           // the stop whose route it may follow, or START
-    u8 appeal;           // the chance, of 255, that an ant which draws it begins there
-    u8 pinned;
+    i64 hidden;        // what its fixed edge adds to a length, beyond the price FIXED
+    u32 keys[ORDERS];  // with the stop in the low bits
+    u16 guide;         // the stop whose route it may follow, or START
+    u8 appeal;         // the chance, of 255, that an ant which draws it begins there
     int node;
 };
 

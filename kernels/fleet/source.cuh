@@ -1,19 +1,17 @@
-// A source is one copy of a region's routes. Its ants go one after another, and it keeps the
-// outcome of each as annealing decides.
+// A source is one copy of a region's routes. In a step, a crowd of ants all try to change it, each
+// in a patch of its own. On the CPU a crowd is usually one ant.
+//
+// The ants that annealing lets through then claim their routes, and the source adopts every patch
+// that has won all of its claims:
+//
+//     ant 0   reorders   . b . .        loses b, since a trade goes first
+//     ant 1   trades     a b . .        adopted
+//     ant 2   reorders   . . . d        adopted
 #pragma once
 
-#include "../common/keys.cuh"
-#include "recreate.cuh"
-#include "ruin.cuh"
+#include "ant.cuh"
 
-constexpr int THOROUGH_EVERY = 8;  // such an ant tries all routes, and never gives up early
-// Now and then an ant does not take the best place. Of so many insertions, one passes over it,
-constexpr int WHIMS = 64;
-constexpr int FOLLOWING = 2;  // these follow a trail to a route,
-constexpr int OPENING = 2;    // and these, if the ant's first, take an unused vehicle
-
-constexpr i64 ABSENCE = 1LL << 44;   // what an absent stop costs: more than any plan's length
-constexpr int MOST_ABSENCES = 4096;  // that add to it, a sixteenth each
+constexpr int LARGEST_CROWD = 128;
 
 // Less is better, in this order.
 struct Standing {
@@ -27,172 +25,98 @@ struct Standing {
     }
 };
 
-// What one team works on.
-struct Desk {
-    Garage garage;
-    Hand hand;
-    u32 keys[MOST_REMOVED];
-    u16 queue[MOST_REMOVED];   // the hand, in order
-    u16 left[MOST_REMOVED];    // those for which the ant found no place
-    u16 absent[MOST_NODES];    // before this ant
-    u16 absences[MOST_NODES];  // how often each has been left
-};
-
 struct Climate {
     double temperature;  // in prices
     int insists;         // whether a stop costs more the more often it has been left
     Objective objective;
 };
 
-template <class Team>
+// What a team keeps in its fast memory.
+struct Desk {
+    Garage garage;
+    u64 claims[ABSENT + 1];  // the least for each route, and for the absent stops
+};
+
 struct Source {
-    Routes<Team> routes;
-    Desk& desk;
+    const HalfBlock team;
+    Plan& plan;
+    u64* claims;
+    Proposal* proposals;  // [crowd]
     const Climate& climate;
-    const Team team = routes.team;
-    const Region& region = routes.region;
-    int absent = 0;
-    int untried = 0;  // of those, by an ant that only inserts
+    const Region& region = plan.region;
+    const int crowd = plan.rows.shape.crowd;
+    int untried = 0;  // of the absent stops, by ants that only insert
     int longest_string = 1;
     u64 unnoted = 0;  // the routes that differ from the best plan's
     Standing best = {ENDLESS, 0, 0};
 
     DEVICE Standing standing() const {
-        if (!climate.objective.weight) return {absent, routes.energy, 0};
-        return {absent, routes.lengths(Max()), routes.lengths(Sum())};
+        if (!climate.objective.weight) return {plan.absent, plan.energy, 0};
+        return {plan.absent, plan.lengths(Max()), plan.lengths(Sum())};
     }
-    DEVICE i64 penalty(int stop) const { return ABSENCE + ABSENCE / 16 * desk.absences[stop]; }
 
     DEVICE void begin() {
-        share(team, 0, region.size, [&](int stop) {
-            desk.hand.holds[stop] = 0, desk.absences[stop] = 0, desk.garage.place_of[stop] = 0;
-        });
-        routes.take_over();
-        unnoted = bit(region.extent.vehicles) - 1;
+        share(team, 0, ABSENT + 1, [&](int r) { claims[r] = ~0ULL; });
+        plan.take_over(team);
         const int placed = region.first_of(region.extent.routes) - FIRST_STOP;
         longest_string =
             greater(1, lesser(placed / greater(region.extent.routes, 1), LONGEST_STRING));
-        list_absent();
-        untried = absent;
-        note_if_best();
+        untried = plan.absent;
+        note_if_best(bit(region.extent.vehicles) - 1);
     }
 
-    DEVICE void send_ant(Dice dice) {
-        const i64 energy = routes.energy;
-        const bool thorough = dice.below(THOROUGH_EVERY) == 0;
-        i64 bar = energy - (i64)(climate.temperature * logarithm(dice.fraction()));
-
-        Ruin<Team> ruin{routes, desk.hand, dice};
-        if (untried) {  // An ant that places a stop is kept at any length, so it begins gently.
-            ruin.take(desk.absent[--untried]);
-        } else {
-            const int seed = choose_seed(ruin, dice);
-            ruin.around(seed, longest_string);
-        }
-        const i64 owed = line_up(ruin.count, dice);
-        bar += owed;
-
-        const Recreate<Team> recreate{routes, thorough};
-        int left = 0, done = 0;
-        for (; done < ruin.count && (thorough || routes.energy <= bar); ++done) {
-            const int stop = desk.queue[done];
-            const int whim = dice.below(WHIMS);
-            const u64 able = recreate.routes_with_room(stop, thorough || absent);
-            const u64 wanted = able & fancied(stop, whim, !done && !owed);
-            const Bid bid = recreate.choose(stop, wanted ? wanted : able, whim == 0);
-            if (bid.found()) {
-                routes.insert(bid.route(), bid.place(), stop);
-            } else {
-                bar -= penalty(stop);
-                alone(team, [&] { desk.left[left] = (u16)stop; });
-                ++left;
-            }
-        }
-
-        if (done == ruin.count && routes.energy <= bar && routes.keep_the_rules()) {
-            unnoted |= routes.touched;
-            routes.keep();
-            share(team, 0, left, [&](int i) { desk.garage.route_of[desk.left[i]] = ABSENT; });
-            if (owed || left) list_absent();
-            note_if_best();
-        } else {
-            routes.undo(energy);
-        }
-        if (absent && climate.insists) {
-            const int stop = desk.absent[dice.below(absent)];
-            alone(team, [&] { desk.absences[stop] += desk.absences[stop] < MOST_ABSENCES; });
-        }
-    }
-
-    // The routes that a whim puts before all others.
-    DEVICE u64 fancied(int stop, int whim, bool may_open) const {
-        if (may_open && whim && whim <= OPENING) return routes.empty & ~routes.touched;
-        return whim >= WHIMS - FOLLOWING ? bit(desk.garage.route_of[region[stop].guide]) : 0;
-    }
-
-    // Half of the ants also take an absent stop, and mostly make room where or when it is due.
-    DEVICE int choose_seed(Ruin<Team>& ruin, Dice& dice) const {
-        const int seed = appealing_stop(dice);
-        if (!absent || dice.below(2)) return seed;
-        const int wanted = desk.absent[dice.below(absent)], where = dice.below(3);
-        ruin.take(wanted);
-        if (where == 2 && region.rules.timed) return stop_at_the_time_of(wanted, seed);
-        return where ? wanted : seed;
-    }
-
-    DEVICE int appealing_stop(Dice& dice) const {
-        for (;;) {
-            const int stop = FIRST_STOP + dice.below(region.size - FIRST_STOP);
-            if (dice.below(255) < region[stop].appeal) return stop;
-        }
-    }
-
-    // In the route of another stop.
-    DEVICE int stop_at_the_time_of(int stop, int other) const {
-        if (desk.garage.route_of[other] == ABSENT) return stop;
-        const Route& route = routes[desk.garage.route_of[other]];
-        const int place =
-            routes.clocks(route.row).first_place_after(region[stop].span.ready, route.edges);
-        return routes.stops(route.row)[greater(place, 1)];
-    }
-
-    // Empties the hand into the queue. Returns the penalties of those that were absent.
-    DEVICE i64 line_up(int count, Dice& dice) {
-        // The odds of the orders are those of Christiaens and Vanden Berghe, and one for windows.
-        const int draw = dice.below(region.rules.timed ? 14 : 11);
-        const int order = draw < 4    ? SHUFFLED
-                          : draw < 8  ? HEAVY_FIRST
-                          : draw < 10 ? FAR_FIRST
-                          : draw < 11 ? NEAR_FIRST
-                                      : URGENT_FIRST;
-        const u32 salt = (u32)dice.below(1 << 30);
-        i64 owed = 0;
-        share(team, 0, MOST_REMOVED, [&](int i) { desk.keys[i] = ~0u; });
-        share(team, 0, count, [&](int i) {
-            const int stop = desk.hand.stops[i];
-            desk.hand.holds[stop] = false;
-            desk.keys[i] = order == SHUFFLED ? (scrambled(salt + stop) & KEY_BITS) | stop
-                                             : region[stop].keys[order];
-            if (absent && desk.garage.route_of[stop] == ABSENT) owed += penalty(stop);
+    // Steps count down, so the claims of each beat all earlier ones.
+    DEVICE void step(int steps_left, Random random) {
+        const Errand errand{random.branch(crowd), climate.temperature, longest_string,
+                            crowd > 1 ? TOUCHED_ROUTES : ROUTES_NEARBY};
+        share(team, 0, crowd, [&](int ant) {
+            Patch patch{plan, proposals[ant], ant};
+            patch.proposal.claimed = 0;
+            // An ant that places a stop is kept at any length, so they begin gently.
+            const int only_stop = ant < untried ? plan.garage.absent[untried - 1 - ant] : START;
+            const Dice spot = {random.branch(crowd + 1 + ant / WEAVE)};
+            const Offer offer = Ant{patch, errand, {random.branch(ant)}}.run(only_stop, spot);
+            const u64 claim = ((u64)steps_left * NOTHING + offer) * LARGEST_CROWD + ant;
+            for_each_bit(patch.proposal.claimed, [&](int r) { team.lower(claims + r, claim); });
         });
-        share(team, 0, count, [&](int i) {
-            int rank = 0;
-            for (int j = 0; j < MOST_REMOVED; ++j) rank += desk.keys[j] < desk.keys[i];
-            desk.queue[rank] = desk.hand.stops[i];
+        const u64 won = routes_won();
+        untried = greater(0, untried - (won & bit(ABSENT) ? claimant(ABSENT) + 1 : crowd));
+        if (won) {
+            plan.adopt(team, won, [&](int r) {
+                const Proposal& winner = proposals[claimant(r)];
+                return winner.routes[bits_below(winner.claimed, r)];
+            });
+            note_if_best(won & ~bit(ABSENT));
+        }
+        if (plan.absent && climate.insists) count_absences((int)random.below(plan.absent, ~0u));
+    }
+
+    // Of one absent stop for each ant, from the `first` on.
+    DEVICE void count_absences(int first) const {
+        share(team, 0, lesser(crowd, plan.absent), [&](int i) {
+            const int at = first + i < plan.absent ? first + i : first + i - plan.absent;
+            u16& absences = plan.garage.absences[plan.garage.absent[at]];
+            absences += absences < MOST_ABSENCES;
         });
-        return absent ? team.reduce(owed, Sum()) : 0;
     }
 
-    DEVICE void list_absent() {
-        absent = append(
-            team, desk.absent, 0, FIRST_STOP, region.size, [](int stop) { return stop; },
-            [&](int stop) { return desk.garage.route_of[stop] == ABSENT; });
+    DEVICE int claimant(int r) const { return (int)(claims[r] % LARGEST_CROWD); }
+
+    DEVICE u64 routes_won() const {
+        u64 won = 0;
+        share(team, 0, crowd, [&](int ant) {
+            bool wins = true;
+            for_each_bit(proposals[ant].claimed, [&](int r) { wins &= claimant(r) == ant; });
+            if (wins) won |= proposals[ant].claimed;
+        });
+        return team.reduce((i64)won, Or());
     }
 
-    DEVICE void note_if_best() {
+    DEVICE void note_if_best(u64 changed) {
+        unnoted |= changed;
         const Standing now = standing();
         if (!now.beats(best)) return;
-        routes.note_as_best(unnoted);
+        plan.note_as_best(team, unnoted);
         best = now, unnoted = 0;
     }
 };

@@ -82,7 +82,7 @@ struct Team {
         return x;
     }
 };
-typedef Team Thread, Warp, SoloWarp, Block;
+typedef Team Thread, Warp, SoloWarp, HalfBlock, Block;
 
 #ifdef __AVX2__
 constexpr int VECTOR = 8;

@@ -1,15 +1,15 @@
 // The primitives that kernels are written in, for CUDA. cpu.h holds their twins.
 //
-// A kernel's first parameter is the team that works on one item: a Thread, Warp, SoloWarp or Block.
-// The host reads it to shape the launch. Every lane of a team must reach each of its collective
-// operations (sync, reduce and the like), and each of them gives all lanes the same result.
+// A kernel's first parameter is the team that works on one item: a Thread, Warp, SoloWarp,
+// HalfBlock or Block. The host reads it to shape the launch. Every lane of a team must reach each
+// of its collective operations (sync, reduce and the like), which give all lanes the same result.
 
 #define ON_GPU 1
 #define KERNEL extern "C" __global__
 #define DEVICE __device__ __forceinline__
 #define OUTLINE __device__ __noinline__
 #define RESTRICT __restrict__
-#define TEAM_LOCAL __shared__  // one variable for a SoloWarp or a Block, in its fast memory
+#define TEAM_LOCAL __shared__  // one variable for a team with a block to itself, in its fast memory
 
 typedef long long i64;
 typedef unsigned long long u64;
@@ -143,6 +143,9 @@ struct Block {
         return through - x;
     }
 };
+
+// A block with half as many warps.
+typedef Block HalfBlock;
 
 // Bit b of the result is bit indices[b] of a set, for b below count, which is at most 32.
 DEVICE u32 bits_at(Warp warp, const u32* set, const int* indices, int count) {

@@ -3,7 +3,7 @@
 import pytest
 
 from gpu_aco.doctor.agreement import trace
-from gpu_aco.doctor.cases import FLEET, FLEETS, Case
+from gpu_aco.doctor.cases import CROWDS, FLEET, FLEETS, Case
 from gpu_aco.problem import generate
 
 
@@ -12,19 +12,18 @@ def small_regions(monkeypatch):
     """Several regions with several sources each, in few stops."""
     monkeypatch.setattr("gpu_aco.engines.fleet.workshop.region_stops", lambda _: 30)
     monkeypatch.setattr("gpu_aco.engines.fleet.division.FEWEST_ROUTES", 2)
-    monkeypatch.setattr("gpu_aco.engines.fleet.defaults._side_by_side", lambda *_: 6)
+    monkeypatch.setattr("gpu_aco.engines.fleet.defaults._sources", lambda *_: 4)
 
 
-@pytest.mark.parametrize(
-    ("kind", "mapping"), [("deliveries", "thread"), *((x, "warp") for x in FLEETS)]
-)
-def test_regions_and_sources(card, equals_cpu, small_regions, kind, mapping):
-    first, second = equals_cpu(card, Case(kind, FLEET | {"mapping": mapping}, 70)).lengths
+@pytest.mark.parametrize("ants", [{}, CROWDS], ids=["lone", "crowds"])
+@pytest.mark.parametrize("kind", FLEETS)
+def test_regions_and_sources(card, equals_cpu, small_regions, kind, ants):
+    first, second = equals_cpu(card, Case(kind, FLEET | ants, 50)).lengths
     assert first != second
 
 
 def test_long_routes_with_hidden_stops(card, cpu, monkeypatch):
-    monkeypatch.setattr("gpu_aco.engines.fleet.division.room_for", lambda _: 80)
+    monkeypatch.setattr("gpu_aco.engines.fleet.division.ROOM", 80)
     problem = generate.uniform(130, 1).with_fleet(vehicles=2, max_duration=7e6)
     options = Case("", FLEET).options()
     assert trace(card, problem, **options).difference(trace(cpu, problem, **options)) is None

@@ -36,7 +36,7 @@ class Climate(NamedTuple):
 
 
 class Cooling:
-    def __init__(self, first_plan: Plan, ants_per_stop: int, budget: Budget) -> None:
+    def __init__(self, first_plan: Plan, ants_per_stop: float, budget: Budget) -> None:
         legs = np.delete(first_plan.legs, first_plan.firsts)
         legs = legs if legs.any() else first_plan.legs
         self._leg = int(legs.sum()) / max(1, len(legs))

@@ -6,7 +6,6 @@ from typing import Any
 
 from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Device
-from gpu_aco.engines import choices
 from gpu_aco.engines.interface import Size
 from gpu_aco.errors import InputError
 from gpu_aco.instance.model import Instance
@@ -15,12 +14,13 @@ from gpu_aco.settings.options import Options, given_or
 from gpu_aco.settings.parameters import Parameters
 
 _REGION_STOPS = 200  # more have fewer borders, and tables that leave the cache
-_CARD_REGION_STOPS = 100  # a card has more to gain from many regions than from many sources
-MOST_THREADS = 64  # that get a source each. A wider search is shaped for a card
-_SOURCES_FOR_A_MULTIPROCESSOR = 16  # more hide its latencies, and crowd its cache
+_CROWDED_REGION_STOPS = 150  # fewer get more steps each, and have too few routes to trade between
+_MOST_THREADS = 64  # that get a source each
+_SOURCES_FOR_A_MULTIPROCESSOR = 1.5  # at most. More crowd its cache
+CROWD: int = constant("fleet/source.cuh", "LARGEST_CROWD")
+_CROWD_WORTH = 40  # in ants that go one after another, since some claim the same routes
 # For each stop in a round: more spare the host and the tables, fewer move the borders sooner.
 _ANTS, _FEWEST_ANTS, _MOST_ANTS = 24, 4, 256
-_CARD_ANTS = 12  # which keep a launch below a tenth of a second
 # Fewer would leave a small search to the host, and more a large one too few rounds to cool in.
 _ANTS_IN_A_ROUND = 1 << 11, 1 << 19
 _CANDIDATES: int = constant("fleet/region.cuh", "MOST_NEIGHBOURS")
@@ -28,38 +28,43 @@ _CANDIDATES: int = constant("fleet/region.cuh", "MOST_NEIGHBOURS")
 _TINY_EFFORT = 200  # for each pair of nodes
 _SMALL_EFFORT = 2000  # for each node
 _LARGE_EFFORT, _LARGE_EFFORT_BESIDE = 100, 1_000_000
-_ANT_SECONDS = 3e-6
+_ANT_SECONDS = 2e-6
 
 
 def choose(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
     n = instance.n
     if given_or(options.ants, 0) > _MOST_ANTS:
         raise InputError(f"ants must be at most {_MOST_ANTS} for a fleet, not {options.ants}")
-    side_by_side = _side_by_side(options, device)
-    on_card = side_by_side > MOST_THREADS
+    crowd = CROWD if _crowds(options, device) else 1
+    sources = _sources(options, device)
     return {
         "local_search": "2opt",  # as an ant crosses two gaps
-        "ants": _ants(n, options, on_card),
+        "ants": given_or(options.ants, CROWD) if crowd > 1 else _ants(n, options),
         "candidates": min(given_or(options.candidates, _CANDIDATES), _CANDIDATES, n - 1),
         "beta": given_or(options.beta, 1.0),
-        "sources": side_by_side,
-        "side_by_side": side_by_side,
+        "sources": sources,
+        "side_by_side": sources * crowd,
         "effort": _effort(n),
     }
 
 
-def _side_by_side(options: Options, device: Device | None) -> int:
-    if multiprocessors := choices.multiprocessors_for_a_run(options, device):
-        # Runs take turns, so each fills the card.
-        return round(_SOURCES_FOR_A_MULTIPROCESSOR * multiprocessors * options.runs)
-    if device is not None and options.time_limit is not None and options.iterations is None:
-        return min(device.threads, MOST_THREADS)
-    return 1
+def _crowds(options: Options, device: Device | None) -> bool:
+    if options.iterations is not None:  # which mean the same search on every device
+        return given_or(options.ants, 0) >= CROWD
+    return device is not None and device.card is not None
 
 
-def _ants(n: int, options: Options, on_card: bool = False) -> int:
+def _sources(options: Options, device: Device | None) -> int:
+    if device is None or options.iterations is not None:
+        return 1
+    if device.card:  # runs take turns, so each fills it
+        return round(_SOURCES_FOR_A_MULTIPROCESSOR * device.card.multiprocessors)
+    return min(device.threads, _MOST_THREADS) if options.time_limit is not None else 1
+
+
+def _ants(n: int, options: Options) -> int:
     fewest, most = _ANTS_IN_A_ROUND
-    ants = min(_CARD_ANTS if on_card else max(_ANTS, fewest // n), most // n)
+    ants = min(max(_ANTS, fewest // n), most // n)
     return given_or(options.ants, min(max(_FEWEST_ANTS, ants), _MOST_ANTS))
 
 
@@ -75,9 +80,18 @@ def rough_size(problem: Problem, options: Options, construction: str) -> Size | 
     return Size(n, ants * _ANT_SECONDS)
 
 
+def crowd_of(parameters: Parameters) -> int:
+    """The ants of a source's step."""
+    return parameters.side_by_side // parameters.sources
+
+
 def region_stops(parameters: Parameters) -> int:
-    return _CARD_REGION_STOPS if parameters.side_by_side > MOST_THREADS else _REGION_STOPS
+    return _CROWDED_REGION_STOPS if crowd_of(parameters) > 1 else _REGION_STOPS
+
+
+def worth_of_an_ant(parameters: Parameters) -> float:
+    return _CROWD_WORTH / CROWD if crowd_of(parameters) > 1 else 1
 
 
 def threads_to_fill(parameters: Parameters) -> int:
-    return 1 if parameters.side_by_side > MOST_THREADS else parameters.side_by_side
+    return parameters.sources if crowd_of(parameters) == 1 else 1

@@ -19,7 +19,8 @@ MOST_VEHICLES: int = constant(_FILE, "MOST_VEHICLES")
 # Of a region, give or take one of its largest. Few routes have little to trade between them.
 FEWEST_ROUTES, MOST_ROUTES = 5, 48
 _SPARE_VEHICLES = 4  # of a region, beside one for each absent stop
-_ROOM = 1.25  # for stops, against a region's usual size: more hides them less often
+# The most stops that take part in a region. The two ends of its routes take half of it at most.
+ROOM: int = constant(_FILE, "MOST_NODES") - constant(_FILE, "FIRST_STOP")
 _ABSENT_SHARE = 0.5  # of that room, at most
 # How often the stops that take part in long routes are those near in time, or near an absent one.
 _BY_TIME, _AROUND_ABSENT = 0.5, 0.5
@@ -37,11 +38,6 @@ class Division(NamedTuple):
     numbers: Indices
 
 
-def room_for(usual: int) -> int:
-    """The most stops that take part in a region."""
-    return max(math.ceil(_ROOM * usual), 4 * MOST_VEHICLES)
-
-
 def most_regions(n: int, usual: int, threads: int) -> int:
     return math.ceil(n / usual + n / MOST_ROUTES) + threads
 
@@ -50,9 +46,9 @@ class Divider:
     def __init__(self, instance: FleetInstance, usual: int, threads: int) -> None:
         """A region has `usual` stops. Their number is a multiple of `threads`, if they are more."""
         self._instance, self._usual, self._threads = instance, usual, threads
-        self._sites, self._room = _sites(instance), room_for(usual)
+        self._sites = _sites(instance)
 
-    def divide(self, plan: Plan, ants_per_stop: float, rng: np.random.Generator) -> Division:
+    def divide(self, plan: Plan, steps_per_stop: float, rng: np.random.Generator) -> Division:
         # Each absent stop goes where a route of no weight would.
         absent, routes = plan.absent, len(plan.sizes)
         drawn = plan.stops[plan.firsts + rng.integers(plan.sizes, size=(2, routes))]
@@ -80,7 +76,7 @@ class Divider:
         extents["first"], extents["end"] = bounds[first], bounds[first + used + 1]
         extents["vehicles"] = used + self._spare_vehicles(used, waiting, rng)
         takes_part = np.ones(len(stops), bool)
-        for extent in extents[extents["end"] - extents["first"] > self._room]:
+        for extent in extents[extents["end"] - extents["first"] > ROOM]:
             self._hide(
                 takes_part, stops, bounds[extent["first_route"] :][: extent["routes"] + 2], rng
             )
@@ -88,7 +84,7 @@ class Divider:
         spots, numbers = np.flatnonzero(takes_part), np.full(self._instance.n, -1, np.int32)
         numbers[stops[spots]] = np.arange(len(spots))
         firsts = spots.searchsorted(bounds)
-        extents["ants"] = np.ceil(ants_per_stop * (firsts[first + used + 1] - firsts[first]))
+        extents["steps"] = np.ceil(steps_per_stop * (firsts[first + used + 1] - firsts[first]))
         return Division(extents, stops, spots, firsts, numbers)
 
     def _spare_vehicles(self, used: Indices, waiting: Indices, rng: np.random.Generator) -> Indices:
@@ -120,8 +116,8 @@ class Divider:
         # A stop cannot move unless those beside it take part too.
         served[1:-1] = np.minimum(served[1:-1], np.minimum(served[:-2], served[2:]))
         served[bounds[:-2] - first] = served[bounds[1:-1] - 1 - first] = -1
-        waiting[waiting.argsort(kind="stable")[int(_ABSENT_SHARE * self._room) :]] = np.inf
-        takes_part[first + apart.argsort(kind="stable")[self._room :]] = False
+        waiting[waiting.argsort(kind="stable")[int(_ABSENT_SHARE * ROOM) :]] = np.inf
+        takes_part[first + apart.argsort(kind="stable")[ROOM:]] = False
 
 
 def _cells(sites: Floats, weights: Floats, count: int, rng: np.random.Generator) -> Indices:

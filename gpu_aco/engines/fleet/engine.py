@@ -10,7 +10,7 @@ from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import total_bytes
 from gpu_aco.engines.fleet import savings
 from gpu_aco.engines.fleet.cooling import INSISTS_UP_TO, WARM, Climate, Cooling
-from gpu_aco.engines.fleet.defaults import choose, rough_size
+from gpu_aco.engines.fleet.defaults import choose, rough_size, worth_of_an_ant
 from gpu_aco.engines.fleet.layout import buffers
 from gpu_aco.engines.fleet.plan import Plan
 from gpu_aco.engines.fleet.trails import TRAILED, Trails
@@ -72,7 +72,8 @@ class FleetEngine(Engine):
         self._instance, self._seed = instance, parameters.seed
         self._workshop = Workshop(device, instance, parameters, budget)
         plan, nearest = self._workshop.first_plan, self._workshop.nearest(TRAILED)
-        self._cooling = Cooling(plan, parameters.ants, budget)
+        self._worth = worth_of_an_ant(parameters)
+        self._cooling = Cooling(plan, parameters.ants * self._worth, budget)
         self._runs = [_Run(run, plan, plan, Trails(nearest, parameters)) for run in runs]
         self._under_way: list[Outcome] = []
         self.tours_built = np.zeros(len(runs), np.int64)
@@ -88,8 +89,8 @@ class FleetEngine(Engine):
 
     @property
     def work(self) -> int:
-        """In ants, of which those that only compete with each other count once."""
-        return int(self._work.min())
+        """In ants that go one after another. Sources that only compete count once."""
+        return int(self._work.min() * self._worth)
 
     def step(self, iteration: int) -> None:
         self._under_way = []

@@ -11,12 +11,9 @@ from gpu_aco.backends.device import Device
 from gpu_aco.engines.choices import set_up_check
 from gpu_aco.engines.fleet import savings
 from gpu_aco.engines.fleet.cooling import Climate
-from gpu_aco.engines.fleet.defaults import region_stops, threads_to_fill
-from gpu_aco.engines.fleet.division import (
-    Divider,
-    Division,
-)
-from gpu_aco.engines.fleet.layout import buffers
+from gpu_aco.engines.fleet.defaults import crowd_of, region_stops, threads_to_fill
+from gpu_aco.engines.fleet.division import Divider, Division
+from gpu_aco.engines.fleet.layout import buffers, rows_for_an_ant
 from gpu_aco.engines.fleet.plan import Indices, Plan
 from gpu_aco.engines.fleet.trails import Advice
 from gpu_aco.instance.fleet import FleetInstance
@@ -27,7 +24,7 @@ from gpu_aco.start.candidates import find_neighbours
 
 _FILES = ["fleet/anneal.cu", "fleet/furnish.cu", savings.FILE, "start/neighbours.cu"]
 # A round places only so many absent stops in a region, so while there are more, rounds are short.
-_MANY_ABSENT, _HURRIED_ANTS = 128, 3
+_MANY_ABSENT, _HURRIED_STEPS = 128, 3
 
 
 class Outcome(NamedTuple):
@@ -62,9 +59,7 @@ class Workshop:
         self.first_plan = savings.first_plan(program, instance, check)
 
         shapes = buffers(instance, parameters, device)
-        self._buffers = {
-            name: device.allocate(shape, np.dtype(dtype)) for name, (shape, dtype) in shapes.items()
-        }
+        self._buffers = program.allocate(shapes)
         find_neighbours(program, self._buffers["neighbours"], instance.n, check)
         program.scope.update(
             vars(parameters) | self._buffers | {"first_region": 0},
@@ -72,13 +67,15 @@ class Workshop:
             room=shapes["tables"][0][-1],
             rows=shapes["row_stops"][0][1],
             stride=shapes["row_stops"][0][-1],
+            clocks=shapes["row_clocks"][0][1],
+            rows_for_an_ant=rows_for_an_ant(parameters),
+            crowd=crowd_of(parameters),
             temperature=0,
             insists=False,
             goal=0,
             weight=0,
         )
-        team = "thread" if device.card and parameters.mapping == "thread" else "warp"
-        self._anneal = program.kernel(f"anneal_by_{team}")
+        self._anneal = program.kernel("anneal")
         self._furnish = program.kernel("furnish_fleet_regions")
         self._choose = program.kernel("choose_sources")
         self._divider = Divider(instance, region_stops(parameters), threads_to_fill(parameters))
@@ -96,13 +93,14 @@ class Workshop:
         program, buffers, parameters = self._program, self._buffers, self._parameters
         self._round = None
         self._check()
-        hurries = len(plan.absent) > _MANY_ABSENT and climate().insists
-        ants = min(parameters.ants, _HURRIED_ANTS) if hurries else parameters.ants
-        division = self._divider.divide(plan, ants, rng)
+        steps = parameters.ants / crowd_of(parameters)  # for each stop
+        if len(plan.absent) > _MANY_ABSENT and climate().insists:
+            steps = min(steps, _HURRIED_STEPS)
+        division = self._divider.divide(plan, steps, rng)
         for name, array in (division._asdict() | advice._asdict()).items():
             program.write(buffers[name], array.view(np.uint8) if name == "extents" else array)
-        regions, teams = len(division.extents), buffers["desks"].shape[0]
-        sources = min(max(1, parameters.side_by_side // regions), buffers["nodes"].shape[0])
+        regions, teams = len(division.extents), buffers["proposals"].shape[0]
+        sources = min(max(1, parameters.sources // regions), buffers["nodes"].shape[0])
         seed = int(rng.integers(2**63))
         for first in range(0, regions, teams // sources):
             self._check()
@@ -133,4 +131,5 @@ class Workshop:
         )
         if regions < len(division.extents):
             last, best = last.completed_by(plan, done), best.completed_by(plan, done)
-        return [Outcome(last, best, int(extents["ants"].sum()), sources)]
+        ants = int(extents["steps"].sum()) * crowd_of(self._parameters)
+        return [Outcome(last, best, ants, sources)]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_aco import Problem, solve
+from gpu_aco.engines.fleet.defaults import CROWD
 from gpu_aco.problem.plans import standing
 
 
@@ -110,8 +111,16 @@ def test_the_best_plan_is_found(seed):
     assert standing(problem, result.tour)[:2] == pytest.approx(best_standing(problem))
 
 
+@pytest.mark.parametrize("seed", range(70))
+def test_crowds_find_the_best_plan(seed):
+    problem = random_problem(seed)
+    result = solve(problem, seed=seed, backend="cpu", threads=1, iterations=28, ants=CROWD)
+    assert standing(problem, result.tour)[:2] == pytest.approx(best_standing(problem))
+
+
+@pytest.mark.parametrize("ants", [2, CROWD])
 @pytest.mark.parametrize("seed", range(16))
-def test_plans_of_several_regions_keep_the_rules(seed):
+def test_plans_of_several_regions_keep_the_rules(seed, ants):
     problem, seen = random_problem(seed, 300), []
 
     def watch(progress):
@@ -120,7 +129,7 @@ def test_plans_of_several_regions_keep_the_rules(seed):
         assert progress.length == (math.inf if absent else pytest.approx(length))
         seen.append((absent, length))
 
-    solve(problem, seed=seed, backend="cpu", threads=1, iterations=3, ants=2, callback=watch)
+    solve(problem, seed=seed, backend="cpu", threads=1, iterations=3, ants=ants, callback=watch)
     assert seen == sorted(seen, reverse=True)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from gpu_aco import InputError, Problem, solve, solve_many
+from gpu_aco.engines.fleet.defaults import CROWD
 from gpu_aco.problem import generate
-from gpu_aco.problem.plans import timetable
+from gpu_aco.problem.plans import routes_in, timetable
 from gpu_aco.settings.budget import Budget, Halted
 
 DELIVERIES = generate.deliveries(600, 1)
@@ -99,6 +100,10 @@ def test_a_plan_that_leaves_stops_out_meets_no_target():
     assert (result.stop_reason, len(result.left_out)) == ("iterations", 99)
 
 
+def test_a_crowd_places_every_stop_of_an_empty_plan():
+    assert run(DELIVERIES, iterations=4, ants=CROWD, initial_tour=[0]).left_out == {}
+
+
 def test_one_vehicle_with_windows_drives_the_only_order():
     order = np.random.default_rng(1).permutation(np.arange(1, 300))
     problem = generate.uniform(300, 1).with_fleet(vehicles=1)
@@ -140,6 +145,12 @@ def test_a_round_that_is_cut_short_still_counts(monkeypatch):
     assert (result.iterations, result.left_out) == (3, {})
     assert looks[0].tours_built < result.tours_built < looks[0].tours_built * 4 / 3
     assert result.length < looks[0].length
+
+
+def test_a_list_of_routes_may_be_offered():
+    routes = run(DELIVERIES, iterations=12)
+    stops = routes_in(DELIVERIES, routes.tour)
+    assert run(DELIVERIES, iterations=1, callback=lambda x: x.offer(stops)).length == routes.length
 
 
 def test_a_batch_may_hold_fleets():

@@ -1,0 +1,90 @@
+// A plan as one ant sees it: the routes that it has touched are its own, and the rest the source's.
+// So many ants can work on one plan at once, and one that fails has nothing to undo.
+#pragma once
+
+#include "plan.cuh"
+
+constexpr int MOST_TOUCHED = 16;  // routes, for each of which an ant has a row
+
+// What an ant leaves for its source.
+struct Proposal {
+    u64 claimed;                 // the routes that it wants to replace
+    Route routes[MOST_TOUCHED];  // in the order of their numbers
+};
+
+struct Patch {
+    const Plan& plan;
+    Proposal& proposal;
+    const int ant;  // in its crowd
+    const Rows& rows = plan.rows;
+    const Region& region = plan.region;
+    u64 touched = 0;
+    i64 change = 0;  // in energy
+
+    DEVICE const Route& operator[](int r) const { return touched & bit(r) ? own(r) : plan[r]; }
+    DEVICE Route& own(int r) const { return proposal.routes[bits_below(touched, r)]; }
+    DEVICE int spare_rows() const { return rows.shape.rows_for_an_ant - count_wide_bits(touched); }
+    DEVICE u64 unused() const { return plan.empty & ~touched; }
+
+    // Gives the route a row, which the caller fills.
+    DEVICE Route& touch(int r) {
+        const int before = count_wide_bits(touched), slot = bits_below(touched, r);
+        ROLLED
+        for (int i = before; i > slot; --i) proposal.routes[i] = proposal.routes[i - 1];
+        Route& route = proposal.routes[slot] = plan[r];
+        route.row = rows.of_ant(ant, before), touched |= bit(r);
+        return route;
+    }
+
+    DEVICE Route& writable(int r) {
+        if (touched & bit(r)) return own(r);
+        const Route& old = plan[r];
+        const int row = touch(r).row;
+        move_up(rows.stops(row), rows.prices(row), rows.stops(old.row), rows.prices(old.row),
+                old.edges + 1);
+        ROLLED
+        for (int i = 0; region.rules.timed && i <= old.edges; ++i) {
+            rows.clocks(row).copy(i, rows.clocks(old.row));
+        }
+        return own(r);
+    }
+
+    // After its stops have been rewritten.
+    DEVICE void measure(int r) {
+        Route& route = own(r);
+        change -= plan.objective(route.length);
+        route = rows.measure(route.row, route.edges);
+        change += plan.objective(route.length);
+    }
+
+    // Puts a stop into the edge that leaves place p.
+    DEVICE void insert(int r, int p, int stop) {
+        Route& route = writable(r);
+        const Route old = route;
+        const Row<u16> list = rows.stops(old.row);
+        const Row<int> price = rows.prices(old.row);
+        const int there = region.inward[stop * region.size + list[p]];
+        const int onward = region.price(stop, list[p + 1]);
+        const i64 length = old.length + there + onward - price[p];
+        move_up(list + (p + 2), price + (p + 2), list + (p + 1), price + (p + 1), old.edges - p);
+        list[p + 1] = (u16)stop, price[p] = there, price[p + 1] = onward;
+        route = {old.room - region[stop].demand, length, old.row, old.edges + 1};
+        change += plan.objective(length) - plan.objective(old.length);
+        if (region.rules.timed) rows.clocks(old.row).set(region, list, old.edges + 1, p + 1, p + 1);
+    }
+
+    // Whether some route has gained or lost stops or load.
+    DEVICE bool trades() const {
+        bool found = false;
+        for_each_bit(touched, [&](int r) {
+            found |= own(r).room != plan[r].room || own(r).edges != plan[r].edges;
+        });
+        return found;
+    }
+
+    DEVICE bool keeps_the_rules() const {
+        bool kept = true;
+        for_each_bit(touched, [&](int r) { kept &= rows.keeps_the_rules(own(r)); });
+        return kept;
+    }
+};
