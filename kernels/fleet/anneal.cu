@@ -31,8 +31,8 @@ struct Workshop {
     int clocks;  // those that the rules need
 };
 
-INLINING KERNEL void anneal(HalfBlock team, Drafts drafts, Workshop shop, Atlas atlas,
-                            Climate climate, u64 seed) {
+KERNEL void anneal(HalfBlock team, Drafts drafts, Workshop shop, Atlas atlas, Climate climate,
+                   u64 seed) {
     TEAM_LOCAL Desk desk;
     const i64 item = team.item(), slot = item - (i64)atlas.first_region * drafts.sources;
     const i64 offset = slot * shop.shape.rows * shop.shape.stride;

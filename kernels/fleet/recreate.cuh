@@ -54,7 +54,7 @@ struct Recreate {
         const Objective& objective = plan.objective;
         const bool weighed = objective.weight;
         i64 best = weighed ? ENDLESS : bar;
-        for_each_bit(among, [&](int r) {
+        for_each_bit(among, [&](int r) INLINED {
             const Route& route = patch[r];
             if (route.room < demand) return;
             const i64 key = cheapest_in(route, r, stop, weighed ? bar : best);

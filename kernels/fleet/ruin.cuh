@@ -57,7 +57,7 @@ struct Ruin {
         }
         for_each_bit(ruined, [&](int r) { close_gaps(r); });
         if (cut > 1 && crosses) cross(closed(first), closed(latest));
-        for_each_bit(ruined, [&](int r) { patch.measure(r); });
+        for_each_bit(ruined, [&](int r) INLINED { patch.measure(r); });
     }
 
     DEVICE bool is_apart(Gap gap, Gap other) const {

@@ -69,7 +69,7 @@ struct Source {
     DEVICE void step(int steps_left, Random random) {
         const Errand errand{random.branch(crowd), climate.temperature, longest_string,
                             crowd > 1 ? TOUCHED_ROUTES : ROUTES_NEARBY};
-        share(team, 0, crowd, [&](int ant) {
+        share(team, 0, crowd, [&](int ant) INLINED {
             Patch patch{plan, proposals[ant], ant};
             patch.proposal.claimed = 0;
             // An ant that places a stop is kept at any length, so they begin gently.

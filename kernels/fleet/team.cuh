@@ -7,10 +7,10 @@
 // that stays a call forces all that it captures into memory.
 #if ON_GPU
 #define ROLLED _Pragma("unroll 1")
-#define INLINING
+#define INLINED
 #else
 #define ROLLED
-#define INLINING __attribute__((flatten, noinline))
+#define INLINED __attribute__((always_inline))
 #endif
 
 struct Or {
