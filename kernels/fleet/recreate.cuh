@@ -54,8 +54,7 @@ struct Recreate {
         const Objective& objective = plan.objective;
         const bool weighed = objective.weight;
         i64 best = weighed ? ENDLESS : bar;
-        for_each_bit(among, [&](int r) INLINED {
-            const Route& route = patch[r];
+        const auto bid = [&](int r, const Route& route) INLINED {
             if (route.room < demand) return;
             const i64 key = cheapest_in(route, r, stop, weighed ? bar : best);
             if (!weighed) {
@@ -65,7 +64,9 @@ struct Recreate {
                 const i64 more = objective(route.length + price) - objective(route.length) - price;
                 best = lesser(best, key + more * TAGS);
             }
-        });
+        };
+        for_each_bit(among & patch.touched, [&](int r) INLINED { bid(r, patch.own(r)); });
+        for_each_bit(among & ~patch.touched, [&](int r) INLINED { bid(r, plan[r]); });
         return {weighed || best < bar ? best : ENDLESS};
     }
 
