@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import os
 import platform
-import re
 import subprocess
 import tempfile
 from collections.abc import Callable
@@ -31,18 +30,16 @@ from benchmarks import (
 from benchmarks.bench import DOCS, Bench, solve
 from gpu_aco.atomic import write_atomically
 from gpu_aco.backends.compiler import compiler_command
-from gpu_aco.backends.host import available_cores
+from gpu_aco.backends.host import available_cores, processor_name
 from gpu_aco.problem import generate
 
 PAGE = DOCS / "benchmarks.md"
 
 
 def machine(bench: Bench) -> str:
-    info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.+)", info.read_text() if info.exists() else "")
     version = subprocess.run([compiler_command()[0], "--version"], capture_output=True, text=True)
     return (
-        f"{model[1] if model else platform.machine()}, {available_cores()} cores, "
+        f"{processor_name()}, {available_cores()} cores, "
         f"{platform.system()}, Python {platform.python_version()}, "
         f"{version.stdout.splitlines()[0]}. Each figure takes {len(bench.seeds)} seeds."
     )

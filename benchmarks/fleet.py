@@ -165,10 +165,14 @@ def fleet_large(bench: Bench) -> str:
     return _beside_pyvrp(bench, _cases(bench, "cvrp/[!X]*"), _LONG)
 
 
+def _generated(bench: Bench, customers: int) -> Case:
+    problem = generate.deliveries(customers + 1, bench.seeds[0])
+    return Case(problem.name, _write(bench, problem), "round", 1)
+
+
 def fleet_huge(bench: Bench) -> str:
     """The command fails unless its plan serves every customer."""
-    problems = [generate.deliveries(size + 1, bench.seeds[0]) for size in _SIZES]
-    cases = [Case(problem.name, _write(bench, problem), "round", 1) for problem in problems]
+    cases = [_generated(bench, size) for size in _SIZES]
     with ThreadPoolExecutor() as side_by_side:
         laps = list(side_by_side.map(lambda case: _ours(bench, case, _LONG), cases))
     rows = [
@@ -179,17 +183,21 @@ def fleet_huge(bench: Bench) -> str:
 
 
 def fleet_threads(bench: Bench) -> str:
+    def row(label: str, cases: list[Case], seconds: float) -> list[object]:
+        laps = [_ours(bench, case, seconds, threads=2) for case in cases]
+        gap = f"{mean(map(_gap, cases, laps)):.2f}%"
+        outcome = gap if cases[0].best_known > 1 else f"{laps[0].length:,}"
+        return [label, seconds, outcome, f"{max(lap.megabytes for lap in laps):,.0f}"]
+
     sets = [
-        ("the ten X instances", _ten(bench), _SHORT),
+        ("the X instances", _cases(bench, "cvrp/X-*"), _SHORT),
+        ("ten of them", _ten(bench), _LONG),
         ("with time windows", _cases(bench, "vrptw/*"), _WINDOWS),
         ("Belgian", _cases(bench, "cvrp/[!X]*"), _LONG),
+        (f"{_SIZES[-1]:,} customers", [_generated(bench, _SIZES[-1])], _LONG),
     ]
-    rows = [
-        [label, limit, f"{mean(_gap(x, _ours(bench, x, limit, threads=2)) for x in cases):.2f}"]
-        for label, cases, limit in sets
-        if cases
-    ]
-    return table(["two threads", "seconds", "mean gap, %"], rows) if rows else NOT_RUN
+    rows = [row(label, cases, seconds) for label, cases, seconds in sets if cases]
+    return table(["two threads", "seconds", "mean gap, or length", "peak MB"], rows)
 
 
 def fleet_ideas(bench: Bench) -> str:

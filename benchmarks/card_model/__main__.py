@@ -37,7 +37,10 @@ def _arguments() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add, mode = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
-    folders = os.environ.get("GPU_ACO_TSPLIB"), "../shared/tsplib", "../shared/instances"
+    folders = [
+        Path(os.environ.get(f"GPU_ACO_{name.upper()}") or f"../shared/{name}")
+        for name in ("tsplib", "instances")
+    ]
     mode("--workloads", nargs="+", metavar="WORKLOAD", help="in place of the standard ones")
     mode("--quick", metavar="WORKLOAD", help="only its kernels, with no run on two cores")
     mode("--doctor", action="store_true", help="rewrite the predictions of doctor --speed")
@@ -50,7 +53,7 @@ def _arguments() -> argparse.Namespace:
     add("--set", nargs="+", type=_setting, default=[], metavar="NAME=VALUE", help="for solve")
     add("--card", choices=["4090", "v100", "h100"], default="4090", help="that the host sees")
     add("--double-latencies", action="store_true")
-    add("--instances", nargs="+", type=Path, default=[Path(one) for one in folders if one])
+    add("--instances", nargs="+", type=Path, default=folders)
     add("--checkout", type=Path, help="model the package and the kernels of another checkout")
     add("--seed", type=int, default=1)
     asked = parser.parse_args()

@@ -34,6 +34,8 @@ struct Ruin {
         const int most = 16 * 4 * USUAL_REMOVED / (1 + longest) - 16;
         const int strings = lesser(1 + common.below(most) / 16, rows.shape.rows_for_an_ant - 2);
         const bool crosses = !common.below(CROSSING_EVERY) && !hand.count;
+        // Absent stops may fit only together, and without another that fits nowhere.
+        const bool choosy = plan.absent && dice.below(2);
         Dice lengths = {common.random.branch(common.thrown++)};
         Gap first = {}, latest = {ABSENT, 0};
         u64 ruined = 0;
@@ -44,7 +46,7 @@ struct Ruin {
                 const int stop = k < 0 ? seed : region.near(seed)[k];
                 gap = {plan.garage.route_of[stop], plan.garage.place_of[stop]};
                 if (gap.route == ABSENT) {
-                    if (hand.count < USUAL_REMOVED) hand.take(stop);
+                    if (hand.count < USUAL_REMOVED && (!choosy || dice.below(2))) hand.take(stop);
                 } else if (!(ruined & bit(gap.route)) ||
                            (is_apart(gap, first) && is_apart(gap, latest))) {
                     break;

@@ -67,8 +67,9 @@ struct Source {
 
     // Steps count down, so the claims of each beat all earlier ones.
     DEVICE void step(int steps_left, Random random) {
-        const Errand errand{random.branch(crowd), climate.temperature, longest_string,
-                            crowd > 1 ? TOUCHED_ROUTES : ROUTES_NEARBY};
+        // A crowd waits for the ant that tries the most routes. But windows need the choice.
+        const Reach reach = crowd > 1 && !region.rules.timed ? TOUCHED_ROUTES : ROUTES_NEARBY;
+        const Errand errand{random.branch(crowd), climate.temperature, longest_string, reach};
         share(team, 0, crowd, [&](int ant) INLINED {
             Patch patch{plan, proposals[ant], ant};
             patch.proposal.claimed = 0;

@@ -185,9 +185,8 @@ def test_cupy_loads_with_no_home_to_write_to(cupy, tmp_path):
 
 def doctor(capsys, monkeypatch):
     monkeypatch.setattr(agreement, "CASES", CASES[:2])
-    monkeypatch.setattr(agreement, "LARGE_CASES", [])
-    monkeypatch.setattr(agreement, "SMALL_CASES", [])
-    monkeypatch.setattr(agreement, "LIVE_CASES", [])
+    for others in "LARGE_CASES", "SMALL_CASES", "BOUND_CASES", "LIVE_CASES":
+        monkeypatch.setattr(agreement, others, [])
     code = main(["doctor"])
     lines = capsys.readouterr().out.splitlines()
     return code, {line[:9].strip(): " ".join(line[9:].split()) for line in lines}

@@ -8,6 +8,7 @@ from gpu_aco.backends.declared import constant
 from gpu_aco.backends.device import Device
 from gpu_aco.engines.interface import Size
 from gpu_aco.errors import InputError
+from gpu_aco.instance.fleet import FleetInstance
 from gpu_aco.instance.model import Instance
 from gpu_aco.problem import Problem
 from gpu_aco.settings.options import Options, given_or
@@ -32,14 +33,17 @@ _ANT_SECONDS = 2e-6
 
 
 def choose(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
+    assert isinstance(instance, FleetInstance)
     n = instance.n
     if given_or(options.ants, 0) > _MOST_ANTS:
         raise InputError(f"ants must be at most {_MOST_ANTS} for a fleet, not {options.ants}")
     crowd = CROWD if _crowds(options, device) else 1
     sources = _sources(options, device)
+    # Times make a step several times as long, and a launch should stay below a tenth of a second.
+    crowded_ants = given_or(options.ants, CROWD // 2 if instance.fleet.timed else CROWD)
     return {
         "local_search": "2opt",  # as an ant crosses two gaps
-        "ants": given_or(options.ants, CROWD) if crowd > 1 else _ants(n, options),
+        "ants": crowded_ants if crowd > 1 else _ants(n, options),
         "candidates": min(given_or(options.candidates, _CANDIDATES), _CANDIDATES, n - 1),
         "beta": given_or(options.beta, 1.0),
         "sources": sources,

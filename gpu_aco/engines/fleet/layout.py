@@ -15,6 +15,7 @@ from gpu_aco.settings.parameters import Parameters
 _FILE = "fleet/anneal.cu"
 _TEAMS_FOR_A_THREAD = 4  # in a launch: more even out the threads' loads, and answer a stop later
 _ROWS_IN_A_CROWD = 6  # for each ant: more let it touch more routes, and crowd the cache
+_MOST_CROWDS = 8  # on one region: more only compete, and take the card's bandwidth
 _MOST_DRAFTED = 1 << 22  # stops, in the drafts of sources beyond the first
 
 
@@ -35,6 +36,7 @@ def buffers(instance: FleetInstance, parameters: Parameters, device: Device | No
     items = max(regions, parameters.sources)
     teams = min(_most_teams(parameters, device), items)
     sources = min(parameters.sources, teams, 1 + _MOST_DRAFTED // n)
+    sources = min(sources, _MOST_CROWDS) if crowd > 1 else sources
     atlas = min(teams, regions)
     room = min(ROOM, n - 1) + 2
     rows = crowd * rows_for_an_ant(parameters) + 2 * min(instance.vehicles, MOST_VEHICLES)

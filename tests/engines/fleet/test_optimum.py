@@ -118,6 +118,16 @@ def test_crowds_find_the_best_plan(seed):
     assert standing(problem, result.tour)[:2] == pytest.approx(best_standing(problem))
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_best_plan_is_found_where_most_arcs_are_forbidden(seed):
+    rng = np.random.default_rng(seed)
+    matrix = np.where(rng.random((6, 6)) < 0.65, np.inf, rng.integers(1, 100, (6, 6)))
+    np.fill_diagonal(matrix, 0)
+    problem = Problem.from_matrix(matrix).with_fleet(vehicles=int(rng.integers(1, 4)))
+    result = solve(problem, seed=seed, backend="cpu", threads=1, iterations=28)
+    assert standing(problem, result.tour)[:2] == best_standing(problem)
+
+
 @pytest.mark.parametrize("ants", [2, CROWD])
 @pytest.mark.parametrize("seed", range(16))
 def test_plans_of_several_regions_keep_the_rules(seed, ants):
