@@ -17,6 +17,7 @@ _ANTS_FOR_FULL_HEAT = 1000  # for each stop. With fewer, the heat goes as their 
 # For each stop, times the root of their number. Longer cooling gains less than a second try, the
 # more so in small plans, whose tries differ most.
 _ANTS_FOR_A_CYCLE = 1000
+_MILDER = 0.5  # every other try, since full heat can melt a first plan whose layout is good
 WARM = 0.55  # the age at which a given plan begins: younger changes more of it
 INSISTS_UP_TO = 0.8  # the age to which placing every stop comes before the length
 _FIRST_CYCLE = 4  # iterations
@@ -67,6 +68,7 @@ class Cooling:
             rounds = 1 << (shifted.bit_length() - 1)
             self._spent = (shifted - rounds) / (rounds - 1)
         self._hot = _HOT * math.sqrt(min(max(rounds, 1) * self._ants / _ANTS_FOR_FULL_HEAT, 1))
+        self._hot *= _MILDER if self.cycle % 2 else 1
 
     def spent(self) -> float:
         """The share of the present cycle."""

@@ -42,6 +42,7 @@ def test_one_cooling_fills_the_budget_and_is_hotter_in_a_larger_one(monkeypatch,
 def test_a_long_time_has_several_cycles(monkeypatch):
     found = temperatures(monkeypatch, 384, nodes=4, time_limit=384)
     assert reheats(found) == [128, 256]
+    assert [found[128], found[256]] == pytest.approx([1, 2], rel=0.05)
 
 
 @pytest.mark.parametrize(
