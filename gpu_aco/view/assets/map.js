@@ -166,7 +166,9 @@ class RouteMap {
         if (across(i) < 0 || (i > 2 && across(i - 2) >= 0)) continue;
         const share = Math.max(0, across(i - 2) / (across(i - 2) - across(i)));
         const at = (axis) => line[i - 2 + axis] + share * (line[i + axis] - line[i - 2 + axis]);
-        pen.fillText(name, this.pixelX(at(0)) + 3, this.pixelY(at(1)) - (meridian ? 0 : 3));
+        const [x, y] = [this.pixelX(at(0)) + 3, this.pixelY(at(1)) - (meridian ? 0 : 3)];
+        // A name that is cut off reads as another number, and the bottom row is the meridians'.
+        if (meridian ? x >= 0 : y < this.height - 20) pen.fillText(name, x, y);
         break;
       }
     }
