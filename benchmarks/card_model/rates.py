@@ -20,7 +20,6 @@ class Rates:
     """A kernel's counts for each unit of work, kept apart for light and heavy blocks."""
 
     def __init__(self) -> None:
-        self.blocks_counted = 0
         self._work = np.zeros(_OCTAVES)
         self._counts = np.zeros((_OCTAVES, 2 * COUNTS.itemsize // 8))
         self._rates = self._counts.copy()
@@ -47,7 +46,6 @@ class Rates:
         nearest = known[abs(np.arange(_OCTAVES)[:, None] - known).argmin(axis=1)]
         self._rates = self._counts[nearest] / self._work[nearest, None]
         self._strange = abs(nearest - np.arange(_OCTAVES)) > 1
-        self.blocks_counted += len(counts)
         self._next_sample = _GROWTH * (self._done + work.sum())
 
     def scale(self, work: Work) -> tuple[Counts, Counts]:
