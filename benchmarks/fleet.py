@@ -8,8 +8,9 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import mean
@@ -88,8 +89,20 @@ def _cases(bench: Bench, pattern: str, count: int | None = None) -> list[Case]:
     ]
 
 
+def _fifty(bench: Bench) -> list[Case]:
+    return _cases(bench, "cvrp/X-*")
+
+
 def _ten(bench: Bench) -> list[Case]:
     return _cases(bench, "cvrp/X-*", 10)
+
+
+def _timed(bench: Bench) -> list[Case]:
+    return _cases(bench, "vrptw/*")
+
+
+def _belgian(bench: Bench) -> list[Case]:
+    return _cases(bench, "cvrp/[!X]*")
 
 
 def _ours(bench: Bench, case: Case, seconds: float, *options: object, threads: int = 1) -> Lap:
@@ -127,12 +140,16 @@ def _gap(case: Case, lap: Lap) -> float:
     return 100 * (lap.length / case.best_known - 1)
 
 
-def _beside_pyvrp(bench: Bench, cases: list[Case], seconds: float, group: int = 1) -> str:
-    """A row for each `group` of cases."""
-    if not cases or not find_spec("pyvrp"):
+def _beside_pyvrp(
+    bench: Bench, cases_of: Callable[[Bench], list[Case]], seconds: float, group: int = 1
+) -> str:
+    """A row for each `group` of cases, over all seeds. Each seed shuffles the customers anew."""
+    if not (cases := cases_of(bench)) or not find_spec("pyvrp"):
         return NOT_RUN
     _ours(bench, cases[0], _SHORT, "--iterations", 1)  # compiles the kernels
-    races = [(case, *_race(bench, case, seconds)) for case in cases]
+    seeded = [replace(bench, seeds=range(seed, seed + 1)) for seed in bench.seeds]
+    by_seed = [[(case, *_race(one, case, seconds)) for case in cases_of(one)] for one in seeded]
+    races = [race for of_a_case in zip(*by_seed, strict=True) for race in of_a_case]
 
     def row(label: str, some: list[tuple[Case, Lap, Lap]]) -> list[str]:
         sides = [[(case, laps[side]) for case, *laps in some] for side in (0, 1)]
@@ -143,26 +160,28 @@ def _beside_pyvrp(bench: Bench, cases: list[Case], seconds: float, group: int = 
             *(f"{max(lap.megabytes for _, lap in side):,.0f}" for side in sides),
         ]
 
-    groups = [races[first : first + group] for first in range(0, len(races), group)]
+    size = group * len(seeded)
+    groups = [races[first : first + size] for first in range(0, len(races), size)]
     rows = [row(" to ".join(dict.fromkeys((x[0][0].name, x[-1][0].name))), x) for x in groups]
     header = ["gap, %", "PyVRP's", "wall seconds", "PyVRP's", "peak MB", "PyVRP's"]
-    return table([f"at {seconds} s", *header], [*rows, row(f"all {len(races)}", races)])
+    title = f"at {seconds} s, {len(seeded)} seed{'s' * (len(seeded) > 1)}"
+    return table([title, *header], [*rows, row(f"all {len(cases)}", races)])
 
 
 def fleet_short(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _cases(bench, "cvrp/X-*"), _SHORT, group=10)
+    return _beside_pyvrp(bench, _fifty, _SHORT, group=10)
 
 
 def fleet_long(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _ten(bench), _LONG)
+    return _beside_pyvrp(bench, _ten, _LONG)
 
 
 def fleet_windows(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _cases(bench, "vrptw/*"), _WINDOWS)
+    return _beside_pyvrp(bench, _timed, _WINDOWS)
 
 
 def fleet_large(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _cases(bench, "cvrp/[!X]*"), _LONG)
+    return _beside_pyvrp(bench, _belgian, _LONG)
 
 
 def _generated(bench: Bench, customers: int) -> Case:
@@ -190,10 +209,10 @@ def fleet_threads(bench: Bench) -> str:
         return [label, seconds, outcome, f"{max(lap.megabytes for lap in laps):,.0f}"]
 
     sets = [
-        ("the X instances", _cases(bench, "cvrp/X-*"), _SHORT),
+        ("the X instances", _fifty(bench), _SHORT),
         ("ten of them", _ten(bench), _LONG),
-        ("with time windows", _cases(bench, "vrptw/*"), _WINDOWS),
-        ("Belgian", _cases(bench, "cvrp/[!X]*"), _LONG),
+        ("with time windows", _timed(bench), _WINDOWS),
+        ("Belgian", _belgian(bench), _LONG),
         (f"{_SIZES[-1]:,} customers", [_generated(bench, _SIZES[-1])], _LONG),
     ]
     rows = [row(label, cases, seconds) for label, cases, seconds in sets if cases]
