@@ -8,9 +8,8 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import mean
@@ -25,6 +24,7 @@ from gpu_aco.problem import generate
 from gpu_aco.problem.plans import routes_in
 
 _SHORT, _WINDOWS, _LONG = 10, 30, 120  # seconds
+_X, _TIMED, _BELGIAN = "cvrp/X-*", "vrptw/*", "cvrp/[!X]*"
 _SIZES = 50_000, 200_000  # of generated problems, in customers
 _IDEAS = {
     "all three": (),
@@ -39,6 +39,7 @@ class Case(NamedTuple):
     path: Path
     rounding: str
     best_known: float
+    seed: int  # of the shuffle, and of both searches
 
 
 class Lap(NamedTuple):
@@ -48,13 +49,13 @@ class Lap(NamedTuple):
     routes: Sequence[list[int]] = ()
 
 
-def _write(bench: Bench, problem: Problem) -> Path:
+def _write(bench: Bench, problem: Problem, seed: int) -> Path:
     """A VRPLIB file, in which the customers come in a random order."""
     import vrplib
 
     fleet, points = problem.fleet, problem.coordinates
     assert fleet is not None and fleet.demands is not None and points is not None
-    order = np.append(0, 1 + np.random.default_rng(bench.seeds[0]).permutation(len(points) - 1))
+    order = np.append(0, 1 + np.random.default_rng(seed).permutation(len(points) - 1))
     entries: dict[str, Any] = {"NAME": problem.name, "TYPE": "VRPTW" if fleet.timed else "CVRP"}
     entries |= {"DIMENSION": len(order), "EDGE_WEIGHT_TYPE": "EUC_2D", "CAPACITY": fleet.capacity}
     entries |= {"VEHICLES": fleet.vehicles} if fleet.vehicles else {}
@@ -67,48 +68,36 @@ def _write(bench: Bench, problem: Problem) -> Path:
     entries |= {
         f"{name}_SECTION": x[order].astype(int) for name, x in sections.items() if x is not None
     }
-    path = bench.scratch / f"{problem.name}.vrp"
+    path = bench.scratch / f"{problem.name}-{seed}.vrp"
     vrplib.write_instance(path, entries | {"DEPOT_SECTION": [1, -1]})
     return path
 
 
-def _cases(bench: Bench, pattern: str, count: int | None = None) -> list[Case]:
+def _files(bench: Bench, pattern: str, count: int | None = None) -> list[Path]:
     """In the order of their sizes, or `count` spread over those. Each has a .sol beside it."""
     paths = bench.instances.glob(f"{pattern}.vrp") if bench.instances else ()
-    found = sorted((gpu_aco.load(path).dimension, path) for path in paths)
+    found = sorted(paths, key=lambda path: (gpu_aco.load(path).dimension, path))
     if count and found:
-        found = [found[round(at)] for at in np.linspace(0, len(found) - 1, count)]
-    return [
-        Case(
-            path.stem,
-            _write(bench, problem := gpu_aco.load(path)),
-            "dimacs" if problem.fleet and problem.fleet.timed else "round",
-            float(re.findall(r"Cost (\S+)", path.with_suffix(".sol").read_text())[0]),
-        )
-        for _, path in found
-    ]
+        return [found[round(at)] for at in np.linspace(0, len(found) - 1, count)]
+    return found
 
 
-def _fifty(bench: Bench) -> list[Case]:
-    return _cases(bench, "cvrp/X-*")
+def _case(bench: Bench, path: Path, seed: int) -> Case:
+    problem = gpu_aco.load(path)
+    rounding = "dimacs" if problem.fleet and problem.fleet.timed else "round"
+    best_known = float(re.findall(r"Cost (\S+)", path.with_suffix(".sol").read_text())[0])
+    return Case(path.stem, _write(bench, problem, seed), rounding, best_known, seed)
 
 
-def _ten(bench: Bench) -> list[Case]:
-    return _cases(bench, "cvrp/X-*", 10)
-
-
-def _timed(bench: Bench) -> list[Case]:
-    return _cases(bench, "vrptw/*")
-
-
-def _belgian(bench: Bench) -> list[Case]:
-    return _cases(bench, "cvrp/[!X]*")
+def _cases(bench: Bench, pattern: str, count: int | None = None) -> list[Case]:
+    """With the first seed alone."""
+    return [_case(bench, path, bench.seeds[0]) for path in _files(bench, pattern, count)]
 
 
 def _ours(bench: Bench, case: Case, seconds: float, *options: object, threads: int = 1) -> Lap:
     plan = bench.scratch / f"{abs(hash((case, options)))}.sol"
     _, wall, megabytes = command(
-        "solve", case.path, "--backend", "cpu", "--threads", threads, "--seed", bench.seeds[0],
+        "solve", case.path, "--backend", "cpu", "--threads", threads, "--seed", case.seed,
         "--time-limit", seconds, "--rounding", case.rounding, "--output", plan, *options,
     )  # fmt: skip
     problem = gpu_aco.load(case.path, rounding=case.rounding)
@@ -121,7 +110,7 @@ def _race(bench: Bench, case: Case, seconds: float) -> tuple[Lap, Lap]:
     words = [sys.executable, "-m", "benchmarks.fleet_peer", case.path, case.rounding, seconds]
     started, pipe = time.perf_counter(), subprocess.PIPE
     with (
-        subprocess.Popen(list(map(str, [*words, bench.seeds[0]])), stdin=pipe, stdout=pipe) as peer,
+        subprocess.Popen(list(map(str, [*words, case.seed])), stdin=pipe, stdout=pipe) as peer,
         ThreadPoolExecutor() as aside,
     ):
         running = aside.submit(_ours, bench, case, seconds)
@@ -140,16 +129,13 @@ def _gap(case: Case, lap: Lap) -> float:
     return 100 * (lap.length / case.best_known - 1)
 
 
-def _beside_pyvrp(
-    bench: Bench, cases_of: Callable[[Bench], list[Case]], seconds: float, group: int = 1
-) -> str:
-    """A row for each `group` of cases, over all seeds. Each seed shuffles the customers anew."""
-    if not (cases := cases_of(bench)) or not find_spec("pyvrp"):
+def _beside_pyvrp(bench: Bench, files: list[Path], seconds: float, group: int = 1) -> str:
+    """A row for each `group` of files, over all seeds. Each seed shuffles the customers anew."""
+    if not files or not find_spec("pyvrp"):
         return NOT_RUN
+    cases = [_case(bench, path, seed) for path in files for seed in bench.seeds]
     _ours(bench, cases[0], _SHORT, "--iterations", 1)  # compiles the kernels
-    seeded = [replace(bench, seeds=range(seed, seed + 1)) for seed in bench.seeds]
-    by_seed = [[(case, *_race(one, case, seconds)) for case in cases_of(one)] for one in seeded]
-    races = [race for of_a_case in zip(*by_seed, strict=True) for race in of_a_case]
+    races = [(case, *_race(bench, case, seconds)) for case in cases]
 
     def row(label: str, some: list[tuple[Case, Lap, Lap]]) -> list[str]:
         sides = [[(case, laps[side]) for case, *laps in some] for side in (0, 1)]
@@ -160,33 +146,35 @@ def _beside_pyvrp(
             *(f"{max(lap.megabytes for _, lap in side):,.0f}" for side in sides),
         ]
 
-    size = group * len(seeded)
+    seeds = len(bench.seeds)
+    size = group * seeds
     groups = [races[first : first + size] for first in range(0, len(races), size)]
     rows = [row(" to ".join(dict.fromkeys((x[0][0].name, x[-1][0].name))), x) for x in groups]
     header = ["gap, %", "PyVRP's", "wall seconds", "PyVRP's", "peak MB", "PyVRP's"]
-    title = f"at {seconds} s, {len(seeded)} seed{'s' * (len(seeded) > 1)}"
-    return table([title, *header], [*rows, row(f"all {len(cases)}", races)])
+    title = f"at {seconds} s, {seeds} seed{'s' * (seeds > 1)}"
+    return table([title, *header], [*rows, row(f"all {len(files)}", races)])
 
 
 def fleet_short(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _fifty, _SHORT, group=10)
+    return _beside_pyvrp(bench, _files(bench, _X), _SHORT, group=10)
 
 
 def fleet_long(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _ten, _LONG)
+    return _beside_pyvrp(bench, _files(bench, _X, 10), _LONG)
 
 
 def fleet_windows(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _timed, _WINDOWS)
+    return _beside_pyvrp(bench, _files(bench, _TIMED), _WINDOWS)
 
 
 def fleet_large(bench: Bench) -> str:
-    return _beside_pyvrp(bench, _belgian, _LONG)
+    return _beside_pyvrp(bench, _files(bench, _BELGIAN), _LONG)
 
 
 def _generated(bench: Bench, customers: int) -> Case:
-    problem = generate.deliveries(customers + 1, bench.seeds[0])
-    return Case(problem.name, _write(bench, problem), "round", 1)
+    seed = bench.seeds[0]
+    problem = generate.deliveries(customers + 1, seed)
+    return Case(problem.name, _write(bench, problem, seed), "round", 1, seed)
 
 
 def fleet_huge(bench: Bench) -> str:
@@ -209,10 +197,10 @@ def fleet_threads(bench: Bench) -> str:
         return [label, seconds, outcome, f"{max(lap.megabytes for lap in laps):,.0f}"]
 
     sets = [
-        ("the X instances", _fifty(bench), _SHORT),
-        ("ten of them", _ten(bench), _LONG),
-        ("with time windows", _timed(bench), _WINDOWS),
-        ("Belgian", _belgian(bench), _LONG),
+        ("the X instances", _cases(bench, _X), _SHORT),
+        ("ten of them", _cases(bench, _X, 10), _LONG),
+        ("with time windows", _cases(bench, _TIMED), _WINDOWS),
+        ("Belgian", _cases(bench, _BELGIAN), _LONG),
         (f"{_SIZES[-1]:,} customers", [_generated(bench, _SIZES[-1])], _LONG),
     ]
     rows = [row(label, cases, seconds) for label, cases, seconds in sets if cases]
@@ -220,7 +208,7 @@ def fleet_threads(bench: Bench) -> str:
 
 
 def fleet_ideas(bench: Bench) -> str:
-    if not (cases := _ten(bench)):
+    if not (cases := _cases(bench, _X, 10)):
         return NOT_RUN
 
     def gap(options: Sequence[object]) -> str:
