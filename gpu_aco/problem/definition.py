@@ -1,7 +1,7 @@
 """What a problem consists of, and what its arcs cost. `Problem` adds all that is built on that."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Protocol
@@ -50,6 +50,10 @@ class Definition:
     fleet: Fleet | None = None  # with a fleet, `open` means that no route returns to the depot
     unit: str = field(default="", repr=False)  # of the costs, where the input tells it
     notes: tuple[str, ...] = field(default=(), repr=False)  # warnings about the input
+    # The columns of the input's table, by heading, with the text of a cell for each node.
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
+    # What those columns that are used stand for, such as {"Weight (kg)": "demand"}.
+    roles: Mapping[str, str] = field(default_factory=dict, repr=False)
     # Whether a matrix's coordinates are places.
     _in_degrees: bool = field(default=False, repr=False)
     _roundoff: float = field(default=0.0, repr=False)  # of the type in which the matrix was given
