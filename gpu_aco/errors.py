@@ -1,12 +1,20 @@
-"""The errors that gpu-aco raises on purpose. Each message is one line, written for the user."""
+"""The errors that gpu-aco raises on purpose. Each message is one line, written for the user.
+
+A message names an option by its flag, and `spelling.py` respells that for the caller.
+"""
 
 from collections.abc import Collection
+
+from gpu_aco.spelling import respelled
 
 
 class GpuAcoError(Exception):
     """The base of every error below."""
 
     exit_code = 1
+
+    def __str__(self) -> str:
+        return respelled(super().__str__())
 
 
 class InputError(GpuAcoError, ValueError):

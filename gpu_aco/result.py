@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
+from gpu_aco.spelling import respelled
 from gpu_aco.view.rounding import gap_percent
 
 if TYPE_CHECKING:
@@ -84,6 +85,9 @@ class Result:
     checkpoint_error: str | None = None  # why the checkpoint's last save failed, if it did
     # From `solve` only: the arguments with which `solve(problem, **settings)` repeats the search.
     settings: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(notes=[respelled(note) for note in self.notes])
 
     @property
     def best_run(self) -> Run:

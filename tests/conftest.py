@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gpu_aco.spelling import as_flag, spelling_options
+
 pytest_plugins = ["tests.toolchain"]
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -21,6 +23,13 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=2000)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def options_as_flags():
+    """Messages are compared as the command shows them. test_spelling.py has the library's."""
+    with spelling_options(as_flag):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -92,7 +92,7 @@ class CudaDevice:
             # A kernel's fault surfaces in some later call, so the message names the last launch.
             raise BackendError(
                 f"the {self._name} failed to {action} ({first_error(str(error))}; last launch: "
-                f"{self._latest}): run gpu-aco doctor, or use --backend cpu"
+                f"{self._latest}): run gpu-aco doctor, or use --backend=cpu"
             ) from error
 
     def free_bytes(self) -> int:

@@ -21,6 +21,7 @@ from gpu_aco.cli.console import INTERRUPTED, abort_on_signals, say, warn
 from gpu_aco.cli.declare import SectionedHelp
 from gpu_aco.cli.doctor import command as doctor
 from gpu_aco.errors import GpuAcoError, InputError
+from gpu_aco.spelling import as_flag, spelling_options
 
 app = typer.Typer(
     add_completion=False,
@@ -57,6 +58,7 @@ def _root(
     context.obj = time.monotonic()  # time limits count from here, before options are parsed
 
 
+@spelling_options(as_flag)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code. Each failure is one line on standard error."""
     if arguments is None:  # run as a program, where nearly every object lives until the exit

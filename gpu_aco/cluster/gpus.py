@@ -39,4 +39,4 @@ def _gpu_count() -> int:
     try:
         return len(Driver().gpus())
     except BackendError as error:
-        raise BackendError(f"--devices needs GPUs, or --backend cpu: {error}") from error
+        raise BackendError(f"--devices needs GPUs, or --backend=cpu: {error}") from error

@@ -19,7 +19,7 @@ from gpu_aco.problem.numbering import numbered, quoted
 from gpu_aco.problem.warnings import lone_triangle
 
 ROUNDINGS = {"dimacs": DIMACS, "round": "EUC_2D", "none": "euclidean"}
-_ON_ROUNDING = re.compile("--rounding|not to round")  # finds the notes that --rounding settles
+_ON_ROUNDING = re.compile("[-`]rounding|not to round")  # finds the notes that --rounding settles
 BOTH_WAYS = "so each cost holds for both ways: --symmetric confirms that, and --directed denies it"
 
 
@@ -40,7 +40,7 @@ def from_array(array: NDArray[Any], name: str, options: Options) -> Problem:
     options.refuse("an array", "columns", "label", "decimal", "cost")
     form = options.form or ("matrix" if options.speak_of_costs else None)
     if form == "edges":
-        raise InputError("--table edges does not apply to an array: save it as CSV")
+        raise InputError("--table=edges does not apply to an array: save it as CSV")
     if form is None:
         if array.ndim == 1:
             raise InputError(f"a flat list of numbers has two readings: {POINTS_OR_MATRIX}")
@@ -49,7 +49,7 @@ def from_array(array: NDArray[Any], name: str, options: Options) -> Problem:
             raise InputError(POINTS_OR_MATRIX)
         if rows != columns > 3:
             fault = f"a cost matrix must be square, and this one has the shape {array.shape}"
-            raise InputError(f"{fault}: add --table points if its rows are points")
+            raise InputError(f"{fault}: add --table=points if its rows are points")
         form = "matrix" if rows == columns else "points"
     if form == "matrix":
         limits.check_dimension(
@@ -114,7 +114,7 @@ def with_rounding(problem: Problem, rounding: str | None, metric: str | None) ->
     timed = problem.fleet is not None and problem.fleet.time_windows is not None
     if timed and metric is None and problem.metric in ("EUC_2D", "euclidean"):
         done = "rounded" if problem.integral else "not rounded"
-        return noted(problem, f"distances are {done}: most published results use --rounding dimacs")
+        return noted(problem, f"distances are {done}: most published results use --rounding=dimacs")
     return problem
 
 

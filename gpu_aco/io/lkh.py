@@ -33,13 +33,13 @@ def from_points(
             raise InputError(f"SCALE is not supported with {written}: remove it, or use --metric")
         metric = UNROUNDED[metrics.METRICS[written].norm]
         notes = [
-            f"lengths are not multiplied by SCALE, nor rounded: --metric {written} rounds them"
+            f"lengths are not multiplied by SCALE, nor rounded: --metric={written} rounds them"
         ]
     if metric.startswith("TOR"):
         return _on_torus(as_coordinates(points, "euclidean"), values.get("GRID_SIZE"), name)
     angles = [metrics.METRICS[m].angles for m in (written, metric) if m in metrics.METRICS]
     if angles == ["minutes", "degrees"] and not are_decimal_degrees(points):
-        notes = [f"--metric {metric} reads 12.30 as 12.3°, where the file's {written} means 12°30'"]
+        notes = [f"--metric={metric} reads 12.30 as 12.3°, where the file's {written} means 12°30'"]
     return costs.noted(Problem.from_coordinates(points, metric=metric, name=name), *notes)
 
 

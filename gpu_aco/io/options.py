@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gpu_aco.errors import InputError
 from gpu_aco.problem.tables.options import TableOptions
 
-POINTS_OR_MATRIX = "this could be points or a cost matrix: say --table points or --table matrix"
+POINTS_OR_MATRIX = "this could be points or a cost matrix: say --table=points or --table=matrix"
 FOR_COSTS = ("cost", "missing", "symmetric")
 FOR_TABLES = ("table", "columns", "label", "decimal")
 

@@ -84,7 +84,7 @@ def as_matrix(values: ArrayLike, missing: float | None = None) -> NDArray[Any]:
             raise NodeError(
                 f"the cost from node {{}} to node {{}} is {row[bad[0]]}: "
                 f"give a number within ±{LARGEST_NUMBER:g}, or inf to forbid the arc, "
-                f"or add --missing {row[bad[0]]}",
+                f"or add --missing={row[bad[0]]}",
                 i,
                 bad[0],
             )

@@ -36,7 +36,7 @@ def read_matrix(
         return Reading(matrix, None, triangle if symmetric is None else [])
     if len(matrix) > 2 and (matrix[1:, 0] == -1).all() and (matrix[-1, :-1] == -1).all():
         note = "read as an SOP, where -1 in row i and column j puts j before i"
-        return Reading(matrix, take_precedences(matrix), [f"{note}: --missing inf makes it a cost"])
+        return Reading(matrix, take_precedences(matrix), [f"{note}: --missing=inf makes it a cost"])
     return Reading(matrix, None, warnings.about_stand_ins(matrix))
 
 

@@ -17,6 +17,7 @@ from gpu_aco.problem.fingerprint import fingerprint
 from gpu_aco.problem.fleet import infeasibility, plans
 from gpu_aco.problem.fleet.input import changed_fleet, check_fleet, fleet_warnings
 from gpu_aco.problem.walks import walk_of
+from gpu_aco.spelling import respelled
 
 
 class _Default(int):
@@ -35,6 +36,7 @@ class Problem(Definition):
 
     def __post_init__(self) -> None:
         self._lock_arrays()
+        vars(self).update(notes=tuple(map(respelled, self.notes)))
         rules.check_rules(self)
         if self.fleet is not None:
             check_fleet(self, self.fleet)
@@ -42,6 +44,7 @@ class Problem(Definition):
                 *fleet_warnings(self, self.fleet),
                 *infeasibility.infeasibility_notes(self),
             )
+            fleet_notes = tuple(map(respelled, fleet_notes))
             kept = (note for note in self.notes if note not in self._fleet_notes)
             vars(self).update(notes=(*kept, *fleet_notes), _fleet_notes=fleet_notes)
 

@@ -41,7 +41,7 @@ def about_triangle(matrix: NDArray[Any]) -> list[str]:
 
 def about_stand_ins(matrix: NDArray[Any]) -> list[str]:
     """A note if 0 or -1 seems to stand for no arc."""
-    advice = "add --missing {} if that means no arc, or --missing inf if it is a cost"
+    advice = "add --missing={} if that means no arc, or --missing=inf if it is a cost"
     if matrix.min() == -1 and (count := np.count_nonzero(matrix == -1)) == (matrix < 0).sum():
         return [f"{count:,} costs are -1, and no other is negative: {advice.format(-1)}"]
     n, zeros = len(matrix), matrix == 0
@@ -64,13 +64,13 @@ def about_points(points: Floats, metric: str) -> list[str]:
     if n in (2, 3) and axes > 3:
         return [f"these are {n} points with {axes:,} coordinates each: transpose them if not meant"]
     if n == axes > 3 and not points.diagonal().any():
-        return ["these points look like a cost matrix: use --table matrix, or from_matrix"]
+        return ["these points look like a cost matrix: use --table=matrix, or from_matrix"]
     if axes > 2 and n > 3 and points[0, 0] in (0, 1) and (np.diff(points[:, 0]) == 1).all():
         return ["the first coordinate counts the rows: leave it out if it is an id"]
     if METRICS[metric].angles == "minutes" and are_decimal_degrees(points):
         return [
             f"{metric} reads 12.30 as 12°30', but many of these have 60 minutes or more: "
-            "use --metric great-circle for decimal degrees"
+            "use --metric=great-circle for decimal degrees"
         ]
     if (
         METRICS[metric].angles == "degrees"
@@ -82,7 +82,7 @@ def about_points(points: Floats, metric: str) -> list[str]:
         instead = UNROUNDED.get(METRICS[metric].norm, "euclidean")
         return [
             f"{metric} rounds distances to whole numbers, and these points are so close that "
-            f"little is left of them: use --metric {instead} not to round"
+            f"little is left of them: use --metric={instead} not to round"
         ]
     return []
 
@@ -97,7 +97,7 @@ def about_degrees(points: Floats) -> list[str]:
         return []
     return [
         "these look like latitudes and longitudes, but are measured in a plane: "
-        "use --metric great-circle if they are, or --metric euclidean if not"
+        "use --metric=great-circle if they are, or --metric=euclidean if not"
     ]
 
 

@@ -72,7 +72,7 @@ def from_sites(sites: Sites, name: str, options: Options) -> Problem:
         points = points[:, ::-1]
         if (np.abs(points) > 360).any():
             fault = "the positions are not in degrees"
-            raise InputError(f"{fault}: add --metric euclidean if they are in a projection")
+            raise InputError(f"{fault}: add --metric=euclidean if they are in a projection")
     with numbered(lambda node: f"{node + 1} {quoted(names[node])}" if names[node] else node + 1):
         labels = names if any(names) else None
         problem = Problem.from_coordinates(points, metric=metric, name=name, labels=labels)

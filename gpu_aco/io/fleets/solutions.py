@@ -56,7 +56,7 @@ def beside_stated_cost(problem: Problem, text: str, may_round: bool) -> Problem:
             with suppress(InputError):
                 rounded = costs.with_rounding(problem, rounding, None)
                 if abs(rounded.length(plan) - stated) < slack:
-                    note = f"the solution's cost is that of --rounding {rounding}, so that is used"
+                    note = f"the solution's cost is that of --rounding={rounding}, so that is used"
                     return costs.noted(rounded, note)
     return costs.noted(problem, f"the solution states a cost of {found[1]}, which it does not have")
 

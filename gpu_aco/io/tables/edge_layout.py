@@ -12,7 +12,7 @@ from gpu_aco.problem.tables.point_layout import column_kinds, locate, position
 from gpu_aco.problem.tables.table import Row, Table, column_cells
 from gpu_aco.problem.tables.times import moment
 
-_NAME_THEM = "name from, to and cost with --columns, such as --columns 1,2,3"
+_NAME_THEM = "name from, to and cost with --columns, such as --columns=1,2,3"
 _NODE_HEADING = re.compile(
     r"(?:node|vertex|city|stop|place|waypoint)[ _]?(?:\d+|[a-z])", re.IGNORECASE
 )

@@ -43,7 +43,7 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
     if options.missing is None and layout.way_back is layout.one_way is None:
         closed = np.count_nonzero(np.isinf(forward) & (ends[:, 0] != ends[:, 1]))
         notes += [
-            f"{closed:,} rows have no cost, and so no arc: --missing inf confirms that"
+            f"{closed:,} rows have no cost, and so no arc: --missing=inf confirms that"
         ] * bool(closed)
     if (missing := costs.stand_in(options)) is not None:
         forward, back = (np.where(way == missing, np.inf, way) for way in (forward, back))

@@ -65,7 +65,7 @@ def _read_numbers(table: Table, layout: PointLayout, notation: Notation) -> Poin
         raise InputError(f"{table.place_of(layout.first + len(points) - 1)} {SUMS_UP}")
     notes = layout.notes
     if layout.first == 0 and layout.width == 2 and _are_node_pairs(points):
-        notes = ["these points look like pairs of nodes: add --table edges if so", *notes]
+        notes = ["these points look like pairs of nodes: add --table=edges if so", *notes]
     return Points(points, layout.metric, labels or None, notes)
 
 

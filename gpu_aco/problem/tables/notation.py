@@ -75,7 +75,7 @@ class Notation:
             else:
                 hint = f" with {mark!r} as its decimal mark" if is_number(cell) else ""
                 if self._costs and _STAND_IN.fullmatch(cell):
-                    hint = f": add --missing {cell} if it means no arc"
+                    hint = f": add --missing={cell} if it means no arc"
                 raise InputError(f"{place(index)}: {quoted(cell)} is not a number{hint}")
         return _convert(plain)
 
@@ -96,7 +96,7 @@ class Notation:
         index = ambiguous.get(_OTHER[self._usual], 0)
         raise InputError(
             f"{place(index)}: {quoted(cells[index])} could have decimals or thousands: "
-            "name the decimal mark with --decimal point or --decimal comma"
+            "name the decimal mark with --decimal=point or --decimal=comma"
         )
 
 

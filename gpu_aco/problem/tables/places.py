@@ -194,11 +194,11 @@ def _metric(points: Floats, form: Form, sample: str) -> tuple[str, list[str]]:
     system = point[2] if (point := angles.wkt_point(sample)) else ""
     if (np.abs(points) > 360).any() and system != "4326":
         warning = "the positions are too large for degrees, so lengths are straight, in their unit"
-        return "euclidean", [f"{warning}: --metric euclidean confirms that"]
+        return "euclidean", [f"{warning}: --metric=euclidean confirms that"]
     if not (points % 1).any() and not system:
         warning = "these whole numbers are read as degrees"
-        return "great-circle", [f"{warning}: add --metric euclidean if they lie in a plane"]
+        return "great-circle", [f"{warning}: add --metric=euclidean if they lie in a plane"]
     if sample.startswith("["):
         warning = "pairs are read as latitude, longitude, unless the heading says lon, lat"
-        return "great-circle", [f"{warning}: --metric great-circle confirms the order"]
+        return "great-circle", [f"{warning}: --metric=great-circle confirms the order"]
     return "great-circle", []

@@ -16,7 +16,7 @@ from gpu_aco.problem.tables.notation import is_number
 from gpu_aco.problem.tables.options import Column, TableOptions
 from gpu_aco.problem.tables.table import SPACES, Row, Table, column_cells
 
-_NAME_THEM = "name the coordinates with --columns, such as --columns 2,3"
+_NAME_THEM = "name the coordinates with --columns, such as --columns=2,3"
 
 
 class Points(NamedTuple):
@@ -60,10 +60,10 @@ def find_points(table: Table, options: TableOptions) -> PointLayout:
         coordinates = numeric
     else:
         fault = f"the table has no header, and {len(numeric)} of its columns hold numbers"
-        edges = ", or --table edges for from, to and cost" if len(numeric) == 3 else ""
-        raise InputError(f"{fault}: {_NAME_THEM}, or say --table points for all of them{edges}")
+        edges = ", or --table=edges for from, to and cost" if len(numeric) == 3 else ""
+        raise InputError(f"{fault}: {_NAME_THEM}, or say --table=points for all of them{edges}")
     if len(set(coordinates)) != len(coordinates) or not coordinates:
-        raise InputError("--columns needs different columns, such as --columns x,y")
+        raise InputError("--columns needs different columns, such as --columns=x,y")
     _check_titles(table, first - bool(header), coordinates, width, has_header=bool(header))
 
     coordinates, metric = headings.orient(header, coordinates, options.metric)
@@ -76,7 +76,7 @@ def find_points(table: Table, options: TableOptions) -> PointLayout:
         [header[i] for i in coordinates if header and metric == "great-circle"]
     )
     if ids is not None and not options.form and _is_ring(body, ids, coordinates[0]):
-        notes.append("this is read as id, x and y: add --table edges if it is from, to and cost")
+        notes.append("this is read as id, x and y: add --table=edges if it is from, to and cost")
     if (
         not header
         and columns is None
@@ -212,7 +212,7 @@ def _by_heading(header: list[str], place: str) -> list[int]:
         fault = "include neither x and y nor latitude and longitude"
         raise InputError(f"the headings {headings.listed(header)} {fault}")
     except InputError as error:
-        raise InputError(f"{place}: {error}: {_NAME_THEM}, or say --table edges") from None
+        raise InputError(f"{place}: {error}: {_NAME_THEM}, or say --table=edges") from None
 
 
 def _check_titles(

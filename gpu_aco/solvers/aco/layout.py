@@ -125,5 +125,5 @@ def bytes_needed(
 def memory_advice(instance: Instance, parameters: Parameters) -> str:
     """The option that saves the most."""
     if (parameters.candidates or instance.n) * 4 > parameters.ants:
-        return "use fewer --candidates (20 is usual), or --construction patch"
-    return "use fewer --ants, or --construction patch"
+        return "use fewer --candidates (20 is usual), or --construction=patch"
+    return "use fewer --ants, or --construction=patch"
