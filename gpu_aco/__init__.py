@@ -7,11 +7,12 @@ starts fast.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gpu_aco.errors import BackendError, GpuAcoError, InputError, NoTourError
+from gpu_aco.errors import BackendError, GpuAcoError, InputError, NoTourError, RoadsError
 from gpu_aco.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpu_aco.io import load, read_tour, write_tour
+    from gpu_aco.io.roads import open_roads
     from gpu_aco.live.tour import LiveTour
     from gpu_aco.problem import Problem
     from gpu_aco.result import Progress, Result
@@ -28,7 +29,9 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "RoadsError",
     "load",
+    "open_roads",
     "read_tour",
     "solve",
     "solve_many",
@@ -41,6 +44,7 @@ _MODULES = {
     "Progress": "result",
     "Result": "result",
     "load": "io",
+    "open_roads": "io.roads",
     "read_tour": "io",
     "solve": "search.solve",
     "solve_many": "search.many",

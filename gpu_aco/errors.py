@@ -27,6 +27,10 @@ class BackendError(GpuAcoError, RuntimeError):
     """A backend cannot run here, or has run out of memory."""
 
 
+class RoadsError(GpuAcoError):
+    """A routing server is down, too slow or answers with an error, or a map cannot be used."""
+
+
 class NoTourError(GpuAcoError):
     """The search found no tour that avoids the forbidden arcs."""
 

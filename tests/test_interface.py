@@ -15,7 +15,7 @@ from gpu_aco.problem import generate
 
 NAMES = {
     "gpu_aco": "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
-    "LiveTour read_tour solve solve_many write_tour",
+    "LiveTour RoadsError open_roads read_tour solve solve_many write_tour",
     "gpu_aco.cluster": "solve_on_cluster",
     "gpu_aco.plots": "TrailRecorder plot_convergence plot_history plot_tour plot_trails save_plot",
     "gpu_aco.study": "Study StudyResult run_study",

@@ -60,7 +60,7 @@ READING = {
     ),
     "revisit": switch("Go by shortest paths, passing nodes again if need be."),
     "rounding": Option(str, "NAME", "How to round distances: dimacs, round or none."),
-    "roads": Option(str, "FILE", "A matrix between the stops, as from OSRM."),
+    "roads": Option(str, "SOURCE", "An OSRM server's URL, an .osm.pbf map, or a saved matrix."),
 }
 SEARCH = {
     "algorithm": Option(

@@ -1,8 +1,11 @@
 """Reads a problem from a file, whose format is told by its content and not by its name."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gpu_aco.errors import InputError, not_one_of
 from gpu_aco.io import costs, files, formats, npy, tsplib
@@ -11,6 +14,9 @@ from gpu_aco.io.text import decode_or_guess, warn_of_garbled_names
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of
 from gpu_aco.problem.metrics import metric_named
+
+if TYPE_CHECKING:
+    from gpu_aco.io.roads import Roads
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -30,7 +36,7 @@ def load(
     symmetric: bool | None = None,
     revisit: bool = False,
     rounding: str | None = None,
-    roads: files.FilePath | None = None,
+    roads: files.FilePath | Roads | None = None,
 ) -> Problem:
     """Read points, places, costs, a network or a vehicle routing problem.
 
@@ -50,8 +56,8 @@ def load(
     symmetric: whether a cost that is given one way holds for both.
     revisit: go between stops by shortest paths, which may pass a node again.
     rounding: of distances in the plane: "round", "none", or "dimacs", which cuts to one decimal.
-    roads: a file with the matrix between these stops. `cost`, `missing`, `symmetric` and `revisit`
-        then apply to that.
+    roads: an OSRM server's URL, an .osm.pbf map, or what `open_roads` made of either. It may also
+        be a saved matrix, to which `cost`, `missing`, `symmetric` and `revisit` then apply.
 
     A table's demands and times count once the problem is given a fleet, by `with_fleet`.
     """
@@ -63,7 +69,8 @@ def load(
         raise not_one_of("--cost", cost, ("durations", "distances"))
     costs.metric_of(rounding, metric)  # refuse a bad combination before a long read
     if roads is not None:
-        from gpu_aco.io.fleets.roads import on_roads
+        from gpu_aco.io.fleets.roads import on_roads, on_streets
+        from gpu_aco.io.roads import Roads, names_roads, open_roads
 
         if metric or rounding:
             raise InputError("--roads has the costs, so --metric and --rounding do not apply")
@@ -71,6 +78,10 @@ def load(
             path, table=table, columns=columns, label=label, decimal=decimal, encoding=encoding,
             sheet=sheet,
         )  # fmt: skip
+        if isinstance(roads, Roads) or names_roads(roads):
+            if revisit or missing is not None or symmetric is not None:
+                raise InputError("--missing, --symmetric and --revisit apply only to a saved table")
+            return on_streets(stops, roads if isinstance(roads, Roads) else open_roads(roads), cost)
         matrix = load(roads, cost=cost, missing=missing, symmetric=symmetric, revisit=revisit)
         return on_roads(stops, matrix)
     options = Options(

@@ -29,6 +29,13 @@ class Details(Protocol):
         """The parts of a `Fleet` beside those that are `given`, and any notes."""
 
 
+class Paths(Protocol):
+    """The streets between a problem's nodes."""
+
+    def paths(self, routes: Sequence[Sequence[int]]) -> list[Floats]:
+        """For each list of nodes, the latitudes and longitudes of the way through them."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Definition:
     name: str
@@ -54,6 +61,7 @@ class Definition:
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
     # What those columns that are used stand for, such as {"Weight (kg)": "demand"}.
     roles: Mapping[str, str] = field(default_factory=dict, repr=False)
+    roads: Paths | None = field(default=None, repr=False)  # to draw routes along the streets
     # Whether a matrix's coordinates are places.
     _in_degrees: bool = field(default=False, repr=False)
     _roundoff: float = field(default=0.0, repr=False)  # of the type in which the matrix was given

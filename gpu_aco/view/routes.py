@@ -66,6 +66,8 @@ class Route:
     @cached_property
     def line(self) -> Floats:
         """The points to draw it through, which for places are latitudes and longitudes."""
+        if self.problem.roads is not None:
+            return self.problem.roads.paths([self.visits])[0]
         network = network_of(self.problem)
         if network is not None and network.coordinates is not None:
             return network.coordinates[self.walk]

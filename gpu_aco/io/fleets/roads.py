@@ -1,10 +1,12 @@
 """Joins a list of stops with a routing engine's matrix between them."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.io.roads.source import Roads, Streets
 from gpu_aco.io.tables.details import StopDetails
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of
@@ -12,6 +14,17 @@ from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.metrics import great_circle
 
 _NEAR_A_ROAD = 0.2  # km
+
+
+def on_streets(stops: Problem, roads: Roads, cost: str | None) -> Problem:
+    """The stops, with the costs, travel times and streets that these roads give."""
+    if stops.places is None or stops.matrix is not None:
+        raise InputError("roads from a server or a map need stops with latitudes and longitudes")
+    table = roads.table(stops.places, partial(stop_name, stops))
+    costs, unit = (table.distances, "m") if cost == "distances" else (table.durations, "s")
+    matrix = replace(Problem.from_matrix(costs), unit=unit, notes=tuple(table.notes))
+    matrix = StopDetails(seconds=table.durations).attached_to(matrix)
+    return replace(on_roads(stops, matrix), roads=Streets(roads, stops.places))
 
 
 def on_roads(stops: Problem, roads: Problem) -> Problem:
@@ -29,6 +42,8 @@ def on_roads(stops: Problem, roads: Problem) -> Problem:
     return replace(
         roads,
         name=stops.name,
+        columns=stops.columns,
+        roles=stops.roles,
         labels=stops.labels or roads.labels,
         numbers=stops.numbers,
         coordinates=stops.coordinates if places is None else places,
