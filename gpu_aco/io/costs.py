@@ -102,20 +102,13 @@ def metric_of(rounding: str | None, metric: str | None) -> str | None:
     return ROUNDINGS[rounding]
 
 
-def with_rounding(problem: Problem, rounding: str | None, metric: str | None) -> Problem:
-    """Apply --rounding. Without it, note that results with time windows often round otherwise."""
+def with_rounding(problem: Problem, rounding: str) -> Problem:
     plane = problem.matrix is None and METRICS[problem.metric].norm == "EUCLIDEAN"
-    if rounding is not None:
-        if not plane or problem.coordinates is None:
-            raise InputError("--rounding applies only to straight distances between points")
-        as_coordinates(problem.coordinates, ROUNDINGS[rounding])
-        notes = tuple(note for note in problem.notes if not _ON_ROUNDING.search(note))
-        return replace(problem, metric=ROUNDINGS[rounding], notes=notes)
-    timed = problem.fleet is not None and problem.fleet.time_windows is not None
-    if timed and metric is None and problem.metric in ("EUC_2D", "euclidean"):
-        done = "rounded" if problem.integral else "not rounded"
-        return noted(problem, f"distances are {done}: most published results use --rounding=dimacs")
-    return problem
+    if not plane or problem.coordinates is None:
+        raise InputError("--rounding applies only to straight distances between points")
+    as_coordinates(problem.coordinates, ROUNDINGS[rounding])
+    notes = tuple(note for note in problem.notes if not _ON_ROUNDING.search(note))
+    return replace(problem, metric=ROUNDINGS[rounding], notes=notes)
 
 
 def revisiting(problem: Problem) -> Problem:

@@ -8,21 +8,23 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
+from gpu_aco.io.options import Options
 from gpu_aco.io.tsplib_text import Section, nodes_of, whole_numbers
 from gpu_aco.problem import Problem, metrics
 from gpu_aco.problem.arrays import Nodes, as_coordinates, as_matrix
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import numbered, quoted
-from gpu_aco.problem.warnings import UNROUNDED, are_decimal_degrees
+from gpu_aco.problem.warnings import UNROUNDED, are_decimal_degrees, too_close_to_round
 
 METRICS = {"EXACT_2D": 2, "EXACT_3D": 3, "TOR_2D": 2, "TOR_3D": 3}  # each metric's number of axes
 _GRID_SIZE = 1e6  # LKH's default
 
 
 def from_points(
-    points: Floats, written: str, values: dict[str, Any], name: str, asked: str | None
+    points: Floats, written: str, values: dict[str, Any], name: str, options: Options
 ) -> Problem:
-    """`written` is the file's metric. The one that the user `asked` for, if any, replaces it."""
+    """`written` is the file's metric. The one that the user asks for, if any, replaces it."""
+    asked = options.metric
     metric, notes = asked or written, []
     if written.startswith("EXACT"):  # LKH keeps three decimals, in whole thousandths
         metric = asked or "euclidean"
@@ -37,10 +39,31 @@ def from_points(
         ]
     if metric.startswith("TOR"):
         return _on_torus(as_coordinates(points, "euclidean"), values.get("GRID_SIZE"), name)
+    if not (asked or options.rounding):
+        _refuse_doubtful(as_coordinates(points, metric), metric)
     angles = [metrics.METRICS[m].angles for m in (written, metric) if m in metrics.METRICS]
-    if angles == ["minutes", "degrees"] and not are_decimal_degrees(points):
-        notes = [f"--metric={metric} reads 12.30 as 12.3°, where the file's {written} means 12°30'"]
+    if angles == ["minutes", "degrees"] and not _are_decimal(points):
+        points = metrics.from_minutes(points)
+        notes = [f"the coordinates are degrees and minutes, as {written} says: 12.30 is 12.5°"]
     return costs.noted(Problem.from_coordinates(points, metric=metric, name=name), *notes)
+
+
+def _refuse_doubtful(points: Floats, name: str) -> None:
+    """Refuse points that were most likely not written for the metric that their file names."""
+    metric, literally = metrics.METRICS[name], f"or --metric={name} if this is meant"
+    if metric.angles == "minutes" and _are_decimal(points):
+        fault = f"{name} reads 12.30 as 12°30', but these look like decimal degrees"
+        raise InputError(f"{fault}: use --metric=great-circle if they are, {literally}")
+    if metric.rounds and not metric.angles and too_close_to_round(points, name):
+        fault = f"{name} rounds distances to whole numbers, which leaves little of these"
+        instead = UNROUNDED.get(metric.norm, "euclidean")
+        raise InputError(f"{fault}: use --metric={instead} not to round, {literally}")
+
+
+def _are_decimal(points: Floats) -> bool:
+    """Whether many of the fractions are no whole minutes."""
+    has_third_decimal = abs(points - points.round(2)) > 1e-5
+    return are_decimal_degrees(points) or bool(has_third_decimal.mean() > 0.2)
 
 
 def _on_torus(points: Floats, grid_size: str | None, name: str) -> Problem:

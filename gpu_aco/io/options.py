@@ -16,6 +16,7 @@ class Options(TableOptions):
     cost: str | None
     missing: float | str | None  # a number, or a table's word such as "n/a"
     symmetric: bool | None
+    rounding: str | None = None
 
     @property
     def speak_of_costs(self) -> bool:

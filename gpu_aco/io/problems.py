@@ -94,6 +94,7 @@ def load(
         cost,
         missing,
         symmetric,
+        rounding,
     )
     stdin = os.fspath(path) == files.STDIN
     name = "stdin" if stdin else Path(Path(path).name.removesuffix(".gz")).stem
@@ -103,7 +104,7 @@ def load(
             from gpu_aco.io.tables.details import StopDetails
 
             problem = StopDetails().attached_to(problem)  # one of the labels may say "Depot"
-        problem = costs.with_rounding(problem, rounding, metric)
+        problem = costs.with_rounding(problem, rounding) if rounding else problem
         return costs.revisiting(problem) if revisit else problem
 
 
@@ -137,8 +138,12 @@ def _read_text(text: str, name: str, options: Options) -> Problem:
 
         return solomon.read_problem(text, name, options)
     if found == "table":
+        from gpu_aco.io.fleets import tsptw
         from gpu_aco.io.tables import delimited, read_problem
 
+        for reader in (tsptw,):
+            if options.table is None and reader.recognises(text):
+                return reader.read_problem(text, name, options)
         formats.refuse_foreign_text(text)
         return read_problem(delimited.from_text(text), name, options)
     from gpu_aco.io import documents

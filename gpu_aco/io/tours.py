@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 from gpu_aco.errors import InputError
 from gpu_aco.io import files, formats
 from gpu_aco.io.fleets import solutions
-from gpu_aco.io.text import decode
+from gpu_aco.io.text import decode, lines_of
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet import plans
 from gpu_aco.problem.numbering import numbered, quoted
 
@@ -23,13 +25,17 @@ if TYPE_CHECKING:
     from gpu_aco.io.documents.sites import Site
     from gpu_aco.problem.tables.table import Row
 
+_SALESMEN = re.compile(r"^The tours traveled by the \d+ salesmen are:.*", re.MULTILINE)
+_SALESMAN = re.compile(r"\s*((?:\d{1,16}\s+)+)\(#\d+\).*\s*")
+_LINKERN = re.compile(r"\s*(\d+) +\1[ \t]*\n(?=\s*\d+[ \t]+\d+[ \t]+-?\d+[ \t]*\n)")
+
 
 def read_tour(path: files.FilePath, problem: Problem) -> list[int]:
     """Read a feasible tour of `problem`, and return its nodes numbered from 0.
 
-    The file is a TSPLIB tour, a plain list of node numbers, Concorde's solution, or any file that
-    gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1. A fleet's
-    plan may be a VRPLIB solution too, and may leave stops out.
+    The file is a TSPLIB tour, a plain list of node numbers, Concorde's or linkern's solution, or
+    any file that gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1.
+    A fleet's plan may be a solution of VRPLIB or LKH too, and may leave stops out.
     """
     with files.reading(path):
         return tour_in(decode(files.read_bytes(path)), problem)
@@ -40,12 +46,24 @@ def tour_in(text: str, problem: Problem) -> list[int]:
         if solutions.is_solution(text):
             nodes = solutions.read_plan(text, problem)
         elif problem.fleet:
-            nodes = nodes_of(numbers_in(text), problem.numbers, "the plan")
+            nodes = _nodes_of_plan(numbers_in(text), problem)
         else:
             nodes = _nodes_of_tour(numbers_in(text), problem)
         problem.verify(nodes)
     tour: list[int] = (plans.as_plan(problem, nodes) if problem.fleet else nodes).tolist()
     return tour
+
+
+def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:
+    """LKH's tours begin each route but one with a copy of the depot, numbered after the nodes."""
+    fleet, beyond = fleet_of(problem), numbers - problem.numbers[-1]
+    copies = np.sort(beyond[beyond > 0])
+    is_whole = len(numbers) - len(copies) == problem.dimension
+    if not (len(copies) and is_whole and np.array_equal(copies, 1 + np.arange(len(copies)))):
+        return nodes_of(numbers, problem.numbers, "the plan")
+    numbers = np.where(beyond > 0, problem.numbers[fleet.depot], numbers)
+    nodes = nodes_of(numbers, problem.numbers, "the plan")
+    return np.roll(nodes, -np.argmax(nodes == fleet.depot))
 
 
 def _nodes_of_tour(numbers: Nodes, problem: Problem) -> Nodes:
@@ -70,6 +88,10 @@ def numbers_in(text: str) -> Nodes:
         return _from_xml(text)
     if found == "tsplib":
         return _from_tsplib(text)
+    if heading := _SALESMEN.search(text, 0, 1000):
+        return _from_salesmen(text, heading.end())
+    if counts := _LINKERN.match(text):
+        return _from_linkern(Section("an edge", counts[0].count("\n") + 1, text[counts.end() :]))
     if not start.isdecimal():
         return _from_table(text)
     words = text.replace(",", " ").replace(";", " ")
@@ -86,7 +108,7 @@ def _one_tour(values: NDArray[np.generic]) -> Nodes:
 
 
 def _from_tsplib(text: str) -> Nodes:
-    values, sections = parse(text)
+    values, sections = parse(text, "OPTIMUM")
     if "TOUR_SECTION" not in sections:
         raise InputError("this is not a tour: it has no TOUR_SECTION")
     numbers = _one_tour(sections["TOUR_SECTION"].numbers())
@@ -95,6 +117,26 @@ def _from_tsplib(text: str) -> Nodes:
             f"DIMENSION is {values['DIMENSION']}, but the tour has {len(numbers)} nodes"
         )
     return numbers
+
+
+def _from_salesmen(text: str, start: int) -> Nodes:
+    """LKH's MTSP_SOLUTION_FILE, which has a line for each route: 1 4 2 1 (#2)  Cost: 17."""
+    numbers: list[int] = []
+    for number, line in enumerate(lines_of(text[start:]), 1 + text.count("\n", 0, start)):
+        if route := _SALESMAN.fullmatch(line):
+            depot, *stops = map(int, route[1].split())
+            numbers += [depot, *(stops[:-1] if stops[-1:] == [depot] else stops)]
+        elif line.strip():
+            raise InputError(f"line {number}: a route is written like 1 4 2 1 (#2)  Cost: 17")
+    return np.array(numbers, np.int64)
+
+
+def _from_linkern(edges: Section) -> Nodes:
+    """Linkern lists a tour's edges, with their lengths. They are put in Concorde's form."""
+    tails, heads = whole_numbers(edges.rows(3)[:, :2], "the tour").T
+    if not np.array_equal(np.roll(tails, -1), heads):
+        raise InputError("these edges do not follow each other around one tour")
+    return np.append(len(tails), tails)
 
 
 def _from_json(text: str) -> Nodes:

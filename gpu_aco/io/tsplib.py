@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits, lkh
 from gpu_aco.io.fleets import vrplib
+from gpu_aco.io.fleets.conventions import with_rounding_note
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
 from gpu_aco.problem import Problem
@@ -41,7 +42,7 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
         axes = lkh.METRICS.get(metric) or METRICS[metric].axes or 2
         numbers, points = _points(sections[_COORDINATES], n, axes)
         with numbered(numbers.item):
-            problem = lkh.from_points(points, metric, values, name, options.metric)
+            problem = lkh.from_points(points, metric, values, name, options)
         problem = replace(problem, numbers=numbers)
     elif _WEIGHTS in sections:
         matrix = _matrix(sections[_WEIGHTS], values, n, kind)
@@ -56,8 +57,9 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
         if _FIXED in sections:
             problem = replace(problem, fixed_edges=_fixed_edges(sections[_FIXED], problem))
         problem = problem.as_path() if kind == "HPP" else problem
-    has_fleet = vrplib.has_fleet(kind, values, sections)
-    return vrplib.with_fleet(problem, kind, values, sections) if has_fleet else problem
+    if not vrplib.has_fleet(kind, values, sections):
+        return problem
+    return with_rounding_note(vrplib.with_fleet(problem, kind, values, sections), options)
 
 
 def _choice(values: dict[str, Any], keyword: str, choices: list[str], required: bool = True) -> str:

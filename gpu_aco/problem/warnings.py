@@ -78,7 +78,7 @@ def about_points(points: Floats, metric: str) -> list[str]:
         and np.abs(points[:, 1]).max() < 75
     ):
         return ["all these places lie in Antarctica: check that the latitude comes first"]
-    if METRICS[metric].rounds and not METRICS[metric].angles and _too_close(points, metric):
+    if METRICS[metric].rounds and not METRICS[metric].angles and too_close_to_round(points, metric):
         instead = UNROUNDED.get(METRICS[metric].norm, "euclidean")
         return [
             f"{metric} rounds distances to whole numbers, and these points are so close that "
@@ -106,7 +106,7 @@ def are_decimal_degrees(points: Floats) -> bool:
     return bool(np.mean(np.abs(points) % 1 > 0.605) > 0.2)
 
 
-def _too_close(points: Floats, metric: str) -> bool:
+def too_close_to_round(points: Floats, metric: str) -> bool:
     if not (points[:_SAMPLE] % 1).any():
         return False
     corners = np.array([[axis.min(), axis.max()] for axis in points.T]).T

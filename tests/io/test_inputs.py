@@ -38,7 +38,6 @@ def solve(capsys):
         ("adjacency.csv --missing 0", "tsp", 25, None),
         ("adjacency.csv --missing inf", "tsp", 0, None),
         ("bare.sop", "sop", 4, "read as an SOP"),
-        ("unit-square.tsp", "tsp", 0, "--metric euclidean"),
         ("unit-square.tsp --metric euclidean", "tsp", 1.2, None),
         ("cp1251.csv", "tsp", 14, "--encoding"),
         ("cp1251.csv --encoding cp1251", "tsp", 14, None),

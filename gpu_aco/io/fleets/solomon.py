@@ -16,6 +16,7 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import limits
+from gpu_aco.io.fleets.conventions import with_rounding_note
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
 from gpu_aco.io.tsplib_text import Section, whole_numbers
 from gpu_aco.problem import Problem
@@ -46,10 +47,11 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
         problem = Problem.from_coordinates(
             rows[:, 1:3], metric=options.metric or "euclidean", name=name
         )
-        return replace(problem, numbers=numbers).with_fleet(
+        problem = replace(problem, numbers=numbers).with_fleet(
             vehicles=int(head[2]),
             capacity=float(head[3]),
             demands=rows[:, 3],
             time_windows=rows[:, 4:6],
             service_times=rows[:, 6],
         )
+    return with_rounding_note(problem, options)

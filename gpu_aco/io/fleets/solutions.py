@@ -54,7 +54,7 @@ def beside_stated_cost(problem: Problem, text: str, may_round: bool) -> Problem:
     if may_round and problem.metric in costs.ROUNDINGS.values():
         for rounding in costs.ROUNDINGS:
             with suppress(InputError):
-                rounded = costs.with_rounding(problem, rounding, None)
+                rounded = costs.with_rounding(problem, rounding)
                 if abs(rounded.length(plan) - stated) < slack:
                     note = f"the solution's cost is that of --rounding={rounding}, so that is used"
                     return costs.noted(rounded, note)
