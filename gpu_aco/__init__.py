@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gpu_aco.io.roads import open_roads
     from gpu_aco.live.tour import LiveTour
     from gpu_aco.problem import Problem
+    from gpu_aco.problem.vehicles import Break, Profile, Route, VehicleType
     from gpu_aco.result import Progress, Result
     from gpu_aco.search.many import solve_many
     from gpu_aco.search.solve import solve
@@ -22,14 +23,18 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BackendError",
+    "Break",
     "GpuAcoError",
     "InputError",
     "LiveTour",
     "NoTourError",
     "Problem",
+    "Profile",
     "Progress",
     "Result",
     "RoadsError",
+    "Route",
+    "VehicleType",
     "load",
     "open_roads",
     "read_tour",
@@ -39,10 +44,14 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Break": "problem.vehicles",
     "LiveTour": "live.tour",
     "Problem": "problem",
+    "Profile": "problem.vehicles",
     "Progress": "result",
     "Result": "result",
+    "Route": "problem.vehicles",
+    "VehicleType": "problem.vehicles",
     "load": "io",
     "open_roads": "io.roads",
     "read_tour": "io",

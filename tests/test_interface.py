@@ -14,7 +14,8 @@ from gpu_aco.cli import app
 from gpu_aco.problem import generate
 
 NAMES = {
-    "gpu_aco": "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
+    "gpu_aco": "Break Profile Route VehicleType "
+    "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
     "LiveTour RoadsError open_roads read_tour solve solve_many write_tour",
     "gpu_aco.cluster": "solve_on_cluster",
     "gpu_aco.plots": "TrailRecorder plot_convergence plot_history plot_tour plot_trails save_plot",

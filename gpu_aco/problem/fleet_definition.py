@@ -1,38 +1,32 @@
-"""The `Fleet` type, and what its numbers mean. The meanings are those of VRPLIB and PyVRP.
-
-Vehicles are alike. Each drives at most one route, which starts at the depot and, unless the
-problem is open, ends there. A vehicle may stay unused. A route's demands add up to at most the
-capacity.
+"""The `Fleet` type: vehicles, and the rules of the stops. docs/fleets.md states each rule.
 
     depot          stop a                     stop b             depot
     |service|travel|wait|service|-- travel --|service|- travel -|
     ^ start        ^ arrival    ^ departure                     ^ end
                         ^ within a's window
 
-- Travel takes `durations[i, j]`, or else the arc's cost divided by `speed`.
-- A window bounds the start of service, at both ends inclusive. An early vehicle waits.
-- The depot's window bounds a route's start and its end. The depot's service time is spent once,
-  at the start of each route.
-- An open route ends with its last service. The depot's closing time does not apply to it.
-- A route's duration runs from its start to its end, waiting included. It may start later to save
-  waiting, so its duration is the least that keeps every window.
+Its fields hold what was given, and its properties resolve that to one form for every fleet.
+
 - Sums of floats are inexact, so a limit is kept up to its `allowance`: 0.1 + 0.2 fits 0.3.
 - Numbers that were given as narrow floats, such as float32, were rounded. So every check uses
-  `load_limit`, `duration_limit` and `deadlines`, which are wider by that `roundoff`.
+  limits that are wider by that `roundoff`.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_aco.problem.arrays import Nodes
+from gpu_aco.problem.eligibility import Eligibility, eligibility_of
 from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.vehicles import CheckedType, Default
 
-Objective = Literal["total", "longest"]
+Objective = Literal["total", "vehicles", "longest"]
 _TOLERANCE = 1e-9  # of the limit
 _MOST_SLACK = 1e-3  # so that whole numbers of any size compare exactly
 
@@ -45,27 +39,35 @@ def allowance(limit: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fleet:
-    """The vehicles and all constraints on them. None sets no limit. Nothing is negative.
+    """The vehicles and all constraints on them. None sets no limit. Nothing is negative."""
 
-    gpu_aco/solvers/vrp/__init__.py lists the places that a new constraint touches.
-    """
-
-    depot: int = 0
-    vehicles: int | None = None
-    capacity: float | None = None
-    demands: NDArray[Any] | None = field(default=None, repr=False)  # (n,), 0 at the depot
-    time_windows: Floats | None = field(default=None, repr=False)  # (n, 2). The latest may be inf
+    dimension: int = field(repr=False)  # n, the problem's
+    open: bool = field(default=False, repr=False)  # the problem's: no route has an end node
+    depot: int = 0  # where vehicles start, unless their type says otherwise
+    listed_depots: tuple[int, ...] = field(default=(), repr=False)  # those given as `depot`
+    given_types: tuple[CheckedType, ...] = field(default=(), repr=False)
+    vehicles: int | None = None  # of all given types together, or else at each depot
+    capacity: float | tuple[float, ...] | None = None  # of types that have none of their own
+    max_duration: float | None = None  # likewise
+    demands: NDArray[Any] | None = field(default=None, repr=False)  # (n,) or (n, D), 0 at depots
+    time_windows: Floats | None = field(default=None, repr=False)  # (n, 2) or (n, W, 2)
     service_times: Floats | None = field(default=None, repr=False)  # (n,)
-    max_duration: float | None = None
+    # Those of the stops' other rules that were given, each with a row for each node.
+    stop_rules: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    pairs: Nodes = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)
+    lone_backhauls: bool = field(default=True, repr=False)
+    reassignment_cost: float = field(default=0, repr=False)
+    load_names: tuple[str, ...] = field(default=(), repr=False)
     durations: NDArray[Any] | None = field(default=None, repr=False)  # (n, n), inf where costs are
-    speed: float = 1.0
-    objective: Objective = "total"  # or the length of the longest route, and then the total
+    speed: float = 1.0  # in the problem's length for each unit of time
+    speed_unit: float = field(default=1.0, repr=False)  # what a profile's speed of 1 is in those
+    objective: Objective = "total"
     time_unit: str = ""  # "min" or "s" where the input tells it. Times then count from midnight
     # The relative error of each part, and of the "costs". The fingerprint does not cover it.
     roundoff: Mapping[str, float] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
+        for value in *vars(self).values(), *self.stop_rules.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
@@ -73,14 +75,181 @@ class Fleet:
         vars(self).update(state)
         self.__post_init__()  # pickling forgets the flag
 
-    @property
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether like vehicles deliver one kind of load from one depot, in one window each."""
+        has_rules = self.given_types or self.stop_rules or len(self.pairs)
+        has_several = len(self.listed_depots) > 1 or self.load_dimensions > 1
+        has_windows = self.time_windows is not None and self.time_windows.ndim > 2
+        return not (has_rules or has_several or has_windows) and self.objective != "vehicles"
+
+    @cached_property
     def timed(self) -> bool:
         """Whether time can rule a route out."""
-        return self.time_windows is not None or self.max_duration is not None
+        if self.time_windows is not None or self.max_duration is not None:
+            return True
+        return any(
+            kind.shift[1] < math.inf or kind.max_duration is not None or kind.breaks
+            for kind in self.given_types
+        )
+
+    # The vehicles.
+
+    @cached_property
+    def types(self) -> tuple[CheckedType, ...]:
+        """At least one, with all defaults filled in, and a capacity for each load dimension."""
+        starts = self.listed_depots or (self.depot,)
+        given = self.given_types or (CheckedType(count=self.vehicles, start=x) for x in starts)
+        return tuple(map(self._resolved, given))
+
+    def _resolved(self, kind: CheckedType) -> CheckedType:
+        start = self.depot if kind.start is Default.DEPOT else kind.start
+        end = start if kind.end is Default.START else kind.end
+        shared = math.inf if self.capacity is None else self.capacity
+        return replace(
+            kind,
+            start=start,
+            end=None if self.open else end,
+            capacity=kind.capacity
+            or (shared if isinstance(shared, tuple) else (shared,) * self.load_dimensions),
+            max_duration=self.max_duration if kind.max_duration is None else kind.max_duration,
+        )
+
+    @cached_property
+    def depots(self) -> Nodes:
+        """In order. Every other node is a stop."""
+        nodes = {x for kind in self.given_types for x in (kind.start, kind.end, *kind.reloads)}
+        if Default.DEPOT in nodes or not self.given_types:
+            nodes.add(self.depot)
+        named = {node for node in nodes if node is not None and node >= 0}
+        return np.array(sorted({*named, *self.listed_depots}), np.int64)
+
+    @cached_property
+    def is_stop(self) -> NDArray[np.bool_]:
+        mask = np.ones(self.dimension, bool)
+        mask[self.depots] = False
+        return mask
+
+    @cached_property
+    def marks_types(self) -> bool:
+        """Whether a tour's routes begin with n + the index of their type, and not with a depot."""
+        kind, *others = self.types
+        return bool(others or kind.start is None or kind.reloads)
+
+    @cached_property
+    def counts(self) -> Nodes:
+        """The vehicles of each type. One with no count has as many as there are stops."""
+        stops = max(self.dimension - len(self.depots), 1)
+        return np.array([kind.count or stops for kind in self.types], np.int64)
+
+    def travel(self, kind: CheckedType) -> tuple[NDArray[Any] | None, float]:
+        """A type's travel times: a matrix, or None for the problem's costs, and its divisor."""
+        distances, speed = None, self.speed
+        if profile := kind.profile:
+            if profile.durations is not None:
+                return profile.durations, kind.speed_factor
+            if profile.speed is not None:
+                return profile.distances, profile.speed * self.speed_unit * kind.speed_factor
+            distances = profile.distances
+        if self.durations is not None:
+            return self.durations, kind.speed_factor
+        return distances, speed * kind.speed_factor
+
+    # The stops. Each array has a row for each node.
+
+    @cached_property
+    def load_dimensions(self) -> int:
+        loads = self.demands, self.stop_rules.get("pickups")
+        widths = [load.size // self.dimension for load in loads if load is not None]
+        widths += [len(kind.capacity) for kind in self.given_types]
+        return max(1, len(self.capacity) if isinstance(self.capacity, tuple) else 1, *widths)
+
+    def _as_loads(self, loads: NDArray[Any] | None) -> NDArray[Any]:
+        shape = self.dimension, self.load_dimensions
+        return np.zeros(shape, np.int64) if loads is None else loads.reshape(shape).copy()
+
+    @cached_property
+    def deliveries(self) -> NDArray[Any]:
+        """(n, D): what is loaded at a depot for each stop."""
+        loads = self._as_loads(self.demands)
+        loads[self.pairs[:, 1]] = 0
+        return loads
+
+    @cached_property
+    def collections(self) -> NDArray[Any]:
+        """(n, D): what is taken on at each stop. It is negative at a pair's delivery."""
+        loads = self._as_loads(self.stop_rules.get("pickups"))
+        loads[self.pairs[:, 1]] = -loads[self.pairs[:, 0]]
+        return loads
+
+    @cached_property
+    def partners(self) -> Nodes:
+        """The other half of each node's pair, or -1."""
+        others = np.full(self.dimension, -1)
+        others[self.pairs] = self.pairs[:, ::-1]
+        return others
+
+    @cached_property
+    def windows(self) -> Floats:
+        """(n, W, 2): sorted and disjoint, and padded by repeating the last."""
+        if self.time_windows is None:
+            return np.broadcast_to([0, np.inf], (self.dimension, 1, 2))
+        return self.time_windows.reshape(self.dimension, -1, 2)
+
+    def _rule(self, name: str, default: float) -> NDArray[Any]:
+        given = self.stop_rules.get(name)
+        return np.full(self.dimension, default) if given is None else given
+
+    @cached_property
+    def services(self) -> Floats:
+        """`service_times`, or zeros."""
+        return np.zeros(self.dimension) if self.service_times is None else self.service_times
+
+    @cached_property
+    def setup_times(self) -> Floats:
+        return self._rule("setup_times", 0.0)
+
+    @cached_property
+    def locations(self) -> Nodes:
+        """A stop needs no setup after a visit to a node with the same number here."""
+        return self.stop_rules.get("locations", np.arange(self.dimension))
+
+    @cached_property
+    def release_times(self) -> Floats:
+        return self._rule("release_times", 0.0)
+
+    @cached_property
+    def priorities(self) -> Nodes:
+        return self._rule("priorities", 0)
+
+    @cached_property
+    def prizes(self) -> Floats:
+        """NaN for a required stop. The halves of a pair are both required, or both optional."""
+        prizes = self._rule("prizes", np.nan).copy()
+        optional = self.pairs[~np.isnan(prizes[self.pairs]).all(axis=1)]
+        prizes[optional] = np.nan_to_num(prizes[optional])
+        return prizes
+
+    @cached_property
+    def backhauls(self) -> NDArray[np.bool_]:
+        return self._rule("backhauls", False)
+
+    @property
+    def preferred_vehicles(self) -> Nodes | None:
+        """The index of a type, or -1."""
+        return self.stop_rules.get("preferred_vehicles")
+
+    @cached_property
+    def eligibility(self) -> Eligibility:
+        rules = self.stop_rules.get("skills"), self.stop_rules.get("allowed_vehicles")
+        return eligibility_of(self.dimension, self.types, *rules)
+
+    # The limits that checks use.
 
     @property
     def load_limit(self) -> float:
-        return (self.capacity or math.inf) * (1 + self._error("capacity", "demands"))
+        """Of a plain fleet."""
+        return self.types[0].capacity[0] * (1 + self._error("capacity", "demands"))
 
     @cached_property
     def duration_limit(self) -> float:
@@ -109,9 +278,3 @@ class Fleet:
         travel = self._error(*(("costs", "speed") if self.durations is None else ("durations",)))
         services = np.minimum(time, 0 if self.service_times is None else self.service_times.sum())
         return np.asarray(np.multiply(travel, time) + self._error("service_times") * services)
-
-    def defining_parts(self) -> tuple[object, ...]:
-        """What the fingerprint covers. A new part must not change that of fleets without it."""
-        limits = self.depot, self.vehicles, self.capacity, self.max_duration, float(self.speed)
-        stops = self.demands, self.time_windows, self.service_times, self.durations
-        return *limits, *stops, self.objective

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.errors import InputError
 from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.model import Problem
 
@@ -79,9 +80,12 @@ def shuffled(problem: Problem, seed: int) -> Problem:
     if network := network_of(problem):
         changes["_network"] = replace(network, stops=network.stops[old])
     if fleet := problem.fleet:
-        arrays = {name: x for name, x in vars(fleet).items() if isinstance(x, np.ndarray)}
-        moved: dict[str, Any] = {name: array[old] for name, array in arrays.items()}
+        if not fleet.is_plain:
+            raise InputError("only a fleet of like vehicles at one depot can be shuffled")
+        names = "demands", "time_windows", "service_times", "durations"
+        arrays = {name: getattr(fleet, name) for name in names}
+        moved: dict[str, Any] = {name: x[old] for name, x in arrays.items() if x is not None}
         if fleet.durations is not None:
             moved["durations"] = moved["durations"][:, old]
-        changes["fleet"] = replace(fleet, depot=int(new[fleet.depot]), **moved)
+        changes["fleet"] = replace(fleet, depot=int(new[fleet.depot]), listed_depots=(), **moved)
     return replace(problem, **changes)

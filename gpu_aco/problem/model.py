@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,16 +15,11 @@ from gpu_aco.problem.assembly import Pairs
 from gpu_aco.problem.definition import Definition, total_of
 from gpu_aco.problem.fingerprint import fingerprint
 from gpu_aco.problem.fleet import infeasibility, plans
-from gpu_aco.problem.fleet.input import changed_fleet, check_fleet, fleet_warnings
+from gpu_aco.problem.fleet.consistency import check_fleet, fleet_warnings
+from gpu_aco.problem.fleet.input import changed_fleet
+from gpu_aco.problem.vehicles import Default, VehicleType
 from gpu_aco.problem.walks import walk_of
 from gpu_aco.spelling import respelled
-
-
-class _Default(int):
-    """A default value that `is` can tell from the same number passed by the caller."""
-
-
-_FIRST_NODE = _Default(0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +34,8 @@ class Problem(Definition):
         vars(self).update(notes=tuple(map(respelled, self.notes)))
         rules.check_rules(self)
         if self.fleet is not None:
+            if self.fleet.open != self.open:
+                vars(self)["fleet"] = replace(self.fleet, open=self.open)
             check_fleet(self, self.fleet)
             fleet_notes = (
                 *fleet_warnings(self, self.fleet),
@@ -128,30 +125,46 @@ class Problem(Definition):
 
     def with_fleet(
         self,
-        depot: int = _FIRST_NODE,
-        vehicles: int | None = None,
-        capacity: float | None = None,
+        depot: int | Sequence[int] = Default.DEPOT,
+        vehicles: int | Sequence[VehicleType] | None = None,
+        capacity: float | Sequence[float] | None = None,
         demands: ArrayLike | None = None,
-        time_windows: ArrayLike | None = None,
+        time_windows: ArrayLike | Sequence[Any] | None = None,
         service_times: ArrayLike | None = None,
         max_duration: float | None = None,
         durations: ArrayLike | None = None,
         *,
         speed: float | None = None,
         objective: str | None = None,
+        pickups: ArrayLike | None = None,
+        release_times: ArrayLike | None = None,
+        setup_times: ArrayLike | None = None,
+        locations: Iterable[Hashable] | None = None,
+        skills: Iterable[Collection[Hashable] | None] | None = None,
+        allowed_vehicles: Iterable[Collection[int | str] | None] | None = None,
+        priorities: ArrayLike | None = None,
+        prizes: ArrayLike | Sequence[float | None] | None = None,
+        pairs: Pairs | None = None,
+        backhauls: ArrayLike | None = None,
+        lone_backhauls: bool | None = None,
+        preferred_vehicles: ArrayLike | None = None,
+        reassignment_cost: float | None = None,
+        load_names: Sequence[str] | None = None,
     ) -> Problem:
-        """The same stops, served by vehicles from a depot. What is not given stays as it was.
+        """The same stops, served by vehicles. What is not given stays as it was.
 
-        Arrays have an entry for each node, the depot included. A window (earliest, latest) bounds
-        the start of service. Travel takes `durations[i][j]`, or else the cost divided by `speed`.
-        For places, a speed is in km/h, and makes all times minutes.
-        `objective` is the "total" length, or that of the "longest" route.
+        `vehicles` is a number of like ones, or a list of `VehicleType`. Arrays have an entry for
+        each node, depots included, and loads may have a column for each dimension. A window
+        (earliest, latest) bounds the start of service, and a stop may have a list of them.
+        Travel takes `durations[i][j]`, or else the cost divided by `speed`. For places, a speed
+        is in km/h, and makes all times minutes. `objective` is the "total" cost, the fewest
+        "vehicles" first, or the cost of the "longest" route. docs/fleets.md states every rule.
 
-        A tour is then a plan, in which each route begins with the depot: [0, 3, 1, 0, 2].
+        A tour is then a plan: a list of `Route`, or its flat form, such as [0, 3, 1, 0, 2].
         """
         given = dict(locals(), self=None)
         start = self.start if self.first is None else self.first
-        given["depot"] = start if depot is _FIRST_NODE else depot
+        given["depot"] = start if depot is Default.DEPOT else depot
         fleet, notes = changed_fleet(self, {k: v for k, v in given.items() if v is not None})
         start = None if start == fleet.depot else start
         return replace(

@@ -37,6 +37,11 @@ def numbered(number: Callable[[int], object]) -> Iterator[None]:
         raise kind(error.template.format(*map(number, error.nodes))) from None
 
 
+def literal(text: str) -> str:
+    """The user's text as part of a `NodeError`'s template."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def quoted(text: str) -> str:
     """A piece of the user's text, short and printable enough for a one-line message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -79,21 +79,21 @@ def test_sums_of_floats_fit():
         ({"vehicles": 0}, "vehicles must be a whole number"),
         ({"vehicles": True}, "vehicles must be a whole number"),
         ({"capacity": 5}, "needs demands"),
-        ({"capacity": [5, 6], "demands": 1}, "mixed fleets"),
-        ({"capacity": pd.Series([5, 6]), "demands": 1}, "mixed fleets"),
+        ({"capacity": [5, 6], "demands": 1}, "a list of VehicleType"),
+        ({"capacity": pd.Series([5, 6]), "demands": 1}, "a list of VehicleType"),
         ({"capacity": Decimal("sNaN"), "demands": 1}, "capacity must be a number above 0"),
         ({"max_duration": np.timedelta64(5, "m")}, "max_duration must be a number above 0"),
         ({"demands": np.ma.array([0, 1, 2, 3], mask=[0, 0, 1, 0])}, "node 2 has the demand nan"),
-        ({"objective": np.arange(2)}, "total or longest"),
+        ({"objective": np.arange(2)}, "total, vehicles or longest"),
         ({"capacity": math.nan, "demands": 1}, "capacity must be a number above 0"),
         ({"demands": [1, 2, 3]}, "each of the 4 nodes"),
-        ({"demands": [0, 1, -2, 3]}, "node 2 .* pickups are not supported"),
+        ({"demands": [0, 1, -2, 3]}, "node 2 .* as pickups"),
         ({"demands": [0, 1, None, 3]}, "node 2 has the demand nan"),
         ({"service_times": "5"}, "array of numbers"),
         ({"time_windows": [(0, 9), (5, 4), None, None]}, "node 1 closes at 4, before it opens"),
         ({"durations": np.ones((3, 3))}, "shape"),
         ({"durations": np.full((4, 4), np.inf)}, "from node 0 to node 1 is inf"),
-        ({"objective": "short"}, "total or longest"),
+        ({"objective": "short"}, "total, vehicles or longest"),
         ({"objective": "longest"}, "needs a number of vehicles"),
     ],
 )
@@ -197,8 +197,3 @@ def test_times_among_places_ask_for_a_speed_until_they_have_one():
 def test_a_note_is_given_once():
     problem = LINE.with_fleet(durations=np.ones((4, 4)), speed=2).with_fleet(speed=3)
     assert problem.notes == ("the speed is not used, since the travel times are given",)
-
-
-def test_several_depots_are_refused_by_name():
-    with pytest.raises(InputError, match="several depots"):
-        LINE.with_fleet(depot=[0, 1])

@@ -18,6 +18,8 @@ Reason = Callable[[int], str]  # words a stop's reason on demand, since there ma
 
 def infeasibility_notes(problem: Definition) -> list[str]:
     """A note for each stop that no plan can serve, and one for a fleet that is too small."""
+    if not fleet_of(problem).is_plain:
+        return []
     fleet, infeasible = fleet_of(problem), infeasible_stops(problem)
     notes = [
         f"{stop_name(problem, stop)} cannot be served: {infeasible[stop](stop)}"
