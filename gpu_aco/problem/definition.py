@@ -68,6 +68,7 @@ class Definition:
     _index: Index | None = field(default=None, repr=False)  # of the frame that gave the nodes
     _network: Network | None = field(default=None, repr=False)
     _details: Details | None = field(default=None, repr=False)
+    _request: object = field(default=None, repr=False)  # what a reply in VROOM's format needs
     # Those of `notes` that are about the fleet.
     _fleet_notes: tuple[str, ...] = field(default=(), repr=False)
 
@@ -121,3 +122,7 @@ def network_of(problem: Definition) -> Network | None:
 
 def details_of(problem: Definition) -> Details | None:
     return problem._details
+
+
+def request_of(problem: Definition) -> object:
+    return problem._request
