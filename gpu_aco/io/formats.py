@@ -66,14 +66,6 @@ _TEXT = {
     r"^graph\s*\[": ("a GML graph", AS_EDGES),
     r"\A<NUMBER OF (?:ZONES|NODES)>": ("a TNTP network", AS_EDGES),
     r"^ *PROBLEM_FILE *=": ("an LKH parameter file", "give the file that PROBLEM_FILE names"),
-    r"\A\d+[ \t]+\d+[ \t]+\d+\s*\n *0(?:[ \t]+\d+){8}\s*\n *1\s": (
-        "a Li and Lim instance",
-        "pickups are not supported",
-    ),
-    r"\A *\d(?: +\d+){3} *\n(?: *\d+ +\d+ *\n)+ *[01](?: +-?[\d.]+){6}": (
-        "a Cordeau instance",
-        "several depots or periods are not supported",
-    ),
     r"^ *0\nSECTION\n *2$": ("a DXF drawing", "export its points as CSV"),
     r"^M48$": ("an Excellon drill file", "export its holes as CSV"),
     r"^(?:N\d+ )?G0?[01] ?X[-.\d]+ ?Y[-.\d]": ("G-code", "export its points as CSV"),

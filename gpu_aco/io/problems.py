@@ -138,10 +138,10 @@ def _read_text(text: str, name: str, options: Options) -> Problem:
 
         return solomon.read_problem(text, name, options)
     if found == "table":
-        from gpu_aco.io.fleets import tsptw
+        from gpu_aco.io.fleets import cordeau, li_lim, tsptw
         from gpu_aco.io.tables import delimited, read_problem
 
-        for reader in (tsptw,):
+        for reader in li_lim, cordeau, tsptw:
             if options.table is None and reader.recognises(text):
                 return reader.read_problem(text, name, options)
         formats.refuse_foreign_text(text)

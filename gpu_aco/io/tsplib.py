@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits, lkh
 from gpu_aco.io.fleets import vrplib
-from gpu_aco.io.fleets.conventions import with_rounding_note
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
 from gpu_aco.problem import Problem
@@ -59,7 +58,7 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
         problem = problem.as_path() if kind == "HPP" else problem
     if not vrplib.has_fleet(kind, values, sections):
         return problem
-    return with_rounding_note(vrplib.with_fleet(problem, kind, values, sections), options)
+    return vrplib.with_fleet(problem, kind, values, sections, options)
 
 
 def _choice(values: dict[str, Any], keyword: str, choices: list[str], required: bool = True) -> str:

@@ -80,6 +80,18 @@ class Section:
             raise self._fault(width)
         return rows
 
+    def lines(self) -> list[NDArray[Any]]:
+        """The numbers of each line that is not blank, however many it has."""
+        ends = np.cumsum([len(line.split()) for line in self.text.split("\n")])
+        return [line for line in np.split(self.numbers(), ends) if len(line)]
+
+    def order(self, firsts: NDArray[Any], known: Nodes, what: str) -> Nodes:
+        """The order of lines that begin with `firsts`, which must be the `known` numbers."""
+        places = nodes_of(whole_numbers(firsts, self.keyword), known, self.keyword, what)
+        if (listed := np.bincount(places)).max() > 1:
+            raise InputError(f"{self.keyword} lists {what} {known[listed.argmax()]} twice")
+        return np.argsort(places)
+
     def _fault(self, width: int | None) -> InputError:
         """Walk the lines, which is slow, to say where the bulk parser failed."""
         for number, line in enumerate(lines_of(self.text), self.line):
@@ -158,10 +170,10 @@ def whole_numbers(values: NDArray[Any], where: str) -> Nodes:
     return values.astype(np.int64)
 
 
-def nodes_of(numbers: Nodes, known: Nodes, where: str) -> Nodes:
+def nodes_of(numbers: Nodes, known: Nodes, where: str, what: str = "node") -> Nodes:
     """The nodes that have these numbers, among the ascending `known` ones."""
     nodes = np.searchsorted(known, numbers).clip(max=len(known) - 1)
     if len(unknown := numbers[known[nodes] != numbers]):
-        span = f"{known[0]} to {known[-1]}"
-        raise InputError(f"{where} names node {unknown[0]}, which is not among the nodes {span}")
+        span = f"the {what}s {known[0]} to {known[-1]}"
+        raise InputError(f"{where} names {what} {unknown[0]}, which is not among {span}")
     return nodes

@@ -161,7 +161,7 @@ def test_the_files_own_numbers_and_fixed_edges(read):
         (SQUARE.replace(": 4", ": 1000000000"), "more than the limit"),
         (SQUARE.replace("DIMENSION: 4\n", ""), "DIMENSION is missing"),
         (SQUARE.replace("TYPE: TSP", "DIMENSION: 5"), "line 4: DIMENSION is given twice"),
-        (SQUARE.replace("TYPE: TSP", "SALESMEN: 10"), "line 2: 'SALESMEN' is not"),
+        (SQUARE.replace("TYPE: TSP", "COLOURS: 10"), "line 2: 'COLOURS' is not"),
         (SQUARE.replace("2.5 0", "nan 0"), "node 2 has the coordinate nan"),
         (SQUARE.replace("2.5 0", "2,5 0"), "line 8: '2,5' is not a number"),
         (SQUARE.replace("3 2.5", "2 2.5"), "lists node 2 twice"),

@@ -32,6 +32,13 @@ DEPOT_SECTION
 EOF
 """
 CVRP = VRP[: VRP.index("TIME_WINDOW")].replace("VRPTW", "CVRP").replace("1 4\n", "1 0\n")
+REQUESTS = """PICKUP_AND_DELIVERY_SECTION
+1 0 0 99 0 0 0
+2 -3 5 60 1 3 0
+3 3 0 40 2 0 2
+4 0 0 50 0 0 0
+"""
+POINTS = VRP[VRP.index("EDGE_WEIGHT") : VRP.index("DEMAND")]
 SOLOMON = """T1
 
 VEHICLE
@@ -82,21 +89,118 @@ def test_the_dialects_of_other_solvers(read):
     assert read(VRP.replace("EUC_2D", "FLOOR_2D\nSCALE : 10")).metric == "dimacs"
 
 
+def fleet_in(read, head, *sections):
+    return read("\n".join(["DIMENSION: 4", head, POINTS, *sections]), rounding="none").fleet
+
+
+def test_salesmen_are_vehicles(read):
+    assert read(VRP.replace("VEHICLES", "SALESMEN")).fingerprint == read(VRP).fingerprint
+
+
+def test_a_depots_service_time_is_not_spent(read):
+    problem = read(VRP.replace("EOF", "SERVICE_TIME_SECTION\n1 5\n2 30\n3 5\n4 5"))
+    problem.verify([1, 2])  # whose window closes at 20
+    assert problem.fleet.service_times.tolist() == [5, 0, 5, 5] and "depot" in problem.notes[0]
+
+
+def test_equal_neighbours_become_one_type(read):
+    fleet = fleet_in(
+        read,
+        "TYPE: HFVRP\nVEHICLES_MAX_DISTANCE: 70\nSERVICE_TIME: 1",
+        "DEMAND_SECTION\n1 0 0\n2 0 0\n3 4 1\n4 2 5",
+        "CAPACITY_SECTION\n4 5 6\n1 5 6\n2 5 6\n3 9 9",
+        "VEHICLES_FIXED_COST_SECTION\n1 10\n2 10\n3 30\n4 10",
+        "VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 2\n2 2\n3 2.5\n4 2",
+        "VEHICLES_DEPOT_SECTION\n1 2\n2 2\n3 1\n4 2",
+        "DEPOT_SECTION\n1\n2",
+    )
+    assert [
+        (x.count, x.capacity, x.fixed_cost, x.distance_cost, x.start, x.end, x.max_distance)
+        for x in fleet.types
+    ] == [
+        (2, (5, 6), 10, 2, 1, 1, 70),
+        (1, (9, 9), 30, 2.5, 0, 0, 70),
+        (1, (5, 6), 10, 2, 1, 1, 70),
+    ]
+    assert fleet.deliveries[2:].tolist() == [[4, 1], [2, 5]]
+
+
+def test_with_no_count_every_depot_has_any_number_of_vehicles(read):
+    for head in "TYPE: MDVRP", "VEHICLES_FIXED_COST: 3":
+        types = fleet_in(read, head, "DEPOT_SECTION\n1\n3\n-1").types
+        assert [(kind.start, kind.count) for kind in types] == [(0, None), (2, None)]
+
+
+def test_allowed_clients(read):
+    fleet = fleet_in(read, "TYPE: SDVRP", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 3\n2 3\n3 3")
+    classes, table = fleet.eligibility
+    assert table[classes[1:]].tolist() == [[True, False], [True, True], [False, False]]
+    assert [kind.count for kind in fleet.types] == [1, 2]
+
+
+def test_reloads_release_times_and_prizes(read):
+    fleet = fleet_in(
+        read,
+        "VEHICLES: 2\nVEHICLES_MAX_RELOADS: 3",
+        "RELEASE_TIME_SECTION\n1 0\n2 7\n3 0\n4 9",
+        "PRIZE_SECTION\n1 0\n2 0\n3 8\n4 1.5",
+        "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2",
+    )
+    assert [(kind.reloads, kind.max_reloads) for kind in fleet.types] == [((0,), 3), ((), None)]
+    assert fleet.release_times.tolist() == [0, 7, 0, 9]
+    assert fleet.prizes[1:].tolist() == pytest.approx([float("nan"), 8, 1.5], nan_ok=True)
+
+
+@pytest.mark.parametrize(("kind", "ordered"), [("VRPB", True), ("VRPMB", False)])
+@pytest.mark.parametrize(
+    "sections",
+    [
+        "DEMAND_SECTION\n1 0\n2 4\n3 0\n4 2\nBACKHAUL_SECTION\n1 0\n2 0\n3 5\n4 0",
+        "LINEHAUL_SECTION\n1 0\n2 4\n3 0\n4 2\nBACKHAUL_SECTION\n1 0\n2 0\n3 5\n4 0",
+        "DEMAND_SECTION\n1 0\n2 4\n3 5\n4 2\nBACKHAUL_SECTION\n3 -1",
+    ],
+)
+def test_backhauls_of_pyvrp_and_lkh(read, kind, ordered, sections):
+    fleet = fleet_in(read, f"TYPE: {kind}\nCAPACITY: 9", sections)
+    assert fleet.deliveries.ravel().tolist() == [0, 4, 0, 2]
+    assert fleet.collections.ravel().tolist() == [0, 0, 5, 0]
+    assert (fleet.backhauls.tolist(), fleet.lone_backhauls) == ([0, 0, ordered, 0], not ordered)
+
+
+def test_requests_are_pairs_or_amounts(read):
+    fleet = fleet_in(read, "TYPE: PDPTW\nCAPACITY: 9", REQUESTS)
+    assert (fleet.pairs.tolist(), fleet.collections.ravel().tolist()) == ([[2, 1]], [0, -3, 3, 0])
+    assert (fleet.time_windows[1].tolist(), fleet.service_times[2]) == ([5, 60], 2)
+    fleet = fleet_in(read, "TYPE: VRPSPD\nCAPACITY: 9", REQUESTS)
+    assert (fleet.collections[1], fleet.deliveries[2], len(fleet.pairs)) == (3, 2, 0)
+
+
+def test_a_limit_names_the_rounding_that_keeps_it(read):
+    assert "--rounding none" in read(CVRP.replace("VEHICLES : 2", "DISTANCE : 30")).notes[0]
+    assert not read(CVRP).notes
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        (VRP.replace("2\n-1", "2\n3\n-1"), r"several depots \(DEPOT_SECTION\)"),
-        (VRP.replace("VRPTW", "MDVRPTW"), "several depots"),
-        (VRP.replace("EOF", "CAPACITY_SECTION\n1 5\n2 9"), "mixed fleets"),
-        (VRP.replace("VRPTW", "HFVRP"), "mixed fleets"),
-        (VRP.replace("EOF", "BACKHAUL_SECTION\n3 -1"), "backhauls"),
-        (VRP.replace("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 0 0 9 0 0 0"), "pickups"),
+        (VRP.replace("2\n-1", "2\n3\n-1"), "2 depots: give each vehicle's in a VEHICLES_DEPOT"),
+        (VRP.replace("EOF", "CAPACITY_SECTION\n1 5\n2 9"), "CAPACITY and CAPACITY_SECTION"),
+        (VRP.replace("VRPTW", "GVRP"), "groups of which one stop is served"),
+        (VRP.replace("EOF", "MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 3 4"), "groups of which"),
+        (VRP.replace("VRPTW", "SDVRP"), "VEHICLES_ALLOWED_CLIENTS_SECTION is missing"),
+        (VRP.replace("VRPTW", "VRPSPD"), "PICKUP_AND_DELIVERY_SECTION is missing"),
+        (VRP.replace("EOF", REQUESTS), "gives the time windows a second time"),
         (VRP.replace("3 1\n", "3 -1\n"), "node 3 has the demand -1.* pickups"),
-        (VRP.replace("EOF", "RELEASE_TIME_SECTION\n1 0"), "release times"),
-        (VRP.replace("4 3\n", "4 3 1\n"), "several kinds of load"),
-        (VRP.replace("VEHICLES :", "DISTANCE :"), "a limit on distance"),
-        ("2 200 1\n0 4 5 0 0 99 0 0 0\n1 4 6 -10 9 20 9 2 0\n", "Li and Lim.* pickups"),
-        ("2 4 1 2\n0 80\n0 80\n 1 37 52 0 7 1 2 1 2\n", "Cordeau.* several depots"),
+        (VRP.replace("4 3\n", "4 3 1\n"), "line 15: DEMAND_SECTION needs 3 numbers"),
+        (VRP.replace("VEHICLES :", "DISTANCE :"), "a limit on length with service"),
+        (VRP.replace("CAPACITY", "SALESMEN : 3\nCAPACITY"), "VEHICLES and SALESMEN differ"),
+        (VRP[: VRP.index("DEPOT")], "node 1 has a demand, so it is no depot"),
+        (VRP.replace("EOF", "VEHICLES_FIXED_COST_SECTION\n1 5"), "has 1 vehicles, and not 2"),
+        (VRP.replace("EOF", "VEHICLES_FIXED_COST_SECTION\n1 5\n1 6"), "lists vehicle 1 twice"),
+        (VRP.replace("EOF", "VEHICLES_FIXED_COST_SECTION\n0 5\n1 6"), "names vehicle 0"),
+        (VRP.replace("EOF", "VEHICLES_DEPOT_SECTION\n1 2\n2 3"), "node 3, which DEPOT_SECTION"),
+        (VRP.replace("EOF", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 3\n2 5"), "names node 5"),
+        (SOLOMON.replace("0      0     99", "4      0     99"), "the depot must come first"),
         (VRP.replace("4 3\n", "1 3\n"), "DEMAND_SECTION lists node 1 twice"),
         (VRP.replace("3 10 20", "3 30 20"), "window of node 3 closes at 20"),
         (VRP.replace("2\n-1", "9\n-1"), "DEPOT_SECTION names node 9"),
@@ -140,8 +244,8 @@ def test_keywords_count_however_they_are_spelled(read, spelled):
     fleet = read(spelled(CVRP.replace("TYPE : CVRP", "TYPE : CVRP\nDISTANCE : 30"))).fleet
     assert (fleet.vehicles, fleet.capacity, fleet.max_duration) == (2, 7.5, 30)
     assert fleet.service_times.tolist() == [0, 2, 2, 2]
-    with pytest.raises(InputError, match="several depots"):
-        read(spelled(VRP.replace("VRPTW", "MDVRP")))
+    with pytest.raises(InputError, match="charging"):
+        read(spelled(VRP.replace("VRPTW", "EVRP")))
     with pytest.raises(InputError, match="line 4: 'MAX_VEHICLES' is not"):
         read(spelled(VRP.replace("VEHICLES", "MAX_VEHICLES")))
 
