@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from gpu_aco.spelling import as_flag, spelling_options
 
-pytest_plugins = ["tests.toolchain"]
+pytest_plugins = ["tests.osrm_mock", "tests.toolchain"]
 
 ROOT = Path(__file__).resolve().parents[1]
 

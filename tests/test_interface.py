@@ -104,7 +104,8 @@ def test_attributes():
     assert public(result.problem) == words(
         "from_coordinates from_matrix as_path costs length verify canonical best_known fingerprint "
         "integral name kind dimension metric coordinates matrix precedences fixed_edges labels "
-        "numbers open start end first from_graph walk places unit notes fleet with_fleet"
+        "numbers open start end first from_graph walk places unit notes fleet with_fleet "
+        "columns roles roads"
     )
 
 

@@ -17,7 +17,7 @@ import pytest
 from gpu_aco.backends.compiler import compiler_command, find_zig
 from gpu_aco.errors import BackendError
 
-TOOLS = {"chromium", "clang", "cupy", "nvrtc", "qemu", "zig"}
+TOOLS = {"chromium", "clang", "cupy", "nvrtc", "osrm", "qemu", "zig"}
 ARM_ROOT = Path("/usr/aarch64-linux-gnu")
 
 
@@ -62,6 +62,14 @@ def clang() -> str:
 @pytest.fixture(scope="session")
 def zig() -> list[str]:
     return find_zig() or missing('ziglang is not installed: run pip install ".[compiler]"')
+
+
+@pytest.fixture(scope="session")
+def osrm() -> Path:
+    """The folder of OSRM's package, with its programs."""
+    if (package := find_spec("osrm")) is None:
+        missing('OSRM is not installed: run pip install ".[roads]" with Python 3.12 or later')
+    return Path(package.origin).parent
 
 
 @pytest.fixture(scope="session")

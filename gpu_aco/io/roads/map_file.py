@@ -11,14 +11,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from gpu_aco.backends import cache, status
+from gpu_aco.backends import status
+from gpu_aco.backends.cache import cache_folder
 from gpu_aco.errors import InputError, RoadsError
 from gpu_aco.io.files import FilePath, reading
 from gpu_aco.problem.metrics import Floats
 
 SUFFIXES = (".pbf", ".osm", ".osm.bz2")
 _BASE = "map.osrm"  # the prepared files are named map.osrm.*
-_ADVICE = "is not a whole OpenStreetMap file with roads for cars"
 
 
 @dataclass
@@ -61,8 +61,8 @@ def prepared(path: FilePath) -> Path:
     from filelock import FileLock
 
     try:
-        package = metadata.distribution("osrm-bindings")
-    except metadata.PackageNotFoundError:
+        import osrm
+    except ImportError:
         advice = 'run pip install "gpu-aco[roads]" with Python 3.12 or later'
         raise InputError(f"roads from a map need OSRM: {advice}") from None
     with reading(path):
@@ -71,13 +71,13 @@ def prepared(path: FilePath) -> Path:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()[:24]
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
-        if (root := cache.cache_folder()) is None:
+        if (root := cache_folder()) is None:
             raise RoadsError("a map needs a cache: set GPU_ACO_CACHE to a folder of your own")
-        folder = root / f"roads-{digest}-{package.version}"
+        folder = root / f"roads-{digest}-{metadata.version('osrm-bindings')}"
         with FileLock(f"{folder}.lock"):
             if not _is_whole(folder):
                 with status.doing(status.PREPARING_MAP):
-                    _prepare(Path(path).absolute(), folder, Path(str(package.locate_file("osrm"))))
+                    _prepare(Path(path).absolute(), folder, Path(osrm.__file__).parent)
     return folder
 
 
@@ -101,9 +101,11 @@ def _prepare(file: Path, folder: Path, osrm: Path) -> None:
 def _run(*command: FilePath) -> None:
     words = [*map(os.fspath, command), "--verbosity", "ERROR"]
     done = subprocess.run(words, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode == -9:  # as the system ends a process when it runs out of memory
+        raise RoadsError("OSRM was killed while it prepared the map: try one of a smaller area")
     if done.returncode:
         said = " ".join(done.stderr.split())[-200:]
-        raise InputError(f"this {_ADVICE}: {said!r}")
+        raise InputError(f"this is not a whole OpenStreetMap file with roads for cars: {said!r}")
 
 
 def _sizes(folder: Path) -> str:

@@ -26,7 +26,8 @@ _SERVICE = re.compile(r"/(?:table|route)/v1/([^/]+).*")  # where a URL goes on t
 
 
 def is_url(source: object) -> bool:
-    return isinstance(source, str) and bool(re.match(r"[A-Za-z]{2,}://", source))
+    """Whether this is meant as one. HOST:PORT counts, so that its error says what it lacks."""
+    return isinstance(source, str) and bool(re.match(r"[A-Za-z]{2,}://|[\w.-]+:\d+(/|$)", source))
 
 
 @dataclass

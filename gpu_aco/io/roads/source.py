@@ -133,7 +133,8 @@ class Streets:
         if nodes not in self._known:
             stops = self.places[list(nodes)]
             legs = zip(self.roads.legs(stops), stops[1:], strict=True)
-            self._known[nodes] = np.vstack([stops[0], *(part for leg in legs for part in leg)])
+            line = np.vstack([stops[0], *(part for leg in legs for part in leg)])
+            self._known[nodes] = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
         return self._known[nodes]
 
 
