@@ -11,7 +11,8 @@ from gpu_aco.errors import BackendError, GpuAcoError, InputError, NoTourError, R
 from gpu_aco.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gpu_aco.io import load, read_tour, write_tour
+    from gpu_aco.backends.kept import keep_devices_open
+    from gpu_aco.io import load, read_tour, to_bytes, write_tour
     from gpu_aco.io.roads import open_roads
     from gpu_aco.live.tour import LiveTour
     from gpu_aco.problem import Problem
@@ -35,11 +36,13 @@ __all__ = [
     "RoadsError",
     "Route",
     "VehicleType",
+    "keep_devices_open",
     "load",
     "open_roads",
     "read_tour",
     "solve",
     "solve_many",
+    "to_bytes",
     "write_tour",
 ]
 
@@ -52,11 +55,13 @@ _MODULES = {
     "Result": "result",
     "Route": "problem.vehicles",
     "VehicleType": "problem.vehicles",
+    "keep_devices_open": "backends.kept",
     "load": "io",
     "open_roads": "io.roads",
     "read_tour": "io",
     "solve": "search.solve",
     "solve_many": "search.many",
+    "to_bytes": "io",
     "write_tour": "io",
 }
 

@@ -14,7 +14,7 @@ from gpu_aco.cli import app
 from gpu_aco.problem import generate
 
 NAMES = {
-    "gpu_aco": "Break Profile Route VehicleType "
+    "gpu_aco": "Break Profile Route VehicleType keep_devices_open to_bytes "
     "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
     "LiveTour RoadsError open_roads read_tour solve solve_many write_tour",
     "gpu_aco.cluster": "solve_on_cluster",

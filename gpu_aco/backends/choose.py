@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
+from gpu_aco.backends import kept
 from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.backends.cuda import CudaDevice
 from gpu_aco.backends.device import Device, Gpu
@@ -35,8 +36,9 @@ class Candidate:
     def open(self) -> Device:
         if self._device is None:
             started = time.perf_counter()
-            self._device = CudaDevice(self._number)
-            self.opening_seconds = time.perf_counter() - started - self._device.compile_seconds
+            self._device = kept.opened(CudaDevice, self._number)
+            seconds = time.perf_counter() - started
+            self.opening_seconds = max(0.0, seconds - self._device.compile_seconds)
         return self._device
 
     def close(self) -> None:
@@ -60,14 +62,16 @@ def open_device(backend: str, gpu: int, threads: int | None, select: Selector) -
     if backend == "numpy":
         return None, []
     try:
-        return (CudaDevice(gpu) if backend == "cuda" else CpuDevice(threads)), []
+        if backend == "cuda":
+            return kept.opened(CudaDevice, gpu), []
+        return kept.opened(CpuDevice, threads), []
     except BackendError as error:
         raise BackendError(f"the {backend} backend cannot run: {error}") from error
 
 
 def _fastest(number: int, threads: int | None, select: Selector) -> Choice:
     try:
-        cpu = CpuDevice(threads)
+        cpu = kept.opened(CpuDevice, threads)
     except BackendError as error:
         return _without_compiler(number, error)
     gpu, device = None, None
@@ -88,7 +92,7 @@ def _fastest(number: int, threads: int | None, select: Selector) -> Choice:
 
 def _without_compiler(number: int, why: BackendError) -> Choice:
     try:
-        return CudaDevice(number), []
+        return kept.opened(CudaDevice, number), []
     except BackendError as error:
         notes = [f"using the numpy backend, which is slow and has no local search, since {why}"]
         notes += [f"the GPU is not used, since {reason}" for reason in _worth_saying(error, number)]

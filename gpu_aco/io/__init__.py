@@ -1,7 +1,7 @@
 """Reads problems and tours from files, and writes tours to them."""
 
-from gpu_aco.io.output import write_tour
+from gpu_aco.io.output import to_bytes, write_tour
 from gpu_aco.io.problems import load
 from gpu_aco.io.tours import read_tour
 
-__all__ = ["load", "read_tour", "write_tour"]
+__all__ = ["load", "read_tour", "to_bytes", "write_tour"]

@@ -14,26 +14,39 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import formats, limits
 
 FilePath = str | os.PathLike[str]
+Source = FilePath | bytes  # where an input is, or its content
 STDIN = "-"
 
 
+def name_of(source: Source) -> str:
+    """The name of a problem whose content gives it none."""
+    if isinstance(source, bytes):
+        return "problem"
+    stdin = os.fspath(source) == STDIN
+    return "stdin" if stdin else Path(Path(source).name.removesuffix(".gz")).stem
+
+
 @contextmanager
-def reading(path: FilePath) -> Iterator[None]:
+def reading(path: Source) -> Iterator[None]:
     """Put the file's name before any InputError from the block."""
     try:
         yield
     except InputError as error:
+        if isinstance(path, bytes):
+            raise InputError(str(error)) from None
         name = "standard input" if os.fspath(path) == STDIN else os.fspath(path)
         raise InputError(f"{name}: {error}") from None
 
 
-def read_bytes(path: FilePath, check_limits: bool = False) -> bytes:
-    """The content of a file or of standard input, unpacked if it is gzipped.
+def read_bytes(path: Source, check_limits: bool = False) -> bytes:
+    """The content of a file or of standard input, or the given bytes, unpacked if it is gzipped.
 
     With `check_limits` the content is a problem, and the limits of its format apply as well.
     """
     try:
-        if os.fspath(path) == STDIN:
+        if isinstance(path, bytes):
+            data = read_within(io.BytesIO(path), limits.FILE_BYTES, "the input is", check_limits)
+        elif os.fspath(path) == STDIN:
             if sys.stdin is None:
                 raise InputError("it is closed")
             data = read_within(sys.stdin.buffer, limits.FILE_BYTES, "the input is", check_limits)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpu_aco.atomic import write_atomically
-from gpu_aco.errors import InputError
+from gpu_aco.errors import InputError, not_one_of
 from gpu_aco.io.files import FilePath
 from gpu_aco.io.fleets import objects, solutions
 from gpu_aco.io.route_table import format_table
@@ -41,8 +41,29 @@ def write_result(path: FilePath, result: Result) -> None:
     _write(path, result.problem, result.tour, result)
 
 
+def to_bytes(
+    problem: Problem, tour: Sequence[int], format: str, *, result: Result | None = None
+) -> bytes:
+    """What `write_tour` would write. The format is a suffix without its dot, such as "csv".
+
+    With the tour's `result`, JSON holds the whole result, and a page its history.
+    """
+    if format not in (known := formats_for(problem)):
+        raise not_one_of("--format", format, known)
+    return _content(f".{format}", problem, tour, result)
+
+
+def formats_for(problem: Problem) -> list[str]:
+    """The formats in which a tour of this problem can be written."""
+    has_places = problem.places is not None
+    return [suffix[1:] for suffix in _SUFFIXES if has_places or suffix not in _FOR_PLACES]
+
+
 def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result | None) -> None:
-    suffix = check_format(path, problem)
+    _write_bytes(path, _content(check_format(path, problem), problem, tour, result))
+
+
+def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result | None) -> bytes:
     problem.verify(tour)
     if problem.fleet:  # the routes stay in their order, so that vehicles keep their numbers
         tour = plans.plan_of(problem, plans.routes_in(problem, tour))
@@ -68,11 +89,14 @@ def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result
             text = (gpx if suffix == ".gpx" else kml).format_routes(routes)
     else:
         text = (_as_tsplib if suffix == ".tour" else format_tour)(problem, tour)
-    write_text(path, text)
+    return text.encode("utf-8", "replace")
 
 
 def write_text(path: FilePath, text: str) -> None:
-    data = text.encode("utf-8", "replace")
+    _write_bytes(path, text.encode("utf-8", "replace"))
+
+
+def _write_bytes(path: FilePath, data: bytes) -> None:
     packed = os.fspath(path).lower().endswith(".gz")
     write_atomically(path, gzip.compress(data, compresslevel=3, mtime=0) if packed else data)
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpu_aco.errors import InputError, not_one_of
@@ -22,7 +20,7 @@ _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 def load(
-    path: files.FilePath,
+    path: files.Source,
     *,
     table: str | None = None,
     columns: str | Sequence[str | int] | None = None,
@@ -41,8 +39,8 @@ def load(
     """Read points, places, costs, a network or a vehicle routing problem.
 
     The file is TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, JSON, GPX or KML. It may be gzipped,
-    and "-" is standard input. Warnings about it are in the problem's `notes`. Most files need
-    none of the options:
+    "-" is standard input, and bytes are the file's content. Warnings about it are in the problem's
+    `notes`. Most files need none of the options:
 
     table: "points", "matrix" or "edges".
     columns: the coordinates, or from, to and cost, by heading or by position from 1.
@@ -96,10 +94,8 @@ def load(
         symmetric,
         rounding,
     )
-    stdin = os.fspath(path) == files.STDIN
-    name = "stdin" if stdin else Path(Path(path).name.removesuffix(".gz")).stem
     with files.reading(path):
-        problem = _read(path, name, encoding, options)
+        problem = _read(path, files.name_of(path), encoding, options)
         if problem.labels and details_of(problem) is None:
             from gpu_aco.io.tables.details import StopDetails
 
@@ -108,7 +104,7 @@ def load(
         return costs.revisiting(problem) if revisit else problem
 
 
-def _read(path: files.FilePath, name: str, encoding: str | None, options: Options) -> Problem:
+def _read(path: files.Source, name: str, encoding: str | None, options: Options) -> Problem:
     """Each reader is imported only by the files that need it."""
     data = files.read_bytes(path, check_limits=True)
     if data.startswith(formats.ZIP):

@@ -30,7 +30,7 @@ _SALESMAN = re.compile(r"\s*((?:\d{1,16}\s+)+)\(#\d+\).*\s*")
 _LINKERN = re.compile(r"\s*(\d+) +\1[ \t]*\n(?=\s*\d+[ \t]+\d+[ \t]+-?\d+[ \t]*\n)")
 
 
-def read_tour(path: files.FilePath, problem: Problem) -> list[int]:
+def read_tour(path: files.Source, problem: Problem) -> list[int]:
     """Read a feasible tour of `problem`, and return its nodes numbered from 0.
 
     The file is a TSPLIB tour, a plain list of node numbers, Concorde's or linkern's solution, or

@@ -6,6 +6,7 @@ import math
 import threading
 from dataclasses import dataclass
 
+from gpu_aco.backends import kept
 from gpu_aco.backends.choose import Candidate, Selection
 from gpu_aco.backends.device import Device
 from gpu_aco.problem import Problem
@@ -37,6 +38,8 @@ class BackendSelector:
             f"a probe puts the {name} at {_rounded(found.gain(work.width))} times the speed "
             f"of {threads} for {work.width:,} {work.family.unit}"
         )
+        if kept.is_keeping():  # the GPU is opened once, for all searches
+            found = found._replace(opening_seconds=0.0)
         needed = found.seconds_to_win(work.width)
         if work.seconds > needed or needed == math.inf:
             return Selection(work.seconds > needed, pace)
