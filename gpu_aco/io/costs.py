@@ -1,5 +1,6 @@
 """From the costs that any reader has found to a `Problem`: a matrix, a triangle, or arcs."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,16 +12,28 @@ from numpy.typing import NDArray
 from gpu_aco.errors import InputError, not_one_of
 from gpu_aco.io import limits
 from gpu_aco.io.options import FOR_COSTS, POINTS_OR_MATRIX, Options
-from gpu_aco.problem import Problem
-from gpu_aco.problem.arrays import Nodes, as_coordinates
+from gpu_aco.problem import Problem, warnings
+from gpu_aco.problem.arrays import Nodes, as_coordinates, unfolded
 from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.metrics import DIMACS, METRICS
 from gpu_aco.problem.numbering import numbered, quoted
-from gpu_aco.problem.warnings import lone_triangle
 
 ROUNDINGS = {"dimacs": DIMACS, "round": "EUC_2D", "none": "euclidean"}
 _ON_ROUNDING = re.compile("[-`]rounding|not to round")  # finds the notes that --rounding settles
 BOTH_WAYS = "so each cost holds for both ways: --symmetric confirms that, and --directed denies it"
+DURATIONS_COUNT = "the table has durations and distances, and durations count: choose with --cost"
+# Programs write the greatest number of a type for no route. OSRM's is in tenths of a second.
+_MOST = (
+    2**31 - 1,
+    (2**31 - 1) / 10,
+    2**32 - 1,
+    2**53 - 1,
+    2**63,
+    2**64,
+    3.4028235e38,
+    1.797693e308,
+)
+_NEARLY = 1e-5  # as floats are printed
 
 
 def noted(problem: Problem, *notes: str) -> Problem:
@@ -35,15 +48,31 @@ def stand_in(options: Options) -> float | None:
         raise InputError(f"--missing must be a number here, not {options.missing!r}") from None
 
 
+def without_stand_ins(
+    matrix: NDArray[Any], missing: float | None
+) -> tuple[NDArray[Any], list[str]]:
+    """Put inf for the cost that is `missing`, or else for the greatest number of some type."""
+    notes = []
+    if missing is None:
+        missing = np.max(matrix, where=matrix < np.inf, initial=0).item()
+        if not any(math.isclose(missing, most, rel_tol=_NEARLY * (most > 2**53)) for most in _MOST):
+            return matrix, []
+        if np.count_nonzero(matrix == missing) == np.count_nonzero(matrix.diagonal() == missing):
+            return matrix, []
+        notes = [f"{missing} is read as no arc: --missing=inf makes it a cost"]
+    absent = np.isnan(matrix) if math.isnan(missing) else matrix == missing
+    return np.where(absent, np.inf, matrix) if absent.any() else matrix, notes
+
+
 def from_array(array: NDArray[Any], name: str, options: Options) -> Problem:
     """Read an array as points or as a cost matrix. Unless an option says which, its shape does."""
     options.refuse("an array", "columns", "label", "decimal", "cost")
     form = options.form or ("matrix" if options.speak_of_costs else None)
     if form == "edges":
         raise InputError("--table=edges does not apply to an array: save it as CSV")
+    if array.ndim == 1 and form != "points":
+        array, form = _unflattened(array, asked=bool(form)), "matrix"
     if form is None:
-        if array.ndim == 1:
-            raise InputError(f"a flat list of numbers has two readings: {POINTS_OR_MATRIX}")
         rows, columns = array.shape
         if rows == columns and columns in (2, 3):
             raise InputError(POINTS_OR_MATRIX)
@@ -52,29 +81,62 @@ def from_array(array: NDArray[Any], name: str, options: Options) -> Problem:
             raise InputError(f"{fault}: add --table=points if its rows are points")
         form = "matrix" if rows == columns else "points"
     if form == "matrix":
-        limits.check_dimension(
-            len(array) if array.ndim > 1 else int((2 * array.size) ** 0.5), matrix=True
-        )
+        limits.check_dimension(len(array), matrix=True)
         return from_matrix(array, name, options)
     options.refuse("points", *FOR_COSTS)
     limits.check_dimension(len(array), matrix=False)
+    if options.table is None and array.ndim == 2 and warnings.begin_with_ids(array):
+        array = array[:, 1:]
     with numbered(lambda node: node + 1):
-        return Problem.from_coordinates(array, metric=options.metric, name=name)
+        problem = Problem.from_coordinates(array, metric=options.metric, name=name)
+    for doubt in problem.notes:
+        if options.metric is None and warnings.about_degrees(array.reshape(len(array), -1)):
+            raise InputError(doubt)
+        if options.table is None:
+            raise InputError(f"{doubt}, or add --table=points to take them as they are")
+    return problem
+
+
+def _unflattened(costs: NDArray[Any], *, asked: bool) -> NDArray[Any]:
+    """A matrix from its rows one after another, or from those of one triangle."""
+    count = len(costs)
+    side, short = math.isqrt(count), (math.isqrt(1 + 8 * count) - 1) // 2
+    is_square, is_triangle = side**2 == count, short * (short + 1) // 2 == count
+    if is_square and (asked or side > 3) and not costs[:: side + 1].any() and count > 1:
+        return costs.reshape(side, side)
+    if not asked:
+        raise InputError(f"a flat list of numbers has two readings: {POINTS_OR_MATRIX}")
+    if is_square and (not is_triangle or len({*costs[:: side + 1].tolist()}) == 1 < side):
+        return costs.reshape(side, side)
+    if not is_triangle:
+        raise InputError(f"{count:,} costs in a row are neither a square matrix nor one triangle")
+    limits.check_dimension(short + 1, matrix=True)
+    for upper in False, True:
+        matrix = unfolded(costs, short, upper=upper, diagonal=True)
+        if short > 2 and not matrix.diagonal().any():
+            return matrix
+    return unfolded(costs, short + 1, upper=True, diagonal=False)  # as SciPy's pdist gives it
 
 
 def from_matrix(
     matrix: NDArray[Any], name: str, options: Options, labels: Sequence[str] | None = None
 ) -> Problem:
-    """If only one triangle is filled, its costs hold both ways, or there would be no tour."""
+    """Read a square array. What the library would only note about its costs is refused here."""
     options.refuse("a cost matrix", "metric")
-    symmetric, notes = options.symmetric, []
-    square = matrix.shape == (len(matrix),) * 2
-    if symmetric is None and square and lone_triangle(matrix, np.inf) is not None:
-        symmetric, notes = True, [f"only one triangle is filled, {BOTH_WAYS}"]
-    with numbered(lambda node: node + 1):
+    if matrix.shape != (len(matrix),) * 2:
+        raise InputError(f"a cost matrix must be square, and this one has the shape {matrix.shape}")
+    missing, symmetric = stand_in(options), options.symmetric
+    matrix, notes = without_stand_ins(matrix, missing)
+    blanks = (np.inf, -1) if missing is None else (np.inf,)
+    if symmetric is None and any(warnings.lone_triangle(matrix, x) is not None for x in blanks):
+        symmetric = True
+        notes.append(f"only one triangle is filled, {BOTH_WAYS}")
+    with numbered(lambda node: quoted(labels[node]) if labels and labels[node] else node + 1):
         problem = Problem.from_matrix(
-            matrix, name=name, labels=labels, symmetric=symmetric, missing=stand_in(options)
+            matrix, name=name, labels=labels, symmetric=symmetric, missing=missing
         )
+    if problem.notes and problem.kind != "sop":
+        raise InputError(problem.notes[0])
     return noted(problem, *notes)
 
 

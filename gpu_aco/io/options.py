@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gpu_aco.errors import InputError
+from gpu_aco.problem import Problem
 from gpu_aco.problem.tables.options import TableOptions
 
 POINTS_OR_MATRIX = "this could be points or a cost matrix: say --table=points or --table=matrix"
@@ -17,6 +18,7 @@ class Options(TableOptions):
     missing: float | str | None  # a number, or a table's word such as "n/a"
     symmetric: bool | None
     rounding: str | None = None
+    stops: Problem | None = None  # those whose `roads` this file is
 
     @property
     def speak_of_costs(self) -> bool:

@@ -67,8 +67,8 @@ def load(
         raise not_one_of("--cost", cost, ("durations", "distances"))
     costs.metric_of(rounding, metric)  # refuse a bad combination before a long read
     if roads is not None:
-        from gpu_aco.io.fleets.roads import on_roads, on_streets
         from gpu_aco.io.roads import Roads, names_roads, open_roads
+        from gpu_aco.io.roads.join import on_roads, on_streets
 
         if metric or rounding:
             raise InputError("--roads has the costs, so --metric and --rounding do not apply")
@@ -80,8 +80,10 @@ def load(
             if revisit or missing is not None or symmetric is not None:
                 raise InputError("--missing, --symmetric and --revisit apply only to a saved table")
             return on_streets(stops, roads if isinstance(roads, Roads) else open_roads(roads), cost)
-        matrix = load(roads, cost=cost, missing=missing, symmetric=symmetric, revisit=revisit)
-        return on_roads(stops, matrix)
+        of_roads = Options(
+            None, None, None, None, None, None, cost, missing, symmetric, stops=stops
+        )
+        return on_roads(stops, _load(roads, None, of_roads, revisit))
     options = Options(
         table,
         columns.split(",") if isinstance(columns, str) else columns,
@@ -94,13 +96,17 @@ def load(
         symmetric,
         rounding,
     )
+    return _load(path, encoding, options, revisit)
+
+
+def _load(path: files.Source, encoding: str | None, options: Options, revisit: bool) -> Problem:
     with files.reading(path):
         problem = _read(path, files.name_of(path), encoding, options)
         if problem.labels and details_of(problem) is None:
             from gpu_aco.io.tables.details import StopDetails
 
             problem = StopDetails().attached_to(problem)  # one of the labels may say "Depot"
-        problem = costs.with_rounding(problem, rounding) if rounding else problem
+        problem = costs.with_rounding(problem, options.rounding) if options.rounding else problem
         return costs.revisiting(problem) if revisit else problem
 
 

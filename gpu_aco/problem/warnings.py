@@ -1,8 +1,10 @@
 """Notices input that very likely means something other than its literal reading.
 
-Each function returns notes for the user, which name the cause and what settles it.
+The `about_` functions return notes, which name the cause and what settles it. An array is taken as
+it is, with those notes. A file is refused with them.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from numpy.typing import NDArray
 
 from gpu_aco.problem.metrics import METRICS, Floats
 
-_ZEROS_FROM = 1 / 3  # zeros get a warning once this share of the nodes has one
+_DWARFS = 50  # a penalty is this many times any other cost
+_ARCS = 200  # that are sampled
 _COARSE_SPACING = 2.0  # units between neighbours, below which rounding decides the tour
 _SAMPLE = 1000  # rows
 UNROUNDED: dict[str | None, str] = {
@@ -31,7 +34,7 @@ def lone_triangle(matrix: NDArray[Any], blank: float) -> NDArray[np.bool_] | Non
 
 def about_triangle(matrix: NDArray[Any]) -> list[str]:
     for blank, called in (0, "0"), (np.inf, "missing"), (-1, "-1"):
-        if lone_triangle(matrix, blank) is not None:
+        if lone_triangle(matrix, blank) is not None and (blank or _contradictions(matrix, 0)):
             return [
                 f"every cost on one side of the diagonal is {called}: add --symmetric if the "
                 "other side holds the costs of both ways, or --directed if this is meant"
@@ -40,23 +43,81 @@ def about_triangle(matrix: NDArray[Any]) -> list[str]:
 
 
 def about_stand_ins(matrix: NDArray[Any]) -> list[str]:
-    """A note if 0 or -1 seems to stand for no arc."""
-    advice = "add --missing={} if that means no arc, or --missing=inf if it is a cost"
-    if matrix.min() == -1 and (count := np.count_nonzero(matrix == -1)) == (matrix < 0).sum():
-        return [f"{count:,} costs are -1, and no other is negative: {advice.format(-1)}"]
-    n, zeros = len(matrix), matrix == 0
-    if matrix.min() < 0 or np.count_nonzero(zeros) == n:
+    """A note if 0, a number such as -1, or one such as 99999 seems to stand for no arc."""
+    advice = "add --missing={:.0f} if that means no arc, or --missing=inf if it is a cost"
+    low, high = matrix.min(), matrix.max()
+    if low < 0:
+        if not _is_round(-low) or matrix.max(where=matrix < 0, initial=low) > low:
+            return []
+        return [f"the only negative cost is {low:.0f}: {advice.format(low)}"]
+    if high == np.inf:  # this matrix has another way to say no arc
         return []
-    # Zeros are expected at a dummy node, and between two nodes that share their other costs.
-    dummies = zeros.all(axis=0) | zeros.all(axis=1)
-    np.fill_diagonal(zeros, False)
-    zeros[dummies] = zeros[:, dummies] = False
-    rows = np.flatnonzero(zeros.any(axis=1))
-    sample = rows[:: len(rows) // _SAMPLE + 1]
-    odd = [not np.allclose(matrix[i], matrix[zeros[i].argmax()], rtol=0.02) for i in sample]
-    if not odd or np.mean(odd) * len(rows) < _ZEROS_FROM * n:
-        return []
-    return [f"{np.count_nonzero(zeros):,} costs between different nodes are 0: {advice.format(0)}"]
+    if _is_round(high) and _cuts_off(matrix, high):
+        return [f"some nodes are reached only at a cost of {high:.0f}: {advice.format(high)}"]
+    if np.count_nonzero(matrix == 0) > len(matrix) and _are_gaps(matrix):
+        fault = "some costs between different nodes are 0, which the other costs contradict"
+        return [f"{fault}: {advice.format(0)}"]
+    return []
+
+
+def _is_round(number: float) -> bool:
+    return bool(re.fullmatch(r"(1|10{3,}|9{2,})\.0+", f"{number:f}"))
+
+
+def _cuts_off(matrix: NDArray[Any], penalty: float) -> bool:
+    """Whether this cost dwarfs the others, and some node cannot be reached or left without it."""
+    usual = matrix < penalty
+    return 0 < float(matrix.max(where=usual, initial=0)) * _DWARFS < penalty and not all_linked(
+        usual
+    )
+
+
+def all_linked(arcs: NDArray[np.bool_]) -> bool:
+    """Whether these arcs lead from every node to every other."""
+    from scipy.sparse.csgraph import connected_components
+
+    return bool(connected_components(arcs, connection="strong")[0] == 1)
+
+
+def _are_gaps(matrix: NDArray[Any]) -> bool:
+    """Whether the zeros stand out from the other costs.
+
+    They do not at a dummy node, or where costs are so arbitrary that those of 1 are as odd.
+    """
+    if len(real := np.flatnonzero(matrix.any(axis=0) & matrix.any(axis=1))) < len(matrix):
+        matrix = matrix[np.ix_(real, real)]
+    if not (zeros := _contradictions(matrix, 0)):
+        return False
+    ones = _contradictions(matrix, 1)
+    return ones < 10 or zeros > 2 * ones
+
+
+def _contradictions(matrix: NDArray[Any], cost: int) -> float:
+    """About how many arcs of this cost break the triangle inequality by more than rounding.
+
+    If i to j is free, no way from i costs more than from j, and none to j more than to i. That
+    holds between stops at one address, and in a table of changeovers.
+    """
+    arcs = matrix == cost
+    np.fill_diagonal(arcs, False)
+    cells = np.flatnonzero(arcs)
+    tails, heads = np.divmod(cells[:: len(cells) // _ARCS + 1], max(len(matrix), 1))
+    direct = np.hstack((matrix[tails], matrix[:, heads].T)).astype(np.float64)
+    onward = np.hstack((matrix[heads], matrix[:, tails].T)).astype(np.float64)
+    known = np.isfinite(direct + onward) & (direct > 0) & (onward >= cost)
+    if not known.any():
+        return 0
+    usual = float(np.median(direct[known]))
+    slack = max(usual / 20, 1 if usual > 2 and not (direct[known] % 1).any() else 0)
+    return float(((direct > onward + cost + slack) & known).any(axis=1).mean() * len(cells))
+
+
+def begin_with_ids(points: NDArray[Any]) -> bool:
+    """Whether the first of three or more coordinates counts the rows."""
+    n, axes = points.shape
+    return bool(
+        axes > 2 and n > 3 and points[0, 0] in (0, 1) and (np.diff(points[:, 0]) == 1).all()
+    )
 
 
 def about_points(points: Floats, metric: str) -> list[str]:
@@ -65,7 +126,7 @@ def about_points(points: Floats, metric: str) -> list[str]:
         return [f"these are {n} points with {axes:,} coordinates each: transpose them if not meant"]
     if n == axes > 3 and not points.diagonal().any():
         return ["these points look like a cost matrix: use --table=matrix, or from_matrix"]
-    if axes > 2 and n > 3 and points[0, 0] in (0, 1) and (np.diff(points[:, 0]) == 1).all():
+    if begin_with_ids(points):
         return ["the first coordinate counts the rows: leave it out if it is an id"]
     if METRICS[metric].angles == "minutes" and are_decimal_degrees(points):
         return [

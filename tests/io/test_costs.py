@@ -21,6 +21,7 @@ def beside(text, cell):
 SHAPES = {
     "edges": ("from,to,cost\n" + EDGES, NAMES),
     "edges with no header": (EDGES, NAMES),
+    "all pairs of numbers with no header": (NUMBERED, tuple("0123")),
     "edges between spaces": ("u v weight\n" + EDGES.replace(",", " "), NAMES),
     "edges under a title": ("Roads, 2024\n\nSource;Target;Km\n" + EDGES.replace(",", ";"), NAMES),
     "numbered ends": ("node1,node2,distance\n" + EDGES, NAMES),
@@ -87,8 +88,8 @@ def test_options_choose_among_edges(read):
     assert read(both, cost="distances").matrix.tolist() == FULL
     assert read(both).matrix[0, 1] == 7 and "--cost" in read(both).notes[0]
     assert read(EDGES, symmetric=False).matrix[:2, :2].tolist() == [[0, 3], [inf, 0]]
-    parallel = read(EDGES + "b,a,9", symmetric=True)
-    assert parallel.matrix.tolist() == FULL and "cheapest" in parallel.notes[0]
+    parallel = read(EDGES.replace("c,d,2", "b,a,9"), symmetric=True)
+    assert parallel.matrix[0].tolist() == FULL[0] and "cheapest" in parallel.notes[0]
     assert read(EDGES, missing=3).matrix[0, 1] == inf
 
 
@@ -97,7 +98,6 @@ def test_options_choose_among_edges(read):
     [
         ("from,to,cost\na,b,1\nb,a,2\nb,c,3", 1, 2, "1 of 3 rows .* --symmetric"),
         ("from,to,cost\na,b,4\na,b,1\nb,a,NULL", 1, inf, "the cheapest counts"),
-        ("from,to,cost\na,b,1\nb,a,1\nB,a,1\na,B,1", 1, 1, "'b' and 'B' are two nodes"),
         ("from,to,cost\na,b,1\nb,a,", 1, inf, "1 rows have no cost"),
         ("from\tto\tmetres\tpeople\na\tb\t1.200\t2.000.000", 1200, 1200, ""),
         ("from,to\na,b\nb,a", 1, 1, "each edge costs 1"),
@@ -139,8 +139,7 @@ def test_any_stand_in_for_no_arc(read, word):
 
 
 def test_concordes_points_and_solution(read, tmp_path):
-    solid = read("2\n0 0 1\n3 4 1\n")
-    assert solid.coordinates.shape == (2, 3) and "--columns" in solid.notes[0]
+    assert read("2\n0 0 1\n3 4 1\n", table="points").coordinates.shape == (2, 3)
     assert read("4\n1 0 0\n2 3 4\n3 3 0\n4 0 4\n").coordinates[1].tolist() == [3, 4]
     problem = read("4\n0 0 3 4 3 0 0 4\n")
     (tmp_path / "sol").write_text("4\n0 2 1 3 \n")
@@ -155,10 +154,11 @@ def test_concordes_points_and_solution(read, tmp_path):
         ("from,to,cost\na,b,n/a", {}, "add --missing n/a"),
         ("from,to,cost\na,b,1,5", {}, "line 2 has 4 cells"),
         ("from,to,p,q\na,b,1,5", {}, "'p', 'q' could all be the cost"),
-        (",a,b\na,0,1\nb,2,0", {"symmetric": True}, "node 1 to node 2 costs 1"),
+        (",a,b\na,0,1\nb,2,0", {"symmetric": True}, "node 'a' to node 'b' costs 1"),
         ("from,to,time,km\na,b,1 h,5", {}, "line 2, column 3"),
-        ("from,to,cost\na,b,-1\nb,c,2", {"revisit": True}, "'a' to node 'b' is -1"),
-        (NUMBERED, {}, "--table edges"),
+        ("from,to,cost\na,b,-2\nb,c,2", {"revisit": True}, "'a' to node 'b' is -2"),
+        (NUMBERED[:-6], {}, "--table edges"),
+        ("2\n0 0 1\n3 4 1\n", {}, "--table points, or choose two with --columns"),
         ("4 7\n" + NUMBERED.replace(",", " "), {}, "says 7 edges, but 6 follow"),
         ("5\n0 0\n3 4\n3 0\n0 4\n", {}, "line 1 says that there are 5 nodes"),
         ("[[0,1,2,3],[1,0,2],[1,2,0,3],[1,2,3,0]]", {}, "row 2 of the list has 3 numbers"),

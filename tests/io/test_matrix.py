@@ -83,7 +83,7 @@ def test_small_matrices_need_labels_or_the_option(read):
 
 
 def test_large_whole_costs_stay_exact(read):
-    assert read(f"0,{2**63 - 1}\n-1,0", table="matrix").matrix.tolist() == [[0, 2**63 - 1], [-1, 0]]
+    assert read(f"0,{2**62 - 1}\n-2,0", table="matrix").matrix.tolist() == [[0, 2**62 - 1], [-2, 0]]
 
 
 @pytest.mark.parametrize("n", [99, 100, 101, 500])

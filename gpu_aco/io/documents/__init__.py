@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.documents import geojson, gpx, json_text, kml, lists, routing, xml_text
+from gpu_aco.io.documents import engines, geojson, gpx, json_text, kml, lists, routing, xml_text
 from gpu_aco.io.documents.sites import Sites, from_sites
 from gpu_aco.io.formats import AS_EDGES, AS_PLACES, foreign
 from gpu_aco.io.options import Options
@@ -18,7 +18,6 @@ _FOREIGN_JSON = {  # keyed by a top-level key of the JSON
     "arcs": ("TopoJSON", AS_PLACES),
     "spatialReference": ("Esri JSON", AS_PLACES),
     "osm3s": ("an Overpass response", AS_PLACES),
-    "origin_addresses": ("a Google Distance Matrix response", _AS_ROWS),
     "vehicles": ("a vehicle routing request", _AS_ROWS),
     "routes": ("a routing engine's route", "ask the engine for a table or a matrix"),
     "trip": ("a routing engine's route", "ask the engine for a table or a matrix"),
@@ -41,10 +40,10 @@ def read_json(text: str, name: str, options: Options) -> Problem:
     if geojson.is_geojson(content):
         sites = geojson.read_sites(content, options.label)
         return lists.with_properties(from_sites(sites, name, options), sites.properties)
+    if engines.is_table(content):
+        return routing.read_table(content, name, options)
     if isinstance(content, list):
         return lists.read_list(content, name, options)
-    if routing.is_table(content):
-        return routing.read_table(content, name, options)
     _refuse_foreign(content)
     return lists.read_only_list(content, name, options)
 

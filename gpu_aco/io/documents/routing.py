@@ -1,140 +1,130 @@
-"""The matrices of routing engines. In all of them a row is a source, and null is no route.
+"""Reads a routing engine's saved table, and refuses one that is not between the right places."""
 
-OSRM and openrouteservice: "durations" in s and "distances" in m (or the request's "units"), and
-"sources" and "destinations" with a "location" of [longitude, latitude] and perhaps a "name".
-
-Valhalla: "sources_to_targets" has those two matrices, or rows of {"time", "distance"}. Distances
-are in its "units", and "sources" and "targets" have "lat" and "lon".
-"""
-
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
-from gpu_aco.io.documents.json_text import as_array, as_text
+from gpu_aco.io.documents import engines
+from gpu_aco.io.documents.json_text import are_numbers, as_array, as_text
 from gpu_aco.io.options import Options
-from gpu_aco.io.tables.details import StopDetails
+from gpu_aco.io.roads import checks
+from gpu_aco.io.tables.travel import with_travel
 from gpu_aco.problem import Problem
+from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.metrics import Floats, great_circle
 
-_VALHALLA = "sources_to_targets"
-# GraphHopper says "times".
-_KEYS = {"durations": ("durations", "times"), "distances": ("distances",)}
-_IN_A_CELL = {"durations": "time", "distances": "distance"}
-_UNITS = {"kilometers": "km", "miles": "mi", "km": "km", "mi": "mi", "m": "m"}
 _SNAPPED_ALIKE = 0.05  # km, within which a source and a destination are one place
 _SAME_PLACES = "ask the engine for the same sources and destinations, in the same order"
 
 
-def is_table(content: dict[str, Any]) -> bool:
-    keys = (key for names in _KEYS.values() for key in names)
-    return _VALHALLA in content or any(_is_nested(content.get(key)) for key in keys)
-
-
-def read_table(content: dict[str, Any], name: str, options: Options) -> Problem:
+def read_table(content: Any, name: str, options: Options) -> Problem:
     options.refuse("a routing engine's table", "columns", "label", "decimal")
     if options.table not in (None, "matrix"):
         options.refuse("a routing engine's table", "table")
-    offered = _matrices(content.get(_VALHALLA, content))
-    if not offered:
+    table = engines.table_in(content)
+    if not table.rows:
         raise InputError("the table has neither durations nor distances")
-    cost = options.cost or next(iter(offered))
-    if cost not in offered:
-        raise InputError(f"the table has no {cost}, only {next(iter(offered))}")
-    limits.check_dimension(len(offered[cost]), matrix=True)
-    matrix = as_array(offered[cost], f"the {cost}", np.inf)
-    if (shape := matrix.shape) != shape[::-1]:
-        raise InputError(
-            f"the table has {shape[0]} sources and {shape[1]} destinations: {_SAME_PLACES}"
-        )
+    cost = options.cost or next(iter(table.rows))
+    if cost not in table.rows:
+        raise InputError(f"the table has no {cost}, only {next(iter(table.rows))}")
+    matrices = _matrices(table)
+    notes = _mend(matrices, options, by_engine=bool(table.units))
+    if table.units and options.missing is None:  # an engine's 0 is a cost
+        options = replace(options, missing=np.inf)
 
-    sources = _waypoints(content.get("sources"), len(matrix))
-    targets = _waypoints(content.get("destinations", content.get("targets")), len(matrix))
-    places, ends = _places(sources), _places(targets)
-    apart = np.zeros(1) if places is None or ends is None else great_circle(places, ends)
-    if len(moved := np.flatnonzero(apart > _SNAPPED_ALIKE) + 1):
-        raise InputError(f"source {moved[0]} is not destination {moved[0]}: {_SAME_PLACES}")
-    names = [as_text(waypoint.get("name")) for waypoint in sources or targets]
-    problem = costs.from_matrix(matrix, name, options, names if any(names) else None)
+    n = len(matrices[cost])
+    sources, targets = (_waypoints(given, n) for given in (table.sources, table.targets))
+    places = _places_of_both(sources, targets, matrices[cost])
+    notes += _check_places(places, sources, options.stops)
+    names = [as_text(s.get("name") or t.get("name")) for s, t in zip(sources, targets, strict=True)]
+    labels = names if any(names) and not (options.stops and options.stops.labels) else None
+    problem = costs.from_matrix(matrices[cost], name, options, labels)
+    if np.isfinite(places).all():
+        problem = replace(problem, coordinates=places, _in_degrees=True)
 
-    notes = []
-    if options.cost is None and len(offered) > 1:
-        notes.append(
-            "the table has durations and distances, and durations count: choose with --cost"
-        )
-    if places is None and ends is None and (np.nan_to_num(matrix.diagonal(), posinf=0) != 0).any():
-        notes.append(f"a source is some way from the destination of its number: {_SAME_PLACES}")
-    if isinstance(estimated := content.get("fallback_speed_cells"), list) and estimated:
-        notes.append(
-            f"{len(estimated):,} costs are the engine's estimates, where it found no route"
-        )
-    places = ends if places is None else places
-    problem = replace(problem, coordinates=places, _in_degrees=places is not None)
-    problem = costs.noted(replace(problem, unit=_unit(content, cost)), *notes)
-    if cost == "distances" and "durations" in offered:  # a fleet takes its travel times from these
-        with suppress(InputError):
-            seconds = as_array(offered["durations"], "the durations", np.inf)
-            return StopDetails(seconds=seconds, time_unit="s").attached_to(problem)
-    return problem
+    if options.cost is None and len(matrices) > 1:
+        notes.append(costs.DURATIONS_COUNT)
+    if count := len(table.estimated):
+        notes.append(f"{count:,} costs are the engine's estimates, where it found no route")
+    return with_travel(costs.noted(problem, *notes), cost, matrices, table.units, options)
 
 
-def _is_nested(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], list)
+def _matrices(table: engines.EngineTable) -> dict[str, NDArray[Any]]:
+    limits.check_dimension(max(map(len, table.rows.values())), matrix=True)
+    found = {cost: as_array(rows, f"the {cost}", np.inf) for cost, rows in table.rows.items()}
+    shape, *others = {matrix.shape for matrix in found.values()}
+    if others:
+        raise InputError("the durations and the distances are tables of different sizes")
+    if shape != shape[::-1]:
+        counts = f"{shape[0]} sources and {shape[1]} destinations"
+        raise InputError(f"the table has {counts}: {_SAME_PLACES}")
+    return found
 
 
-def _matrices(holder: Any) -> dict[str, list[Any]]:
-    """The rows of each cost that is there, durations first."""
-    if isinstance(holder, dict):
-        found = ((cost, holder.get(key)) for cost, keys in _KEYS.items() for key in keys)
-        return {cost: rows for cost, rows in found if isinstance(rows, list)}
-    if not _is_nested(holder) or not all(isinstance(row, list) for row in holder):
-        raise InputError(f'"{_VALHALLA}" must be rows of times and distances')
-    for i, row in enumerate(holder):
-        for j, cell in enumerate(row):
-            if not isinstance(cell, dict):
-                raise InputError(f'row {i + 1} of "{_VALHALLA}" must hold objects')
-            if (cell.get("from_index", i), cell.get("to_index", j)) != (i, j):
-                raise InputError(f'row {i + 1} of "{_VALHALLA}" is out of order')
-    return {
-        cost: [[cell.get(key) for cell in row] for row in holder]
-        for cost, key in _IN_A_CELL.items()
-        if any(key in cell for cell in holder[0])
-    }
+def _mend(matrices: dict[str, NDArray[Any]], options: Options, by_engine: bool) -> list[str]:
+    """Put inf where there is no route, and estimates in place of an engine's negative cells."""
+    notes: list[str] = []
+    missing = costs.stand_in(options)
+    if by_engine and missing is None and all(set(m[m < 0]) == {-1} for m in matrices.values()):
+        missing, notes = -1, ["-1 is read as no route"]
+    for cost, matrix in matrices.items():
+        matrices[cost], said = costs.without_stand_ins(matrix, missing)
+        notes += [note for note in said if note not in notes]
+    if by_engine:
+        for cost, other in ("durations", "distances"), ("distances", "durations"):
+            if cost in matrices:
+                notes += checks.repair_negatives(matrices[cost], matrices.get(other), cost)
+    return notes
 
 
 def _waypoints(given: Any, count: int) -> list[dict[str, Any]]:
-    """One waypoint for each node, or none. Engines give null for a place far from any road."""
-    if _is_nested(given) and len(given) == 1:  # as older versions of Valhalla write them
+    """One for each node, empty if it is not given. Engines give null for one far from any road."""
+    if engines.is_nested(given) and len(given) == 1:  # as older versions of Valhalla write them
         given = given[0]
     if not isinstance(given, list) or not given:
-        return []
+        return [{}] * count
     if len(given) != count:
         raise InputError(f"the table has {count} rows, but lists {len(given)} places")
     return [waypoint if isinstance(waypoint, dict) else {} for waypoint in given]
 
 
-def _places(waypoints: list[dict[str, Any]]) -> Floats | None:
-    rows = [w.get("location", [w.get("lon"), w.get("lat")]) for w in waypoints]
-    try:
-        points = as_array(rows, "the places", np.nan).astype(np.float64)
-    except InputError:
-        return None  # the places are only drawn, so the costs are usable without them
-    valid = points.shape[1] > 1 and (np.abs(points[:, :2]) <= (360, 90)).all()
-    return np.ascontiguousarray(points[:, 1::-1]) if valid else None
+def _place(waypoint: dict[str, Any]) -> list[float]:
+    at = waypoint.get("location", [waypoint.get("lon"), waypoint.get("lat")])
+    valid = are_numbers(at) and len(at) > 1 and None not in at
+    return [at[1], at[0]] if valid and abs(at[0]) <= 360 and abs(at[1]) <= 90 else [np.nan] * 2
 
 
-def _unit(content: dict[str, Any], cost: str) -> str:
-    """The unit of the costs, or "" unless the file shows which engine wrote it."""
-    metadata = content.get("metadata")
-    query = metadata.get("query") if isinstance(metadata, dict) else None
-    if not isinstance(query, dict) and not {"code", _VALHALLA} & set(content):
-        return ""
-    if cost == "durations":
-        return "s"
-    if isinstance(query, dict):
-        return _UNITS.get(as_text(query.get("units", "m")), "")
-    return _UNITS.get(as_text(content.get("units")), "") if _VALHALLA in content else "m"
+def _places_of_both(
+    sources: list[dict[str, Any]], targets: list[dict[str, Any]], matrix: NDArray[Any]
+) -> Floats:
+    """Each node's place, or NaN. It must be the same as a source and as a destination."""
+    starts, ends = (np.array([*map(_place, side)], np.float64) for side in (sources, targets))
+    apart, diagonal = great_circle(starts, ends), np.nan_to_num(matrix.diagonal(), posinf=0)
+    differ = apart > _SNAPPED_ALIKE
+    if np.ptp(diagonal):  # with no places, only a long way from a node to itself shows it
+        differ |= np.isnan(apart) & (diagonal > matrix[np.isfinite(matrix)].mean() / 4)
+    for number in np.flatnonzero(differ) + 1:
+        raise InputError(f"source {number} is not destination {number}: {_SAME_PLACES}")
+    return np.where(np.isnan(starts), ends, starts)
+
+
+def _check_places(
+    places: Floats, sources: list[dict[str, Any]], stops: Problem | None
+) -> list[str]:
+    """Compare the table's places with the stops', or else go by how far the engine moved them."""
+    if stops is None or stops.places is None or stops.dimension != len(places):
+        said = [[source.get("distance", source.get("snapped_distance")) for source in sources]]
+        moved = as_array(said, "the sources' distances", 0)[0] / 1000
+        return checks.check_snapping(moved, lambda node: f"node {node + 1}")
+    moved = great_circle(stops.places, places)
+    for stop in np.flatnonzero(moved > checks.NEAR_A_ROAD).tolist():
+        nearest = great_circle(stops.places, places[stop]).min()
+        if nearest < checks.NEAR_A_ROAD > np.nanmin(great_circle(stops.places[stop], places)):
+            fault = f"the table has {stop_name(stops, stop)} {moved[stop]:.1f} km from its place"
+            raise InputError(f"{fault}: it needs the stops in their own order")
+    return checks.check_snapping(moved, partial(stop_name, stops))

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
-from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.metrics import Floats, great_circle
 
 NEAR_A_ROAD, _OFF_THE_MAP = 0.2, 1.0  # km
 _MOST_NAMED = 5
+_SAMPLE = 200  # places
+_FEWEST_TO_COMPARE = 8  # places: with fewer, a river may hide that costs grow with distance
+_FASTEST = 200  # km/h
 
 Name = Callable[[int], str]  # what a message calls a place
 
@@ -52,3 +55,32 @@ def repair_negatives(matrix: NDArray[Any], other: NDArray[Any] | None, what: str
             values = np.where(twins >= 0, np.round(twins, 1), values)
     matrix[rows, columns] = values
     return [f"estimates replace the engine's negative {what}, in {len(rows):,} of the cells"]
+
+
+def check_fit(
+    places: Floats, costs: NDArray[Any], seconds: Floats | None, metres: Floats | None
+) -> None:
+    """Refuse a table that gives neither places nor names, if it cannot be between these places."""
+    some = slice(None, None, len(places) // _SAMPLE + 1)
+    straight = great_circle(places[some, None], places[None, some])
+    apart = (straight > _OFF_THE_MAP) & np.isfinite(costs[some, some])  # so snapping matters little
+    if not apart.any():
+        return
+    km, least = straight[apart], straight[apart] * 0.9 - 2 * NEAR_A_ROAD
+    fault = ""
+    if metres is not None and np.mean(metres[some, some][apart] / 1000 < least) > 0.1:
+        fault = "its roads are shorter than the straight lines between the stops"
+    elif (
+        seconds is not None and np.mean(seconds[some, some][apart] / 3600 * _FASTEST < least) > 0.1
+    ):
+        fault = f"its times would need more than {_FASTEST} km/h"
+    elif len(places) >= _FEWEST_TO_COMPARE and km.max() > 3 * _OFF_THE_MAP:
+        known = np.isfinite(costs[some, some]) & ~np.eye(len(straight), dtype=bool)
+        both = straight[known], costs[some, some][known]
+        if np.ptp(both[1]) and np.corrcoef([x.argsort().argsort() for x in both])[0, 1] < 0.3:
+            fault = "its costs do not grow with the distances between the stops"
+    if fault:
+        raise InputError(
+            f"--roads is for other places, or has them in another order, since {fault}: "
+            "if it is right, label its rows with the stops' names"
+        )

@@ -17,7 +17,6 @@ from gpu_aco.errors import InputError, RoadsError
 from gpu_aco.io.files import FilePath, reading
 from gpu_aco.problem.metrics import Floats
 
-SUFFIXES = (".pbf", ".osm", ".osm.bz2")
 _BASE = "map.osrm"  # the prepared files are named map.osrm.*
 
 

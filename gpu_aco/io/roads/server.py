@@ -25,11 +25,6 @@ _ANSWER_BYTES = 64 << 20
 _SERVICE = re.compile(r"/(?:table|route)/v1/([^/]+).*")  # where a URL goes on to name a profile
 
 
-def is_url(source: object) -> bool:
-    """Whether this is meant as one. HOST:PORT counts, so that its error says what it lacks."""
-    return isinstance(source, str) and bool(re.match(r"[A-Za-z]{2,}://|[\w.-]+:\d+(/|$)", source))
-
-
 @dataclass
 class Server:
     url: str = field(repr=False)  # it may hold a password or a key

@@ -46,10 +46,10 @@ def read_counted(table: Table, name: str, options: Options) -> Problem | None:
         if narrow and _rows_match(rest, n):
             options.refuse("points", *FOR_COSTS)
             layout = find_points(rest, replace(options, table="points"))
-            notes = []
             if len(layout.coordinates) == 3 and not (options.table or options.columns):
-                notes.append("the three numbers are read as x, y and z: choose with --columns")
-            return costs.noted(read_points(rest, layout, name, options), *notes)
+                fault = "the three numbers of a row may be x, y and z, or two and something else"
+                raise InputError(f"{fault}: say --table=points, or choose two with --columns")
+            return read_points(rest, layout, name, options)
     if not numeric:
         return None
     values = _numbers(rest, options)

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables.travel import UNITS, unit_in
 from gpu_aco.problem import headings
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables.notation import is_cost, is_number
@@ -16,6 +18,8 @@ _NAME_THEM = "name from, to and cost with --columns, such as --columns=1,2,3"
 _NODE_HEADING = re.compile(
     r"(?:node|vertex|city|stop|place|waypoint)[ _]?(?:\d+|[a-z])", re.IGNORECASE
 )
+_IDS = {"id", "fid", "gid", "osmid", "objectid", "key", "index"}  # such a column is not the cost
+_MOST_PAIRED = 2000  # nodes, so that a long list of points is soon given up
 _TITLES = 20  # rows above the header
 
 
@@ -27,6 +31,7 @@ class EdgeLayout:
     cost: int | None
     way_back: int | None  # the column of the reverse cost, as in pgRouting
     one_way: int | None  # the column that marks one-way edges, as in OpenStreetMap
+    measures: dict[str, tuple[int, str]]  # the column and unit of "durations" and of "distances"
     notes: list[str]
 
 
@@ -40,7 +45,8 @@ def find_edges(table: Table, options: Options) -> EdgeLayout | None:
     ends = _ends(header)
     if not asked and _are_times(body, ends):  # "from" and "to" head a time window here
         return None
-    if not (asked or ends or (not headings.pairs(header) and _names_recur(body))):
+    recur = _names_recur(body) or (not header and _lists_all_pairs(table, first))
+    if not (asked or ends or (recur and not headings.pairs(header))):
         return None
     if not body:
         raise InputError("the table has a header, but no rows under it")
@@ -61,10 +67,30 @@ def find_edges(table: Table, options: Options) -> EdgeLayout | None:
         taken = (*ends, way_back, one_way)
         numeric, text = ([i for i in kind if i not in taken] for kind in column_kinds(body, width))
         filled = [heading if i in numeric + text else "" for i, heading in enumerate(rest)]
+        numeric = [i for i in numeric if not (header and _is_id(header[i]))]
         cost = _cost(filled, numeric, options, notes)
+        for column in text if cost is None else ():
+            if all(cell[0].isdecimal() for cell in column_cells(body, column)):
+                cost = column  # such as "12 km", which the reader then refuses
     if cost is None or not header or not headings.find([header[cost]], "cost"):
         way_back = None
-    return EdgeLayout(first, width, ends, cost, way_back, one_way, notes)
+    measures = _measures(rest, cost, column_kinds(body, width)[0])
+    return EdgeLayout(first, width, ends, cost, way_back, one_way, measures, notes)
+
+
+def _measures(
+    header: list[str], cost: int | None, numeric: list[int]
+) -> dict[str, tuple[int, str]]:
+    found = {}
+    for kind, units in UNITS.items():
+        columns = [i for i in headings.find(header, kind) if i in numeric]
+        if len(columns := [cost] if cost in columns else columns) == 1:
+            found[kind] = columns[0], unit_in(header[columns[0]], units)
+    return found
+
+
+def _is_id(heading: str) -> bool:
+    return not _IDS.isdisjoint(headings.words_of(heading))
 
 
 def _split(table: Table, options: Options) -> tuple[int, list[str]]:
@@ -119,6 +145,25 @@ def _names_recur(rows: list[Row]) -> bool:
     # Two numbers could be x and y.
     lone_cost = all(sum(map(is_number, row.cells)) == 1 for row in rows)
     return differ and shared and lone_cost and not any(map(is_cost, tails | heads))
+
+
+def _lists_all_pairs(table: Table, first: int) -> bool:
+    """Whether three columns of numbers begin with each pair of some nodes, as points never do.
+
+    A grid with heights has such pairs too, but also those of each number with itself.
+    """
+    nodes, pairs = set[str](), set()
+    for row in islice(table.rows(), first, None):
+        cells = [*filter(None, row.cells)]
+        if len(cells) != 3 or not (cells[0] + cells[1]).isdecimal() or not is_cost(cells[2]):
+            return False
+        nodes.update(cells[:2])
+        if cells[0] != cells[1]:
+            pairs.add(frozenset(cells[:2]))
+        if (cells[0] == cells[1] and cells[2].strip("0.,")) or len(nodes) > _MOST_PAIRED:
+            return False
+    n = len(nodes)
+    return n > 3 and len(pairs) == n * (n - 1) // 2
 
 
 def _cost(header: list[str], numeric: list[int], options: Options, notes: list[str]) -> int | None:

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables import edge_rules
 from gpu_aco.io.tables.edge_layout import EdgeLayout
+from gpu_aco.io.tables.travel import with_travel
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
-from gpu_aco.problem.headings import label_key
-from gpu_aco.problem.numbering import numbered, quoted
+from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables.notation import Notation, is_number
 from gpu_aco.problem.tables.table import Row, Table
 
@@ -30,41 +31,53 @@ _WAYS |= dict.fromkeys(("no", "false", "0", "n", ""), (True, True))
 def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) -> Problem:
     options.refuse("a table of edges", "label", "metric")
     notation = Notation(options.decimal or _mark(table, layout), table.delimiter)
+    measures = layout.measures if options.stops else {}
+    # Stops on these roads need the durations beside the distances, and the reverse.
+    beside = {kind: column for kind, (column, _) in measures.items() if column != layout.cost}
     index: dict[str, int] = {}
     rows, blocks = islice(table.rows(), layout.first, None), []
     while block := list(islice(rows, _BLOCK_ROWS)):
         table.fill(block, layout.width)
-        blocks.append(
-            (_nodes(block, table, layout, index), *_costs(block, table, layout, notation))
-        )
+        nodes = _nodes(block, table, layout, index)
+        besides = [_parse(block, column, table, notation) for column in beside.values()]
+        blocks.append((nodes, *_costs(block, table, layout, notation), *besides))
         limits.check_dimension(len(index), matrix=True)
-    ends, forward, back = map(np.concatenate, zip(*blocks, strict=True))
+    ends, forward, back, *besides = map(np.concatenate, zip(*blocks, strict=True))
     notes = list(layout.notes)
-    if options.missing is None and layout.way_back is layout.one_way is None:
-        closed = np.count_nonzero(np.isinf(forward) & (ends[:, 0] != ends[:, 1]))
-        notes += [
-            f"{closed:,} rows have no cost, and so no arc: --missing=inf confirms that"
-        ] * bool(closed)
+    has_ways = layout.way_back is not None or layout.one_way is not None
+    closed = np.count_nonzero(np.isinf(forward) & (ends[:, 0] != ends[:, 1]))
+    if closed and options.missing is None and not has_ways:
+        notes.append(f"{closed:,} rows have no cost, and so no arc: --missing=inf confirms that")
     if (missing := costs.stand_in(options)) is not None:
         forward, back = (np.where(way == missing, np.inf, way) for way in (forward, back))
 
-    labels, numbers = list(index), _numbers(list(index))
-    if numbers is not None:  # nodes that are named by numbers keep those, in ascending order
+    labels, ends = edge_rules.one_node_for_each_name(list(index), ends, notes)
+    if (numbers := _numbers(labels)) is not None:  # such nodes keep them, in ascending order
         order = numbers.argsort()
         labels, numbers, ends = [labels[i] for i in order], numbers[order], order.argsort()[ends]
-    tails, heads = ends.T
-    pairs = np.sort(ends) if options.symmetric else ends
-    notes += [*_about_names(labels), *_about_repeats(pairs, forward)]
     symmetric = options.symmetric
-    if symmetric is None and layout.way_back is None and layout.one_way is None:
-        symmetric = _is_undirected(tails, heads, notes)
-    arcs = np.append(tails, heads), np.append(heads, tails), np.append(forward, back)
-    matrix = costs.matrix_of_arcs(*arcs, len(labels), both_ways=bool(symmetric))
-    with numbered(lambda node: quoted(labels[node])):
-        problem = Problem.from_matrix(
-            matrix, name=name, labels=labels, symmetric=False, missing=missing
-        )
-    return costs.noted(problem if numbers is None else replace(problem, numbers=numbers), *notes)
+    if not has_ways:
+        notes += edge_rules.about_repeats(np.sort(ends) if symmetric else ends, forward, labels)
+        if symmetric is None:
+            symmetric = edge_rules.is_undirected(ends, forward, len(labels), notes)
+
+    def matrix_of(forward: NDArray[Any], back: NDArray[Any]) -> NDArray[Any]:
+        arcs = *np.vstack((ends, ends[:, ::-1])).T, np.append(forward, back)
+        return costs.matrix_of_arcs(*arcs, len(labels), both_ways=bool(symmetric))
+
+    problem = costs.from_matrix(
+        matrix_of(forward, back), name, replace(options, symmetric=False), labels
+    )
+    problem = costs.noted(problem if numbers is None else replace(problem, numbers=numbers), *notes)
+    if not measures:
+        return problem
+    others = {
+        kind: matrix_of(*(np.where(np.isinf(way), np.inf, values) for way in (forward, back)))
+        for kind, values in zip(beside, besides, strict=True)
+    }
+    units = {kind: unit for kind, (_, unit) in measures.items()}
+    cost = next((kind for kind in measures if kind not in beside), "cost")
+    return with_travel(problem, cost, others, units, options)
 
 
 def _mark(table: Table, layout: EdgeLayout) -> str | None:
@@ -83,20 +96,20 @@ def _nodes(rows: list[Row], table: Table, layout: EdgeLayout, index: dict[str, i
     return np.array(nodes).reshape(-1, 2)
 
 
+def _parse(rows: list[Row], column: int, table: Table, notation: Notation) -> NDArray[Any]:
+    cells = ["" if row.cells[column].lower() in _NO_ROUTE else row.cells[column] for row in rows]
+    return notation.parse(cells, lambda i: f"{table.place(rows[i].line)}, column {column + 1}")
+
+
 def _costs(
     rows: list[Row], table: Table, layout: EdgeLayout, notation: Notation
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each row's forward cost and reverse cost, with inf where the row gives none."""
-
-    def parse(column: int) -> NDArray[Any]:
-        cells = [
-            "" if row.cells[column].lower() in _NO_ROUTE else row.cells[column] for row in rows
-        ]
-        return notation.parse(cells, lambda i: f"{table.place(rows[i].line)}, column {column + 1}")
-
-    forward = np.ones(len(rows)) if layout.cost is None else parse(layout.cost)
+    forward = (
+        np.ones(len(rows)) if layout.cost is None else _parse(rows, layout.cost, table, notation)
+    )
     if layout.way_back is not None:  # a negative cost closes that direction, as in pgRouting
-        back = parse(layout.way_back)
+        back = _parse(rows, layout.way_back, table, notation)
         return np.where(forward < 0, np.inf, forward), np.where(back < 0, np.inf, back)
     if layout.one_way is None:
         return forward, np.full(len(rows), np.inf)
@@ -115,31 +128,3 @@ def _numbers(labels: Sequence[str]) -> Nodes | None:
         return None
     numbers = np.array([*map(int, labels)])
     return numbers if len(np.unique(numbers)) == len(numbers) else None
-
-
-def _is_undirected(tails: Nodes, heads: Nodes, notes: list[str]) -> bool:
-    pairs = (tails * limits.MATRIX_NODES + heads)[tails != heads]
-    reverses = (heads * limits.MATRIX_NODES + tails)[tails != heads]
-    lone = np.count_nonzero(~np.isin(reverses, pairs))
-    if lone == len(pairs) > 0:
-        notes.append(f"no pair is listed both ways, {costs.BOTH_WAYS}")
-        return True
-    if lone:
-        fault = f"{lone:,} of {len(pairs):,} rows have no row for the way back, and are one-way"
-        notes.append(f"{fault}: --directed confirms that, and --symmetric opens both ways")
-    return False
-
-
-def _about_repeats(ends: Nodes, forward: NDArray[Any]) -> list[str]:
-    pairs = ends[:, 0] * limits.MATRIX_NODES + ends[:, 1]
-    order = pairs.argsort()
-    again = (np.diff(pairs[order]) == 0) & (forward[order][1:] != forward[order][:-1])
-    return ["some pairs are listed again at another cost: the cheapest counts"] * bool(again.any())
-
-
-def _about_names(labels: Sequence[str]) -> list[str]:
-    seen: dict[str, str] = {}
-    for label in labels:
-        if (other := seen.setdefault(label_key(label).removesuffix(".0"), label)) != label:
-            return [f"{quoted(other)} and {quoted(label)} are two nodes: spell them alike if one"]
-    return []

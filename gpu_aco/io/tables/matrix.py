@@ -11,6 +11,7 @@ from gpu_aco.io import limits
 from gpu_aco.io.costs import from_matrix
 from gpu_aco.io.options import Options
 from gpu_aco.io.tables.matrix_layout import MatrixLayout
+from gpu_aco.io.tables.travel import UNITS, unit_in, with_travel
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import match
 from gpu_aco.problem.tables.notation import Notation
@@ -47,7 +48,20 @@ def read_matrix(layout: MatrixLayout, name: str, options: Options) -> Problem:
         raise InputError(f"a matrix must be square, and this one has {count} rows of {n} costs")
     matrix = np.concatenate(blocks)
     blocks.clear()
-    return from_matrix(matrix, name, options, labels)
+    problem = from_matrix(matrix, name, options, labels)
+    title = _title(layout) if options.stops else ""
+    named = {kind: unit for kind, units in UNITS.items() if (unit := unit_in(title, units))}
+    return (
+        with_travel(problem, next(iter(named)), {}, named, options) if len(named) == 1 else problem
+    )
+
+
+def _title(layout: MatrixLayout) -> str:
+    """The text above the costs and in the corner, which may name their unit."""
+    rows = [row.cells for row in layout.table.head[: layout.first]]
+    if layout.header:
+        rows[-1] = rows[-1][: rows[-1].index(layout.header[0])]
+    return " ".join(cell for row in rows for cell in row)
 
 
 def _cells(row: Row, layout: MatrixLayout) -> list[str]:

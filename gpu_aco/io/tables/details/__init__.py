@@ -32,6 +32,7 @@ class StopDetails:
     columns: Callable[[], dict[str, Column]] = dict  # reads the best column for each meaning
     unread: Sequence[str] = ()  # headings of other columns that seem to hold times
     seconds: NDArray[Any] | None = None  # travel times from a routing engine
+    metres: NDArray[Any] | None = None  # and its distances
     time_unit: str = ""  # set where the unit does not depend on the columns
 
     @property
