@@ -55,7 +55,7 @@ def _of_plan(problem: Problem, tour: list[int], length: str) -> str:
     fleet, routes = problem.fleet, len(plans.timetable(problem, tour).firsts)
     assert fleet is not None
     if fleet.objective == "longest":
-        total = f"{number(plans.objective(problem, tour)[2])} {problem.unit}".rstrip()
+        total = f"{number(plans.objective(problem, tour).cost)} {problem.unit}".rstrip()
         length += f" for the longest route, and {total} in all"
     size, shape = counted(problem.dimension - 1, "stop"), "open" if problem.open else "closed"
     vehicles = counted(fleet.vehicles or routes, "vehicle")

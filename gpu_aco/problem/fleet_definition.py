@@ -24,6 +24,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.eligibility import Eligibility, eligibility_of
 from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.roundoff import Margins
 from gpu_aco.problem.vehicles import CheckedType, Default
 
 Objective = Literal["total", "vehicles", "longest"]
@@ -105,15 +106,22 @@ class Fleet:
     def _resolved(self, kind: CheckedType) -> CheckedType:
         start = self.depot if kind.start is Default.DEPOT else kind.start
         end = start if kind.end is Default.START else kind.end
-        shared = math.inf if self.capacity is None else self.capacity
+        capacity = kind.capacity or (math.inf if self.capacity is None else self.capacity)
+        limits = capacity if isinstance(capacity, tuple) else (capacity,)
         return replace(
             kind,
             start=start,
             end=None if self.open else end,
-            capacity=kind.capacity
-            or (shared if isinstance(shared, tuple) else (shared,) * self.load_dimensions),
+            capacity=self._each_dimension(limits),
             max_duration=self.max_duration if kind.max_duration is None else kind.max_duration,
+            breaks=tuple(
+                replace(rest, max_load=rest.max_load and self._each_dimension(rest.max_load))
+                for rest in kind.breaks
+            ),
         )
+
+    def _each_dimension(self, limits: tuple[float, ...]) -> tuple[float, ...]:
+        return limits if len(limits) > 1 else limits * self.load_dimensions
 
     @cached_property
     def depots(self) -> Nodes:
@@ -140,7 +148,21 @@ class Fleet:
     def counts(self) -> Nodes:
         """The vehicles of each type. One with no count has as many as there are stops."""
         stops = max(self.dimension - len(self.depots), 1)
-        return np.array([kind.count or stops for kind in self.types], np.int64)
+        return np.array([stops if x.count is None else x.count for x in self.types], np.int64)
+
+    @cached_property
+    def first_vehicles(self) -> Nodes:
+        """The number of each type's first vehicle. They count from 0, through the types."""
+        return np.cumsum(self.counts) - self.counts
+
+    def vehicle_type(self, vehicle: int) -> int:
+        return int(self.first_vehicles.searchsorted(vehicle, "right")) - 1
+
+    def vehicle_name(self, vehicle: int) -> str:
+        """Its type's name, if that has one, with a number unless it is the only one: "van 2"."""
+        kind = self.types[index := self.vehicle_type(vehicle)]
+        number = vehicle - self.first_vehicles[index] + 1
+        return f"{kind.name} {number}" if kind.name and kind.count != 1 else kind.name
 
     def travel(self, kind: CheckedType) -> tuple[NDArray[Any] | None, float]:
         """A type's travel times: a matrix, or None for the problem's costs, and its divisor."""
@@ -246,35 +268,35 @@ class Fleet:
 
     # The limits that checks use.
 
+    @cached_property
+    def margins(self) -> Margins:
+        if not any(self.roundoff.values()):
+            return Margins()
+
+        def error(*parts: str) -> float:
+            return sum(self.roundoff.get(part, 0.0) for part in parts)
+
+        openings = self.windows[..., 0]
+        return Margins(
+            of_loads=error("capacity", "demands", "pickups", "capacities"),
+            of_distances=error("costs", "profiles"),
+            of_travel=error(
+                "profiles", *["costs", "speed"] * (self.durations is None), "durations"
+            ),
+            of_work=error("service_times", "setup_times"),
+            of_windows=error("time_windows"),
+            of_max_duration=error("max_duration"),
+            all_work=float(self.services.sum() + self.setup_times.sum()),
+            first_opening=float(min(openings[self.depots, 0], default=0)),
+            last_opening=float(openings.max()),
+        )
+
     @property
     def load_limit(self) -> float:
         """Of a plain fleet."""
-        return self.types[0].capacity[0] * (1 + self._error("capacity", "demands"))
+        return float(self.margins.load(self.capacity or math.inf))
 
-    @cached_property
+    @property
     def duration_limit(self) -> float:
-        if self.max_duration is None:
-            return math.inf
-        last_opening = 0 if self.time_windows is None else self.time_windows[:, 0].max()
-        limit = self.max_duration * (1 + self._error("max_duration"))
-        waiting = self._error("time_windows") * last_opening
-        return float(limit + self._error_of_work(self.max_duration) + waiting)
-
-    @cached_property
-    def deadlines(self) -> Floats:
-        """The latest start of each node's service."""
-        assert self.time_windows is not None
-        earliest, latest = self.time_windows.T
-        since_opening = np.where(latest < np.inf, latest - earliest[self.depot], 0).clip(0)
-        # An earlier stop's window may have been rounded up, and this one down.
-        widened = latest * (1 + 2 * self._error("time_windows"))
-        return np.asarray(widened + self._error_of_work(since_opening))
-
-    def _error(self, *parts: str) -> float:
-        return sum(self.roundoff.get(part, 0.0) for part in parts)
-
-    def _error_of_work(self, time: ArrayLike) -> Floats:
-        """The most by which travel and service that take this time may be off."""
-        travel = self._error(*(("costs", "speed") if self.durations is None else ("durations",)))
-        services = np.minimum(time, 0 if self.service_times is None else self.service_times.sum())
-        return np.asarray(np.multiply(travel, time) + self._error("service_times") * services)
+        """Of a plain fleet."""
+        return float(self.margins.duration(self.max_duration or math.inf))

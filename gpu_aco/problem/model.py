@@ -174,10 +174,10 @@ class Problem(Definition):
     def length(self, tour: ArrayLike) -> float:
         """The exact length of a tour, or inf if it uses a forbidden arc.
 
-        That of a plan is its objective: the length of all routes, or of the longest.
+        That of a plan is its cost, or for the objective "longest" that of its dearest route.
         """
         if self.fleet:
-            return total_of(self, plans.counted_legs(plans.timetable(self, tour)))
+            return plans.length(self, tour)
         nodes = rules.as_permutation(tour, self.dimension)
         return total_of(self, self.costs(*rules.arcs(self, nodes)))
 
@@ -187,7 +187,7 @@ class Problem(Definition):
         A plan may leave stops out.
         """
         if self.fleet:
-            plans.check_plan(plans.timetable(self, tour))
+            plans.check_plan(self, tour)
         else:
             rules.check_tour(self, rules.as_permutation(tour, self.dimension))
 

@@ -5,20 +5,24 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.problem.definition import Definition, network_of
 from gpu_aco.problem.fleet import plans
+from gpu_aco.problem.fleet.type_table import NO_NODE
 
 
 def walk_of(problem: Definition, tour: ArrayLike) -> list[int]:
     """The nodes passed, with the way back if it is closed. In a network, they are its nodes."""
     if problem.fleet is None:
-        routes = [np.asarray(tour)]
+        nodes = np.asarray(tour)
+        routes = [nodes if problem.open else np.append(nodes, nodes[0])]
     else:
-        nodes = plans.as_plan(problem, tour)
-        starts = np.flatnonzero(nodes == problem.fleet.depot)
-        # Closed routes make one walk, since each ends where the next one starts.
-        routes = np.split(nodes, starts[1:] if problem.open else [])[: len(nodes)]
+        plan = plans.evaluate(problem, tour)
+        # A route that starts where the one before it ends goes on with the same walk.
+        goes_on = plan.nodes[plan.firsts[1:]] == plan.nodes[plan.lasts[:-1]]
+        goes_on &= plan.nodes[plan.firsts[1:]] != NO_NODE
+        plan.nodes[plan.firsts[1:][goes_on]] = NO_NODE
+        walks = np.split(plan.nodes, plan.firsts[1:][~goes_on])[: len(plan.firsts)]
+        routes = [nodes[nodes != NO_NODE] for nodes in walks]
     network, walk = network_of(problem), []
-    for route in routes:
-        visits = route if problem.open else np.append(route, route[0])
+    for visits in routes:
         if network is None:
             walk += visits.tolist()
         else:

@@ -36,7 +36,7 @@ def test_plans_are_verified_as_a_simulation_verifies_them():
         verdicts.append(is_feasible(problem, routes))
         if verdicts[-1]:
             problem.verify(plan)
-            durations = plans.timetable(problem, plan).durations.tolist()
+            durations = plans.evaluate(problem, plan).times.durations.tolist()
             assert durations == [least_duration(problem, route) for route in routes]
         else:
             with pytest.raises(InputError):

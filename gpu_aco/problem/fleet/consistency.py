@@ -1,5 +1,7 @@
 """Parts of a fleet that contradict each other, or that probably lack another."""
 
+import math
+
 import numpy as np
 
 from gpu_aco.errors import InputError
@@ -17,9 +19,9 @@ def check_load_dimensions(fleet: Fleet) -> None:
     sizes["load_names"] = len(fleet.load_names)
     for index, kind in enumerate(fleet.given_types):
         name = type_name(kind, index)
-        sizes[f"the capacity of {name}"] = len(kind.capacity)
+        sizes[f"the capacity of {name}"] = _size(kind.capacity)
         for number, rest in enumerate(kind.breaks, 1):
-            sizes[f"max_load of break {number} of {name}"] = len(rest.max_load or ())
+            sizes[f"max_load of break {number} of {name}"] = _size(rest.max_load or ())
     widest = max(sizes, key=sizes.__getitem__)
     for name, size in sizes.items():
         if 0 < size < sizes[widest]:
@@ -28,6 +30,11 @@ def check_load_dimensions(fleet: Fleet) -> None:
             raise InputError(fault + advice * (widest == "the capacity"))
     if sizes[widest] > fleet.load_dimensions:
         raise InputError(f"{widest} has {sizes[widest]} load dimensions, and no load has as many")
+
+
+def _size(limits: tuple[float, ...]) -> int:
+    """One infinite limit stands for any number of them."""
+    return 0 if limits == (math.inf,) else len(limits)
 
 
 def check_fleet(problem: Definition, fleet: Fleet) -> None:

@@ -2,14 +2,26 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.definition import Definition, fleet_of
-from gpu_aco.problem.fleet.times import clock, plain, span
-from gpu_aco.problem.fleet.timetable import travel_times, values_at, windows_at
-from gpu_aco.problem.fleet_definition import allowance
-from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.fleet.alone import Alone
+from gpu_aco.problem.fleet.evaluation import Rule
+from gpu_aco.problem.fleet.times import clock, plain
+from gpu_aco.problem.fleet.type_table import type_table
+from gpu_aco.problem.fleet.vehicle_input import type_name
+from gpu_aco.problem.fleet.wording import (
+    LIMITS,
+    amount,
+    in_dimension,
+    load_word,
+    overloaded,
+    skills_in_words,
+)
+from gpu_aco.problem.fleet_definition import Fleet, allowance
 from gpu_aco.problem.numbering import quoted
 
 _STOPS_NAMED = 5
@@ -17,27 +29,34 @@ Reason = Callable[[int], str]  # words a stop's reason on demand, since there ma
 
 
 def infeasibility_notes(problem: Definition) -> list[str]:
-    """A note for each stop that no plan can serve, and one for a fleet that is too small."""
-    if not fleet_of(problem).is_plain:
-        return []
-    fleet, infeasible = fleet_of(problem), infeasible_stops(problem)
+    """A note for each stop that no vehicle can serve, and one for a fleet that is too small."""
+    infeasible = infeasible_stops(problem)
     notes = [
         f"{stop_name(problem, stop)} cannot be served: {infeasible[stop](stop)}"
         for stop in sorted(infeasible)[:_STOPS_NAMED]
     ]
     if len(infeasible) > _STOPS_NAMED:
         notes.append(f"{len(infeasible) - _STOPS_NAMED:,} more cannot be served either")
-    if fleet.vehicles and fleet.capacity and fleet.demands is not None:
-        demand = np.delete(fleet.demands, list(infeasible)).sum(dtype=np.float64)
-        if (needed := math.ceil(demand / allowance(fleet.load_limit))) > fleet.vehicles:
-            holds = (
-                f"{plain(fleet.vehicles * fleet.capacity)} ({fleet.vehicles} × {fleet.capacity})"
-            )
-            notes.append(
-                f"the demands add up to {plain(demand)}, and the fleet's capacity to {holds}: "
-                f"serving all takes at least {needed:,} vehicles"
-            )
-    return notes
+    return notes + _too_small(fleet_of(problem), list(infeasible))
+
+
+def _too_small(fleet: Fleet, infeasible: list[int]) -> list[str]:
+    if fleet.vehicles is None or (table := type_table(fleet)).may_reload.any():
+        return []
+    counted = np.isnan(fleet.prizes)
+    counted[infeasible] = False
+    demands, used = fleet.deliveries[counted].sum(axis=0, dtype=np.float64), fleet.counts > 0
+    capacities, counts = table["capacity"][used], fleet.counts[used]
+    if (demands <= counts @ allowance(fleet.margins.load(capacities))).all():
+        return []
+    d = overloaded(demands, holds := counts @ capacities)
+    note = f"the demands add up to {in_dimension(fleet, demands[d], d)}"
+    note += f", and the fleet's capacity to {plain(holds[d])}"
+    if fleet.is_plain:
+        needed = math.ceil(demands[d] / allowance(fleet.load_limit))
+        note += f" ({fleet.vehicles} × {fleet.capacity})"
+        note += f": serving all takes at least {needed:,} vehicles"
+    return [note]
 
 
 def stop_name(problem: Definition, stop: int) -> str:
@@ -45,76 +64,75 @@ def stop_name(problem: Definition, stop: int) -> str:
     return f"node {problem.numbers[stop]}" + f" ({quoted(label)})" * bool(label)
 
 
-def infeasible_stops(problem: Definition) -> dict[int, Reason]:
+def infeasible_stops(problem: Definition, among: Nodes | None = None) -> dict[int, Reason]:
+    """Those that no vehicle can serve alone. Breaks are checked only `among` given stops."""
     fleet = fleet_of(problem)
-    nodes = np.arange(problem.dimension)
-    out, back = _legs(problem, fleet.depot, True), _legs(problem, fleet.depot, False)
-    found = _late(problem, out, np.zeros(len(nodes)) if problem.open else back)
-    if found and (problem.matrix is not None or fleet.durations is not None):
-        # The way through other stops may be quicker than the direct one.
-        back = np.zeros(len(nodes)) if problem.open else _quickest(problem, outward=False)
-        found = _late(problem, _quickest(problem, outward=True), back)
-    if fleet.capacity is not None:
-        demands, capacity = values_at(fleet.demands, nodes), fleet.capacity
-
-        def heavy(stop: int) -> str:
-            return f"its demand of {plain(demands[stop])} is more than the capacity of {capacity}"
-
-        too_heavy = np.flatnonzero(demands > allowance(fleet.load_limit))
-        found |= dict.fromkeys(too_heavy.tolist(), heavy)
-    return found
+    is_tried = fleet.is_stop.copy() if among is None else np.isin(np.arange(fleet.dimension), among)
+    is_tried[fleet.pairs[:, 1]] = False
+    alone = Alone(problem, np.flatnonzero(is_tried), exact=among is not None)
+    stops = alone.stops[alone.rules != Rule.NONE]
+    stops = np.append(stops, fleet.partners[stops])
+    return dict.fromkeys(stops[stops >= 0].tolist(), partial(_reason, problem, alone))
 
 
-def _legs(problem: Definition, node: int, outward: bool) -> Floats:
-    """The travel times from a node to all others, or back."""
-    others = np.arange(problem.dimension)
-    return travel_times(problem, *((node, others) if outward else (others, node)))
-
-
-def _quickest(problem: Definition, outward: bool) -> Floats:
-    """The least times between the depot and each stop, by Dijkstra's method."""
+def _reason(problem: Definition, alone: Alone, stop: int) -> str:
     fleet = fleet_of(problem)
-    services = values_at(fleet.service_times, np.arange(problem.dimension))
-    times, settled = _legs(problem, fleet.depot, outward), np.zeros(problem.dimension)
-    settled[fleet.depot] = np.inf
-    while (queue := times + settled).min() < np.inf:
-        settled[stop := int(queue.argmin())] = np.inf
-        times = np.minimum(times, times[stop] + services[stop] + _legs(problem, stop, outward))
-    return times
+    row, partner = alone.stops.searchsorted(stop), int(fleet.partners[stop])
+    if row == len(alone.stops) or alone.stops[row] != stop:
+        row = alone.stops.searchsorted(partner)
+    rule, index = Rule(alone.rules[row]), int(alone.types[row])
+    if rule == Rule.ELIGIBILITY:
+        return _ineligible(fleet, [stop] + [partner] * (partner >= 0))
+    if rule == Rule.BACKHAUL:
+        return "its pair's pickup is a backhaul, and its delivery is not"
+    has_choice = len(fleet.types) > 1
+    if rule == Rule.CAPACITY:
+        d = overloaded(load := alone.values[row], capacity := alone.limits[row])
+        what = f"its {load_word(fleet, stop, d, load[d])} of {in_dimension(fleet, load[d], d)}"
+        reason = f"{what} is more than the capacity of {plain(capacity[d])}"
+    else:
+        reason = _in_time(
+            problem, alone, row, stop, "it cannot" if has_choice else "no vehicle can"
+        )
+    if has_choice:
+        reason = f"{type_name(fleet.types[index], index)} comes closest, but {reason}"
+    # Other stops may save it a setup or lie on a quicker way, which only plain fleets check.
+    return "on a route of its own, " * (rule >= Rule.ARC and not fleet.is_plain) + reason
 
 
-def _late(problem: Definition, out: Floats, back: Floats) -> dict[int, Reason]:
-    """The stops that break a time limit even with these travel times from and to the depot."""
-    fleet = fleet_of(problem)
-    depot, unit, nodes = fleet.depot, fleet.time_unit, np.arange(problem.dimension)
-    (opens, closes), services = windows_at(problem, nodes), values_at(fleet.service_times, nodes)
-    arrival = opens[depot] + services[depot] + out
-    end = np.maximum(arrival, opens) + services + back
-    duration, limit = services[depot] + out + services + back, fleet.max_duration or math.inf
-    stated = closes if fleet.time_windows is None else fleet.time_windows[:, 1]
+def _ineligible(fleet: Fleet, stops: list[int]) -> str:
+    rules, whose = fleet.stop_rules, "it" if len(stops) == 1 else "its pair"
+    needed = {x for stop in stops if "skills" in rules for x in rules["skills"][stop] or ()}
+    offered = type_table(fleet).skill_sets
+    if not any(needed <= skills for skills in offered):
+        return f"no vehicle has {skills_in_words(needed.difference(*offered) or needed)}"
+    if needed:
+        return f"no vehicle that {whose} allows has {skills_in_words(needed)}"
+    return f"{whose} allows none of the fleet's vehicles"
 
-    def at(time: float) -> str:
-        return clock(time, unit, exact=True)
 
-    def closed(stop: int) -> str:
-        soonest = f"no vehicle can be there before {at(arrival[stop])}"
-        return f"its window closes at {at(stated[stop])}, and {soonest}"
-
-    def not_back(stop: int) -> str:
-        soonest = f"no vehicle can be back from it before {at(end[stop])}"
-        return f"the depot's window closes at {at(stated[depot])}, and {soonest}"
-
-    def too_far(stop: int) -> str:
-        alone = f"serving it alone takes {span(duration[stop], unit, exact=True)}"
-        return f"{alone}, and the maximum duration is {span(limit, unit, exact=True)}"
-
-    found: dict[int, Reason] = {}
-    for fails, reason in (  # the last that applies is the one given
-        (duration > allowance(fleet.duration_limit), too_far),
-        (end > allowance(closes[depot]), not_back),
-        (arrival > allowance(closes), closed),
-        (np.isinf(back), lambda _: "no arcs lead from it back to the depot"),
-        (np.isinf(out), lambda _: "no arcs lead to it from the depot"),
-    ):
-        found |= dict.fromkeys(np.flatnonzero(fails & (nodes != depot)).tolist(), reason)
-    return found
+def _in_time(problem: Definition, alone: Alone, row: np.intp, stop: int, none_can: str) -> str:
+    """The reason for a rule about arcs, times or a route's limits."""
+    fleet, rule, node = fleet_of(problem), Rule(alone.rules[row]), alone.nodes[row]
+    value, limit = alone.values[row, 0], alone.limits[row, 0]
+    soonest, closes = (clock(time, fleet.time_unit, exact=True) for time in (value, limit))
+    is_stop = node >= 0 and fleet.is_stop[node]
+    match rule:
+        case Rule.ARC if fleet.partners[stop] >= 0:
+            return "an arc that its pair needs is forbidden"
+        case Rule.ARC:
+            return f"no arcs lead {'to it from' if is_stop else 'from it back to'} the depot"
+        case Rule.WINDOW if is_stop:
+            whose = "its window" if node == stop else "the window of its pair's other half"
+            return f"{whose} closes at {closes}, and {none_can} be there before {soonest}"
+        case Rule.WINDOW:
+            return f"the depot's window closes at {closes}, and {none_can} load before {soonest}"
+        case Rule.END:
+            is_shift = limit == fleet.types[alone.types[row]].shift[1]
+            bound = "the shift ends" if is_shift else "the depot's window closes"
+            done = "be back from it" if node >= 0 else "finish"
+            return f"{bound} at {closes}, and {none_can} {done} before {soonest}"
+        case Rule.BREAKS:
+            return f"{none_can} both serve it and take its breaks"
+    needs, most = amount(problem, rule, value), amount(problem, rule, limit)
+    return f"serving it alone takes {needs}, and the {LIMITS[rule]} is {most}"

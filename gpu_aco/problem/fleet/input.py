@@ -9,7 +9,7 @@ from gpu_aco.problem.definition import Definition, details_of
 from gpu_aco.problem.fleet import stop_input, values
 from gpu_aco.problem.fleet.consistency import check_load_dimensions
 from gpu_aco.problem.fleet.times import SECONDS
-from gpu_aco.problem.fleet.vehicle_input import checked_types
+from gpu_aco.problem.fleet.vehicle_input import checked_types, roundoff_of
 from gpu_aco.problem.fleet_definition import Fleet, Objective
 from gpu_aco.problem.vehicles import Default
 
@@ -84,8 +84,10 @@ def _with_vehicles(
         changes |= {"depot": depots[0], "listed_depots": depots}
     if isinstance(vehicles := parts.pop("vehicles", None), list | tuple):
         types = checked_types(problem, vehicles)
-        counts = [kind.count or 0 for kind in types]
-        changes |= {"given_types": types, "vehicles": sum(counts) if all(counts) else None}
+        counts = [kind.count for kind in types if kind.count is not None]
+        total = sum(counts) if len(counts) == len(types) else None
+        errors = {**fleet.roundoff, **roundoff_of(types)}
+        changes |= {"given_types": types, "vehicles": total, "roundoff": errors}
     elif vehicles is not None:
         changes |= {"given_types": (), "vehicles": values.count(vehicles, "vehicles")}
     if not changes:

@@ -1,13 +1,17 @@
-"""The legs, loads and times of a plan's visits, worked out for all of its routes at once."""
+"""When routes reach each of their visits, if each starts so as to take the least time."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.definition import Definition, fleet_of
+from gpu_aco.problem.fleet.scheduling import Late, Rest, RouteTimes, Schedule, best_schedule
+from gpu_aco.problem.fleet.type_table import NO_NODE, bounded
+from gpu_aco.problem.fleet.visits import Mask, Visits, running
+from gpu_aco.problem.fleet_definition import allowance
 from gpu_aco.problem.metrics import Floats
 
 
@@ -22,7 +26,10 @@ def windows_at(problem: Definition, nodes: Nodes) -> tuple[Floats, Floats]:
     fleet = fleet_of(problem)
     if fleet.time_windows is None:
         return np.zeros(nodes.shape), np.full(nodes.shape, np.inf)
-    earliest, latest = fleet.time_windows[nodes, 0], fleet.deadlines[nodes]
+    earliest, latest = (
+        fleet.time_windows[nodes, 0],
+        fleet.margins.deadline(fleet.time_windows[nodes, 1]),
+    )
     return earliest, np.where((nodes == fleet.depot) & problem.open, np.inf, latest)
 
 
@@ -30,96 +37,115 @@ def values_at(values: NDArray[Any] | None, nodes: Nodes) -> NDArray[Any]:
     return np.zeros(nodes.shape, np.int64) if values is None else values[nodes]
 
 
-class Timetable:
-    """Arrays with an entry for each visit. Every route has a visit to the depot at both ends.
+class Times(NamedTuple):
+    arrivals: Floats  # at each visit
+    waits: Floats  # from then until its setup and service begin
+    durations: Floats  # of each route
 
-        plan    D a b   D c
-        nodes   D a b D D c D
-        firsts  ^       ^
-        lasts         ^     ^
 
-    An open route's last leg has no length and takes no time.
+class Timetable(Visits):
+    """All routes are first timed at once, with no breaks and no gaps between a stop's windows.
+
+    That is exact for a route that has neither. For the others it is a bound, and those that it
+    does not rule out are searched one by one, in scheduling.py.
     """
 
-    def __init__(self, problem: Definition, plan: Nodes) -> None:
-        """The plan has no empty route."""
-        self.problem, self.fleet = problem, fleet_of(problem)
-        starts = np.flatnonzero(plan == self.fleet.depot)
-        ends = np.append(starts[1:], len(plan))[: len(starts)]
-        self.nodes = np.insert(plan, ends, self.fleet.depot)
-        self.firsts, self.lasts = starts + np.arange(len(starts)), ends + np.arange(len(starts))
-        self.route = np.repeat(np.arange(len(starts)), ends - starts + 1)
-        self.earliest, self.latest = windows_at(problem, self.nodes)
-        self.services = values_at(self.fleet.service_times, self.nodes)
-        self.services[self.lasts] = 0
-
-    def _on_legs(self, values: NDArray[Any]) -> NDArray[Any]:
-        values[self.firsts] = 0
-        if self.problem.open:
-            values[self.lasts] = 0
-        return values
-
-    def running(self, combine: np.ufunc, values: NDArray[Any], back: bool = False) -> NDArray[Any]:
-        """`combine.accumulate` within each route, by doubling. No route sees another's rounding."""
-        way = slice(None, None, -1 if back else 1)
-        totals, route, step = values[way].copy(), self.route[way], 1
-        while (same := route[step:] == route[:-step]).any():
-            totals[step:] = np.where(same, combine(totals[:-step], totals[step:]), totals[step:])
-            step *= 2
-        return totals[way]
+    @cached_property
+    def windows(self) -> Floats:
+        """(visits, W, 2), narrowed by shifts and release times, and so perhaps empty."""
+        windows = self.fleet.windows[self.nodes]
+        windows[self.nodes == NO_NODE] = 0, np.inf
+        if self.fleet.given_types:
+            shifts = self.of_routes("shift")
+            windows[self.firsts, :, 0] = np.maximum(windows[self.firsts, :, 0], shifts[:, :1])
+            windows[self.lasts, :, 1] = np.minimum(windows[self.lasts, :, 1], shifts[:, 1:])
+        if "release_times" in self.fleet.stop_rules:
+            begins = np.flatnonzero(self.begins_trip)
+            released = np.maximum.reduceat(self.at_stops(self.fleet.release_times), begins)
+            windows[begins, :, 0] = np.maximum(windows[begins, :, 0], released[:, None])
+        return windows
 
     @cached_property
-    def legs(self) -> NDArray[Any]:
-        """The cost of getting to each visit."""
-        return self._on_legs(self.problem.costs(np.roll(self.nodes, 1), self.nodes))
+    def earliest(self) -> Floats:
+        return self.windows[:, 0, 0]
 
     @cached_property
-    def loads(self) -> NDArray[Any]:
-        """What is on board on leaving each visit."""
-        following = np.roll(values_at(self.fleet.demands, self.nodes), -1)
-        return self.running(np.add, following, back=True)
+    def latest(self) -> Floats:
+        return self.fleet.margins.deadline(self.windows[:, -1, 1])
+
+    @cached_property
+    def work(self) -> Floats:
+        return self.setups + self.services
+
+    @cached_property
+    def driving(self) -> Floats:
+        """The travel time to each visit, where a forbidden arc takes none."""
+        return np.where(self.is_forbidden, 0, self.travel)
 
     @cached_property
     def busy(self) -> Floats:
         """The time from the route's start to each arrival, without any waiting."""
-        travel = self._on_legs(travel_times(self.problem, np.roll(self.nodes, 1), self.nodes))
-        return self.running(np.add, travel + np.roll(self.services, 1))
+        return np.asarray(running(np.add, self.driving + np.roll(self.work, 1), self.route))
 
     @cached_property
     def not_before(self) -> Floats:
         """A route that starts before this time has had to wait by each visit's service."""
-        return self.running(np.maximum, self.earliest - self.busy)
-
-    @cached_property
-    def not_after(self) -> Floats:
-        """A route that starts after this time is late for a visit, or for one before it."""
-        return self.running(np.minimum, self.latest - self.busy)
+        return np.asarray(running(np.maximum, self.earliest - self.busy, self.route))
 
     @cached_property
     def soonest(self) -> Floats:
-        """The start of each service, if the route starts when the depot opens."""
+        """The start of each service, if the route starts as early as it may."""
         return self.busy + self.not_before
 
     @cached_property
-    def starts(self) -> Floats:
-        """For each route, the first time that gives it its least duration."""
-        best = np.minimum(self.not_before[self.lasts], self.not_after[self.lasts])
-        return np.asarray(np.maximum(best, self.earliest[self.firsts]))
+    def is_late(self) -> Mask:
+        """By the bound. `schedules` may find more."""
+        return self.soonest > allowance(self.latest)
 
     @cached_property
-    def waited(self) -> Floats:
-        """All the waiting from that start up to each visit's service."""
-        return np.maximum(self.not_before - self.starts[self.route], 0)
+    def schedules(self) -> dict[int, Schedule | Late]:
+        """For each route that has breaks or windows to choose, and that the bound allows."""
+        has_choices = self.table.has_breaks[self.types]
+        if self.fleet.windows.shape[1] > 1:
+            has_choices = has_choices | (self.sums(self.windows[:, -1, 0] > self.earliest) > 0)
+        if not has_choices.any():
+            return {}
+        routes = np.flatnonzero(has_choices & self.needs_schedule & (self.sums(self.is_late) == 0))
+        return {route: self.schedule(route) for route in routes.tolist()}
+
+    def schedule(self, route: int, with_breaks: bool = True) -> Schedule | Late:
+        kind, margins = self.fleet.types[self.types[route]], self.fleet.margins
+        visits, rests = slice(self.firsts[route], self.lasts[route] + 1), []
+        for rest, windows in zip(
+            kind.breaks, self.table.break_windows[self.types[route]], strict=True
+        ):
+            may_precede = None
+            if rest.max_load is not None:
+                is_light = self.loads[visits] <= allowance(margins.load(rest.max_load))
+                may_precede = [False, *is_light.all(axis=1).tolist()]
+            rests.append(Rest(rest.duration, windows, may_precede))
+        columns = self._bounded_windows, self.driving, self.work
+        times = RouteTimes(*(column[visits].tolist() for column in columns))
+        return best_schedule(times, rests if with_breaks else (), *kind.shift)
 
     @cached_property
-    def waits(self) -> Floats:
-        return np.maximum(np.diff(self.waited, prepend=0), 0)
+    def _bounded_windows(self) -> Floats:
+        return bounded(self.windows, self.fleet.margins)
 
     @cached_property
-    def arrivals(self) -> Floats:
-        return np.asarray(self.starts[self.route] + self.busy + (self.waited - self.waits))
-
-    @cached_property
-    def durations(self) -> Floats:
-        """For each route."""
-        return np.asarray(self.busy[self.lasts] + self.waited[self.lasts])
+    def times(self) -> Times:
+        """Each route starts at the first time that gives it its least duration."""
+        not_after = np.minimum.reduceat(self.latest - self.busy, self.firsts)
+        best = np.minimum(self.not_before[self.lasts], not_after)
+        starts = np.maximum(best, self.earliest[self.firsts])[self.route]
+        waited = np.maximum(self.not_before - starts, 0)
+        waits = np.maximum(np.diff(waited, prepend=0), 0)
+        times = Times(
+            starts + self.busy + (waited - waits), waits, (self.busy + waited)[self.lasts]
+        )
+        for route, found in self.schedules.items():
+            if isinstance(found, Schedule):
+                visits = slice(self.firsts[route], self.lasts[route] + 1)
+                times.arrivals[visits], times.durations[route] = found.arrivals, found.duration
+                times.waits[visits] = found.starts - times.arrivals[visits]
+        return times

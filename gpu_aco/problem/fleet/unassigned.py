@@ -1,151 +1,213 @@
 """Unassigned stops: which of them still fit into a plan, and what blocks the others."""
 
-from functools import cached_property
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco.errors import InputError
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.definition import Definition, fleet_of
 from gpu_aco.problem.fleet import plans
+from gpu_aco.problem.fleet.evaluation import Evaluation, Rule
 from gpu_aco.problem.fleet.infeasibility import infeasible_stops
-from gpu_aco.problem.fleet.times import clock, plain, span
-from gpu_aco.problem.fleet.timetable import Timetable, travel_times, values_at, windows_at
-from gpu_aco.problem.fleet_definition import allowance
-from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.fleet.insertion import Candidates, Insertions
+from gpu_aco.problem.fleet.times import clock, plain
+from gpu_aco.problem.fleet.wording import LIMITS, amount, in_dimension, load_word
+from gpu_aco.problem.fleet_definition import Fleet
+from gpu_aco.problem.numbering import quoted
 
-_MOST_TRIALS = 10_000_000  # insertions tested to explain the stops, which take about a second
-# Insertions tested to assign stops; a call's overhead.
-_MOST_ASSIGNING_TRIALS, _SET_UP_TRIALS = 2_000_000, 2000
-Mask = NDArray[np.bool_]
+# Budgets, in visits that are evaluated. Each is spent in about a second at most.
+_TO_EXPLAIN, _LEAST_TO_EXPLAIN_ONE, _AT_ONCE = 400_000, 100, 50_000
+_TO_ASSIGN, _TO_ASSIGN_ONE, _OVERHEAD = 400_000, 3000, 1500
+_MOST_EXPLAINED = 10_000  # requests for which insertions are tried
 
 
-def left_out(problem: Definition, tour: ArrayLike) -> dict[int, str]:
+class Verdict(NamedTuple):
+    """The best that the candidates of one request came to."""
+
+    rule: Rule  # the last that any of them reached. With Rule.NONE, the rest is about the best
+    candidate: int = 0
+    extra_cost: float = 0.0
+    is_gain: bool = False
+
+
+def left_out(problem: Definition, tour: plans.Plan) -> dict[int, str]:
     """Why each unassigned stop of a feasible plan is so. Without a fleet there are none."""
     if problem.fleet is None or not len(stops := plans.unassigned(problem, tour)):
         return {}
-    infeasible, gaps = infeasible_stops(problem), _Gaps(problem, tour)
-    return {stop: infeasible.get(stop, gaps.reason)(stop) for stop in stops.tolist()}
+    fleet, insertions = problem.fleet, Insertions(problem, plans.routes_of(problem, tour))
+    infeasible, reasons, tried = infeasible_stops(problem, stops), {}, []
+    for request in _requests(fleet, stops):
+        if reason := _without_trying(insertions, request):
+            reasons |= dict.fromkeys(request, reason)
+        elif len(tried) < _MOST_EXPLAINED:
+            tried.append(request)
+    most_visits = max(_TO_EXPLAIN // (len(tried) or 1), _LEAST_TO_EXPLAIN_ONE)
+    at_once, judge = max(_AT_ONCE // most_visits, 1), _Judge(insertions)
+    for requests in (tried[i : i + at_once] for i in range(0, len(tried), at_once)):
+        found = [insertions.candidates(request, most_visits) for request in requests]
+        for request, candidates, verdict in zip(
+            requests, found, judge(requests, found), strict=True
+        ):
+            for stop in request:
+                reasons[stop] = _reason(insertions, request, stop, candidates, verdict)
+                if verdict.rule == Rule.NONE:
+                    infeasible.pop(stop, None)
+    untried = "a vehicle may have room for it, but no place was found within the fleet's limits"
+    return {
+        stop: infeasible[stop](stop) if stop in infeasible else reasons.get(stop, untried)
+        for stop in stops.tolist()
+    }
 
 
-def with_all_that_fit(problem: Definition, tour: ArrayLike) -> ArrayLike:
-    """Insert each stop that still fits at its cheapest place. A short search may miss some."""
-    gaps, trials = None, 0
-    for stop in plans.unassigned(problem, tour).tolist():
-        gaps = gaps or _Gaps(problem, tour)
-        if not gaps.has_capacity(stop):
-            continue
-        if (trials := trials + problem.dimension + _SET_UP_TRIALS) > _MOST_ASSIGNING_TRIALS:
+def with_all_that_fit(problem: Definition, tour: plans.Plan) -> list[int]:
+    """Insert each stop that still fits and pays, at its cheapest place. A search may miss some."""
+    fleet, routes = fleet_of(problem), plans.routes_of(problem, tour)
+    insertions, budget = None, _TO_ASSIGN
+    for request in _requests(fleet, plans.unassigned(problem, tour)):
+        if budget < 0:
             break
-        if (fuller := gaps.with_stop(stop)) is not None:
-            tour, gaps, trials = fuller, None, trials + 4 * (problem.dimension + _SET_UP_TRIALS)
-    return tour
+        insertions = insertions or Insertions(problem, routes)
+        if not len(insertions.takers(request).routes) or insertions.lack_of_room(request):
+            continue
+        found = insertions.candidates(request, _TO_ASSIGN_ONE)
+        budget -= _OVERHEAD + sum(len(route.visits) for route in found.routes)
+        (verdict,) = _Judge(insertions)([request], [found])
+        if verdict.is_gain:
+            index = min(found.replaced[verdict.candidate], len(routes))
+            routes[index : index + 1] = [found.routes[verdict.candidate]]
+            insertions, budget = None, budget - problem.dimension
+    return plans.tour_of(problem, routes)
 
 
-class _Gaps:
-    """The gaps between a plan's visits, and that of a spare vehicle if there is one."""
+def _requests(fleet: Fleet, stops: Nodes) -> Iterator[list[int]]:
+    """Single stops and whole pairs. The required come first, by priority, and then by prize."""
+    stops = np.setdiff1d(stops, fleet.pairs[:, 1], assume_unique=True)
+    partners = fleet.partners[stops]
+    worth = np.stack([fleet.priorities, np.nan_to_num(fleet.prizes)])
+    priorities, prizes = worth[:, stops] + worth[:, partners] * (partners >= 0)
+    is_required = np.isnan(fleet.prizes[stops])
+    order = np.lexsort((-prizes, -priorities * is_required, ~is_required))
+    for stop, partner in zip(stops[order].tolist(), partners[order].tolist(), strict=True):
+        yield [stop] if partner < 0 else [stop, partner]
 
-    def __init__(self, problem: Definition, tour: ArrayLike) -> None:
-        self._problem, self._fleet = problem, fleet_of(problem)
-        plan, depot = plans.as_plan(problem, tour), self._fleet.depot
-        self._routes = int(np.count_nonzero(plan == depot))
-        has_spare = self._routes < (self._fleet.vehicles or np.inf)
-        self._plan = np.append(plan, depot) if has_spare else plan
-        self._table = table = Timetable(problem, self._plan)
-        self._tails = np.delete(np.arange(len(table.nodes)), table.lasts)
-        self._trials_left = _MOST_TRIALS
 
-    def has_capacity(self, stop: int) -> bool:
-        return self._least_load + self._demand(stop) <= self._most_load
+class _Judge:
+    """Evaluates the candidates of many requests at once, beside the routes that they replace."""
 
-    def with_stop(self, stop: int) -> Nodes | None:
-        problem, nodes = self._problem, self._table.nodes
-        gaps = np.flatnonzero(self._with_capacity(stop))
-        gaps = gaps[np.logical_and.reduce(self._try(stop, self._tails[gaps]))]
-        if not len(gaps):
-            return None
-        tails, heads = nodes[self._tails[gaps]], nodes[self._tails[gaps] + 1]
-        detours = problem.costs(tails, stop).astype(float)
-        on = ~((heads == self._fleet.depot) & problem.open)  # an open route has no way back
-        detours[on] += problem.costs(stop, heads[on]) - problem.costs(tails[on], heads[on])
-        plan = np.insert(self._plan, gaps[detours.argmin()] + 1, stop)
-        try:
-            plans.check_plan(plans.timetable(problem, plan))
-        except InputError:  # it fitted only because the sums were rounded in another order
-            return None
-        return plan
+    def __init__(self, insertions: Insertions) -> None:
+        self._insertions, self._problem = insertions, insertions.plan.problem
+        self._fleet, self._longest = fleet_of(self._problem), math.inf
+        if self._fleet.objective == "longest":
+            used = Evaluation.of(self._problem, insertions.routes[: insertions.used])
+            self._longest = used.costs.max(initial=0)
 
-    def reason(self, stop: int) -> str:
-        fleet, table, tails, demand = self._fleet, self._table, self._tails, self._demand(stop)
-        if not self.has_capacity(stop):
-            left = f"the most capacity left is {plain((fleet.capacity or 0) - self._least_load)}"
-            return f"no vehicle has room for its demand of {plain(demand)}: {left}"
-        if self._trials_left < 0:
-            return "no place was found for it within the fleet's limits"
-        self._trials_left -= len(tails)
-        has_capacity = self._with_capacity(stop)
-        linked, on_time, within_duration = self._try(stop, tails := tails[has_capacity])
-        vehicle = "vehicle" if has_capacity.all() else "vehicle with room for it"
-        if not linked.any():
-            return f"no {vehicle} can take it in without a forbidden arc"
-        if not (linked & on_time).any():
-            return f"no {vehicle} can serve it{self._window(stop)} and keep its other time windows"
-        if not len(fitting := table.route[tails[linked & on_time & within_duration]]):
-            longest = span(fleet.max_duration or 0, fleet.time_unit, exact=True)
-            return f"no {vehicle} can serve it within the maximum duration of {longest}"
-        taker = f"vehicle {fitting[0] + 1}" if fitting[0] < self._routes else "a spare vehicle"
-        return f"nothing blocks it: {taker} could serve it"
+    def __call__(self, requests: list[list[int]], found: list[Candidates]) -> Iterator[Verdict]:
+        routes = Evaluation.of(self._problem, [route for x in found for route in x.routes])
+        replaced = np.array([route for x in found for route in x.replaced], np.int64)
+        rules, is_spare = routes.first_broken(), replaced >= self._insertions.used
+        is_compared = (rules == Rule.NONE) & ~is_spare
+        old, which = np.unique(replaced[is_compared], return_inverse=True)
+        old_routes = [self._insertions.routes[route] for route in old.tolist()]
+        extra = routes.costs.copy()
+        extra[is_compared] -= Evaluation.of(self._problem, old_routes).costs[which]
+        # What the objective ranks above the cost.
+        harm = np.where(routes.costs > self._longest, routes.costs, 0)
+        harm += is_spare * (self._fleet.objective == "vehicles")
+        end = 0
+        for request, candidates in zip(requests, found, strict=True):
+            first, end = end, end + len(candidates.routes)
+            if len(fitting := first + np.flatnonzero(rules[first:end] == Rule.NONE)):
+                best = fitting[np.lexsort((extra[fitting], harm[fitting]))[0]]
+                prize = self._fleet.prizes[request].sum()
+                is_gain = math.isnan(prize) or (not harm[best] and extra[best] < prize)
+                yield Verdict(Rule.NONE, int(best - first), extra[best], bool(is_gain))
+            else:
+                yield Verdict(Rule(rules[first:end].max(initial=candidates.blocked_by)))
 
-    def _demand(self, stop: int) -> float:
-        return 0 if self._fleet.demands is None else self._fleet.demands[stop]
 
-    def _with_capacity(self, stop: int) -> Mask:
-        loads = self._table.loads[self._table.firsts][self._table.route[self._tails]]
-        return np.asarray(loads + self._demand(stop) <= self._most_load)
+def _vehicle(insertions: Insertions, request: list[int]) -> str:
+    return "vehicle" if insertions.takers(request).are_eligible.all() else "eligible vehicle"
 
-    @cached_property
-    def _least_load(self) -> float:
-        return float(self._table.loads[self._table.firsts].min())
 
-    @cached_property
-    def _most_load(self) -> float:
-        return float(allowance(self._fleet.load_limit))
+def _without_trying(insertions: Insertions, request: list[int]) -> str:
+    """A reason that the numbers of stops or the loads give, or else none."""
+    fleet, takers = insertions.plan.fleet, insertions.takers(request)
+    if not len(takers.routes):
+        return f"every {_vehicle(insertions, request)} would exceed its maximum of stops"
+    if not (lack := insertions.lack_of_room(request)):
+        return ""
+    dimension, load, room = lack
+    what = f"its {load_word(fleet, request[0], dimension, load)}"
+    what += f" of {in_dimension(fleet, load, dimension)}"
+    vehicle = _vehicle(insertions, request)
+    if len(takers.routes) < np.count_nonzero(takers.are_eligible):
+        vehicle += " that may make more stops"
+    return f"no {vehicle} has room for {what}: the most capacity left is {plain(room)}"
 
-    @cached_property
-    def _onward(self) -> tuple[Floats, Floats]:
-        """As a timetable's `not_before` and `not_after`, for a visit and those after it."""
-        table = self._table
-        return (
-            table.running(np.maximum, table.earliest - table.busy, back=True),
-            table.running(np.minimum, allowance(table.latest) - table.busy, back=True),
-        )
 
-    def _try(self, stop: int, tails: NDArray[np.intp]) -> tuple[Mask, Mask, Mask]:
-        """With the stop after each of these visits: whether arcs, windows and duration hold."""
-        problem, table, heads = self._problem, self._table, tails + 1
-        ends, node = table.lasts[table.route[tails]], np.array([stop])
-        there = travel_times(problem, table.nodes[tails], stop)
-        onward = travel_times(problem, stop, table.nodes[heads])
-        onward[(heads == ends) & problem.open] = 0
-        linked = np.isfinite(there + onward)
-        busy = table.busy[tails] + table.services[tails] + np.where(linked, there, 0)
-        service = values_at(self._fleet.service_times, node)
-        delay = busy + service + np.where(linked, onward, 0) - table.busy[heads]
+def _reason(
+    insertions: Insertions, request: list[int], stop: int, found: Candidates, verdict: Verdict
+) -> str:
+    plan, rule = insertions.plan, verdict.rule
+    fleet, it = plan.fleet, "it" if len(request) == 1 else "its pair"
+    where = "" if found.are_all else "at the nearest places in the plan, "
+    if rule == Rule.NONE:
+        reason = _unblocked(insertions, request, found.replaced[verdict.candidate], verdict)
+        return where * (not verdict.is_gain) + reason
+    vehicle = _vehicle(insertions, request)
+    if rule <= Rule.CAPACITY:
+        return f"{where}no {vehicle} has room for {it} on every leg, in every load dimension"
+    vehicle += " with room for it" * found.lack_room
+    match rule:
+        case Rule.BACKHAUL:
+            limit = "and keep the backhauls at the end of its trip"
+        case Rule.LONE_BACKHAUL:
+            limit = "without beginning a trip with a backhaul"
+        case Rule.ARC:
+            limit = "without a forbidden arc"
+        case Rule.WINDOW:
+            own = _windows(fleet, stop) if len(request) == 1 else " in time"
+            limit = f"{own} and keep its other time windows".lstrip()
+        case Rule.END:
+            limit = (
+                "and end within "
+                + "its shift and " * bool(fleet.given_types)
+                + "the depot's window"
+            )
+        case Rule.BREAKS:
+            limit = "and take its breaks"
+        case _:
+            most = set(plan.of_routes(rule.name.lower())[insertions.takers(request).routes])
+            limit = f"within the {LIMITS[rule]} of {amount(plan.problem, rule, min(most))}"
+            limit = limit if len(most) == 1 else f"within its {LIMITS[rule]}"
+    return f"{where}no {vehicle} can serve {it} {limit}"
 
-        opens, closes = windows_at(problem, node)
-        not_before = np.maximum(table.not_before[tails], opens - busy)
-        not_after = np.minimum(allowance(closes) - busy, self._onward[1][heads] - delay)
-        on_time = not_before <= not_after
-        not_before = np.maximum(not_before, self._onward[0][heads] - delay)
-        waiting = np.maximum(not_before - np.minimum(not_after, table.not_after[tails]), 0)
-        duration = table.busy[ends] + delay + waiting
-        return linked, on_time, duration <= allowance(self._fleet.duration_limit)
 
-    def _window(self, stop: int) -> str:
-        windows = self._fleet.time_windows
-        opens, closes = (0, np.inf) if windows is None else windows[stop]
-        unit = self._fleet.time_unit
-        return f" from {clock(opens, unit)}" * bool(opens) + (
-            f" {'to' if opens else 'by'} {clock(closes, unit)}" if closes < np.inf else ""
-        )
+def _unblocked(insertions: Insertions, request: list[int], route: int, verdict: Verdict) -> str:
+    fleet, is_spare = insertions.plan.fleet, route >= insertions.used
+    if verdict.is_gain:
+        name = fleet.vehicle_name(vehicle := insertions.plan.vehicles[route])
+        taker = f"vehicle {quoted(name) if name else vehicle + 1}"
+        return f"nothing blocks it: {'a spare vehicle' if is_spare else taker} could serve it"
+    prize, whose = fleet.prizes[request].sum(), "its" if len(request) == 1 else "its pair's"
+    if verdict.extra_cost >= prize:
+        cost = f"{verdict.extra_cost:.7g}"
+        return f"it is optional: serving it would cost {cost}, and {whose} prize is {plain(prize)}"
+    harm = (
+        "take one more vehicle"
+        if fleet.objective == "vehicles"
+        else "make the longest route longer"
+    )
+    return f"it is optional, and would {harm}"
+
+
+def _windows(fleet: Fleet, stop: int) -> str:
+    (opens, closes), unit = fleet.windows[stop, 0], fleet.time_unit
+    released = fleet.release_times[stop]
+    after = f" after its release at {clock(released, unit)}" * bool(released)
+    if fleet.windows[stop, -1, 0] > opens:
+        return f" within one of its windows{after}"
+    until = f" {'to' if opens else 'by'} {clock(closes, unit)}" * bool(closes < np.inf)
+    return f" from {clock(opens, unit)}" * bool(opens) + until + after

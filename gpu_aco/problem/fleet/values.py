@@ -88,7 +88,7 @@ def limit(value: Any, name: str) -> float | None:
 
 def load_limits(value: Any, name: str) -> tuple[float, ...]:
     """One for each load dimension. None has no dimensions."""
-    given = value if is_sequence(value) else [value] * (value is not None)
+    given = value if is_sequence(value := plain(value)) else [value] * (value is not None)
     return tuple(math.inf if (most := limit(x, name)) is None else most for x in given)
 
 

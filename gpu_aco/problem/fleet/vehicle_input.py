@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.problem import roundoff
 from gpu_aco.problem.arrays import as_node
 from gpu_aco.problem.definition import Definition
 from gpu_aco.problem.fleet import values
@@ -38,7 +39,20 @@ def checked_types(problem: Definition, given: Sequence[Any]) -> tuple[CheckedTyp
     for index, kind in enumerate(given):
         with _about(type_name(kind, index)):
             types.append(checker.vehicle_type(kind))
+    if all(kind.count == 0 for kind in types):
+        raise InputError("every vehicle type has a count of 0")
     return tuple(types)
+
+
+def roundoff_of(types: Sequence[CheckedType]) -> dict[str, float]:
+    """The relative errors of their numbers, if those were narrow floats."""
+    profiles = {kind.profile for kind in types if kind.profile}
+    matrices = {id(x): x for one in profiles for x in (one.distances, one.durations)}
+    capacities = {kind.capacity for kind in types}
+    return {
+        name: max((roundoff.of_values(x, 0.0) for x in numbers), default=0.0)
+        for name, numbers in (("capacities", capacities), ("profiles", matrices.values()))
+    }
 
 
 @contextmanager
@@ -77,10 +91,10 @@ class _Checker:
         }
         return CheckedType(
             name=str(kind.name),
-            count=values.count(kind.count, "count"),
+            count=values.count(kind.count, "count", 0),
             start=Default.DEPOT if kind.start is Default.DEPOT else self._node(kind.start, "start"),
             end=Default.START if kind.end is Default.START else self._node(kind.end, "end"),
-            capacity=values.load_limits(values.plain(kind.capacity), "capacity"),
+            capacity=values.load_limits(kind.capacity, "capacity"),
             shift=shift,
             max_stops=values.count(kind.max_stops, "max_stops", 0),
             profile=self._once(self._profile, kind.profile, "profile"),
@@ -131,7 +145,7 @@ def _breaks(given: Any, shift: Window) -> tuple[CheckedBreak, ...]:
         with _about(f"break {number}"):
             duration = values.amount(rest.duration, "its duration")
             windows = values.window_list(rest.windows, "a window")
-            max_load = values.load_limits(values.plain(rest.max_load), "max_load") or None
+            max_load = values.load_limits(rest.max_load, "max_load") or None
             starts = [max(time, opens) for opens, closes in windows if time <= closes]
             if not starts or (time := starts[0] + duration) > shift[1]:
                 order = ", after the breaks before it" * (number > 1)

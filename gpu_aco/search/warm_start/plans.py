@@ -11,11 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_aco.problem import Problem
-from gpu_aco.problem.arrays import Nodes
-from gpu_aco.problem.fleet import plans
-from gpu_aco.problem.fleet.timetable import Timetable
-from gpu_aco.problem.fleet_definition import allowance
+from gpu_aco.problem.fleet import plans, repair
 from gpu_aco.problem.stops import Stops
+from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Changes, Result
 from gpu_aco.search.warm_start.matching import GONE, match
 
@@ -42,28 +40,8 @@ def old_routes(problem: Problem, stops: Stops) -> tuple[Routes, list[str]]:
 
 
 def feasible_part(problem: Problem, routes: Routes) -> list[int]:
-    """The fullest routes that there are vehicles for, without the stops that break a rule."""
-    assert problem.fleet is not None
-    routes = [[node for node in route if node != GONE] for route in routes]
-    plan = plans.as_plan(
-        problem,
-        plans.plan_of(problem, sorted(routes, key=len, reverse=True)[: problem.fleet.vehicles]),
-    )
-    while len(violating := _violating_stops(Timetable(problem, plan))):
-        plan = plans.as_plan(problem, plan[~np.isin(plan, violating)])
-    return plan.tolist() or [problem.fleet.depot]
-
-
-def _violating_stops(table: Timetable) -> Nodes:
-    """For each route that breaks a rule: the stop where it first does, or else its last."""
-    fleet, faults = table.fleet, np.isinf(table.legs)
-    if not faults.any():
-        faults = table.soonest > allowance(table.latest)
-        faults[table.lasts] |= table.durations > allowance(fleet.duration_limit)
-        faults[table.lasts] |= table.loads[table.firsts] > allowance(fleet.load_limit)
-    at = np.flatnonzero(faults)
-    at = at[np.unique(table.route[at], return_index=True)[1]]
-    return np.asarray(table.nodes[at - (table.nodes[at] == fleet.depot)])
+    kept = [Route(0, [node for node in route if node != GONE]) for route in routes]
+    return plans.tour_of(problem, repair.feasible_part(problem, kept))
 
 
 def compared_with_old(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpu_aco.problem import Problem
-from gpu_aco.problem.fleet.plans import as_plan
+from gpu_aco.problem.fleet.plans import as_plan, tour_of
 from gpu_aco.result import Improvement, Progress
 from gpu_aco.solvers.common.instance import Instance
 from gpu_aco.solvers.common.interface import Floats, IterativeSolver, Share
@@ -22,7 +22,7 @@ def verified(problem: Problem, tour: Sequence[int]) -> Sequence[int]:
     problem.verify(tour)
     if not problem.fleet:
         return tour
-    return as_plan(problem, tour).tolist() or [problem.fleet.depot]
+    return as_plan(problem, tour).tolist() or tour_of(problem, [])
 
 
 @dataclass

@@ -9,11 +9,10 @@ import pytest
 
 from gpu_aco import Problem, solve
 from gpu_aco.problem import generate
-from gpu_aco.problem.fleet.plans import objective
 from gpu_aco.rules import RULES
 from tests.solvers.aco.inside import set_state
 from tests.solvers.aco.test_choice import ANTS, assert_follows
-from tests.solvers.vrp.test_optimum import best_objective, random_problem, route_length
+from tests.solvers.vrp.test_optimum import best_objective, outcome, random_problem, route_length
 from tests.toolchain import need_compiler
 
 DELIVERIES = generate.deliveries(30, 1)
@@ -87,7 +86,7 @@ def test_every_plan_is_feasible_and_ranked_by_its_objective(make_colony, backend
         ranked = [instance.decode(plan) for plan in plans[lengths.argsort()]]
         for plan in ranked:
             problem.verify(plan)
-        found = [objective(problem, plan)[:2] for plan in ranked]
+        found = [outcome(problem, plan) for plan in ranked]
         assert np.array(found) == pytest.approx(np.array(sorted(found)))
         assert (lengths >= instance.incomplete).sum() == sum(x[0] > 0 for x in found)
 
@@ -107,7 +106,7 @@ def test_the_best_plan_is_found(local_search, ants):
         if problem.matrix is not None and np.isinf(problem.matrix).any():
             continue  # it may need a route that could not end at one of its stops
         result = run(problem, local_search=local_search, ants=ants, iterations=1, beta=0)
-        assert objective(problem, result.tour)[:2] == pytest.approx(best_objective(problem))
+        assert outcome(problem, result.tour) == pytest.approx(best_objective(problem))
 
 
 def test_local_search_leaves_no_2opt_move_in_a_route(make_colony):

@@ -74,6 +74,10 @@ def route_length(problem, costs, times, route):
     return sum(costs[a][b] for a, b in itertools.pairwise(nodes))
 
 
+def outcome(problem, plan):
+    return objective(problem, plan).unassigned, problem.length(plan)
+
+
 def best_objective(problem):
     fleet, nodes = problem.fleet, np.arange(problem.dimension)
     costs = problem.costs(nodes[:, None], nodes)
@@ -110,14 +114,14 @@ def best_objective(problem):
 def test_the_best_plan_is_found(seed):
     problem = random_problem(seed)
     result = solve(problem, seed=seed, backend="cpu", threads=1)
-    assert objective(problem, result.tour)[:2] == pytest.approx(best_objective(problem))
+    assert outcome(problem, result.tour) == pytest.approx(best_objective(problem))
 
 
 @pytest.mark.parametrize("seed", range(70))
 def test_batches_of_moves_find_the_best_plan(seed):
     problem = random_problem(seed)
     result = solve(problem, seed=seed, backend="cpu", threads=1, iterations=28, ants=GPU_BATCH)
-    assert objective(problem, result.tour)[:2] == pytest.approx(best_objective(problem))
+    assert outcome(problem, result.tour) == pytest.approx(best_objective(problem))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -134,7 +138,7 @@ def test_the_best_plan_is_found_where_most_arcs_are_forbidden(seed):
     np.fill_diagonal(matrix, 0)
     problem = Problem.from_matrix(matrix).with_fleet(vehicles=int(rng.integers(1, 4)))
     result = solve(problem, seed=seed, backend="cpu", threads=1, iterations=28)
-    assert objective(problem, result.tour)[:2] == best_objective(problem)
+    assert outcome(problem, result.tour) == best_objective(problem)
 
 
 @pytest.mark.parametrize("ants", [2, GPU_BATCH])
@@ -144,7 +148,7 @@ def test_plans_of_several_regions_are_feasible(seed, ants):
 
     def watch(progress):
         problem.verify(tour := progress.tour())
-        unassigned, length, _ = objective(problem, tour)
+        unassigned, length = outcome(problem, tour)
         assert progress.length == (math.inf if unassigned else pytest.approx(length))
         seen.append((unassigned, length))
 
@@ -159,5 +163,5 @@ def test_a_search_with_no_time_has_a_feasible_plan(backend):
         result = solve(problem, backend=backend, time_limit=0)
         assert result.tours_built == 0
         problem.verify(result.tour)
-        served += not objective(problem, result.tour)[0]
+        served += not result.left_out
     assert served > 15

@@ -8,7 +8,7 @@ import pytest
 
 from gpu_aco import InputError, Problem, solve, solve_many
 from gpu_aco.problem import generate
-from gpu_aco.problem.fleet.plans import routes_in, timetable
+from gpu_aco.problem.fleet.plans import evaluate, routes_in
 from gpu_aco.solvers.common.settings.budget import Budget, Halted
 from gpu_aco.solvers.vrp.defaults import GPU_BATCH
 
@@ -104,7 +104,7 @@ def test_one_vehicle_with_windows_drives_the_only_order():
     order = np.random.default_rng(1).permutation(np.arange(1, 300))
     problem = generate.uniform(300, 1).with_fleet(vehicles=1)
     windows = np.tile([0, math.inf], (300, 1))
-    windows[order] = timetable(problem, [0, *order]).soonest[1:-1, None] + [-1, 1]
+    windows[order] = evaluate(problem, [0, *order]).soonest[1:-1, None] + [-1, 1]
     assert run(problem.with_fleet(time_windows=windows), iterations=1).tour == [0, *order]
 
 
