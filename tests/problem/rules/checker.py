@@ -99,7 +99,10 @@ def fits(load, limits):
 
 
 def end_of(tiny, kind, nodes, times, works, releases, places, start):
-    """When the route ends, or inf. Break k is taken on the way to `nodes[places[k]]`."""
+    """When the route ends: inf if it starts too late, and None if it may not start yet.
+
+    Break k is taken on the way to `nodes[places[k]]`.
+    """
     now, shift_end = kind.shift or ANY_TIME[0]
     for position, node in enumerate([*nodes, None]):
         to_drive = times[position]
@@ -113,14 +116,35 @@ def end_of(tiny, kind, nodes, times, works, releases, places, start):
             break
         ready = max(now + to_drive, releases[position], start)
         begins = first_within(given(tiny, "time_windows", node), ready)
-        if begins == math.inf or (position == 0 and begins != start):
+        if begins == math.inf:
             return math.inf
+        if position == 0 and begins > start:
+            return None
         now = end = begins + works[position]
     return end if now <= shift_end else math.inf
 
 
-def check_route(tiny, index, visits):
-    """The route's `Outcome`, or None if it breaks a rule."""
+def schedules(route, loads):
+    """Durations and starts. `route` is the first arguments of `end_of`."""
+    _, kind, nodes, times, works, _ = route
+    for places in combinations_with_replacement(range(len(nodes) + 1), len(kind.breaks)):
+        placed = list(zip(places, kind.breaks, strict=True))
+        on_duty = [(place, rest) for place, rest in placed if 0 < place < len(nodes)]
+        if any(rest.max_load is not None and place in (0, len(nodes)) for place, rest in placed):
+            continue
+        if not all(fits(loads[place - 1], rest.max_load) for place, rest in on_duty):
+            continue
+        with_no_wait = sum(times) + sum(works) + sum(rest.duration for _, rest in on_duty)
+        for start in range(LAST_START):
+            if (end := end_of(*route, places, start)) is None:
+                continue
+            yield end - start, start
+            if end - start in (with_no_wait, math.inf):
+                break
+
+
+def check_route(tiny, index, visits, below=None):
+    """The route's `Outcome`, or None if it breaks a rule or does not cost less than `below`."""
     kind = tiny.parts["vehicles"][index]
     if not keeps_order(tiny, index, visits):
         return None
@@ -137,24 +161,19 @@ def check_route(tiny, index, visits):
         for trip in trips_of(tiny, visits)
         for time in (max(given(tiny, "release_times", stop, 0) for stop in trip), *[0] * len(trip))
     ]
-    schedules = [(math.inf, 0)]
-    for places in combinations_with_replacement(range(len(nodes) + 1), len(kind.breaks)):
-        if all(
-            rest.max_load is None
-            or (0 < place < len(nodes) and fits(loads[place - 1], rest.max_load))
-            for place, rest in zip(places, kind.breaks, strict=True)
-        ):
-            route = tiny, kind, nodes, [0, *times, 0], works, [*releases, 0], places
-            schedules += [(end_of(*route, start) - start, start) for start in range(LAST_START)]
-    duration, start = min(schedules)
-    if duration == math.inf or (kind.max_duration is not None and duration > kind.max_duration):
-        return None
     at_stops = sum(work for node, work in zip(nodes, works, strict=True) if node in tiny.stops)
     moved = sum(given(tiny, "preferred_vehicles", node, -1) not in (-1, index) for node in visits)
-    cost = kind.fixed_cost + kind.distance_cost * sum(distances) + kind.duration_cost * duration
-    cost += kind.driving_cost * sum(times) + kind.service_cost * at_stops
-    cost += moved * tiny.parts.get("reassignment_cost", 0)
-    return Outcome(cost, sum(distances), start, duration, loads)
+    cost = kind.fixed_cost + kind.distance_cost * sum(distances) + kind.driving_cost * sum(times)
+    cost += kind.service_cost * at_stops + moved * tiny.parts.get("reassignment_cost", 0)
+    if below is not None and cost + kind.duration_cost * (sum(times) + sum(works)) >= below:
+        return None
+    route = tiny, kind, nodes, [0, *times, 0], works, [*releases, 0]
+    duration, start = min(schedules(route, loads), default=(math.inf, 0))
+    if duration == math.inf or (kind.max_duration is not None and duration > kind.max_duration):
+        return None
+    cost += kind.duration_cost * duration
+    is_wanted = below is None or cost < below
+    return Outcome(cost, sum(distances), start, duration, loads) if is_wanted else None
 
 
 def ranking(tiny, served, costs):
