@@ -42,6 +42,15 @@ def tsplib() -> Path:
 
 
 @pytest.fixture(scope="session")
+def instances() -> Path:
+    """Public instances beyond TSPLIB: a folder for each kind, and best-known.csv."""
+    folder = Path(os.environ.get("GPU_ACO_INSTANCES") or ROOT.parent / "shared" / "instances")
+    if not folder.is_dir():
+        pytest.skip("needs the public instances: set GPU_ACO_INSTANCES to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def examples() -> Path:
     return ROOT / "examples"
 

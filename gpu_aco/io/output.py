@@ -66,7 +66,7 @@ def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result
 def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result | None) -> bytes:
     problem.verify(tour)
     if problem.fleet:  # the routes stay in their order, so that vehicles keep their numbers
-        tour = plans.plan_of(problem, plans.routes_in(problem, tour))
+        tour = plans.tour_of(problem, plans.routes_of(problem, tour))
     elif result is None:  # a result's tour keeps its first stop and its direction
         tour = problem.canonical(tour)
     if suffix == ".json":

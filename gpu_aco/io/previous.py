@@ -78,8 +78,8 @@ def _from_tsplib(text: str, problem: Problem) -> Stops:
 
 def _from_solution(text: str, problem: Problem) -> Stops:
     """Read a VRPLIB solution. A customer that the problem lacks gets a number that no node has."""
-    customers, depot = solutions.customers_in(text), problem.fleet.depot if problem.fleet else 0
-    numbers = np.append(problem.numbers[depot], np.delete(problem.numbers, depot))
+    customers = solutions.customers_in(text)
+    numbers = problem.numbers[solutions.nodes_of(problem)] if problem.fleet else problem.numbers
     beyond = problem.numbers[-1] + customers
     known = np.where(customers < len(numbers), numbers.take(customers, mode="clip"), beyond)
     return digests.identified(Stops(numbers=known.tolist()), text, problem, customers.tolist())

@@ -55,8 +55,13 @@ def tour_in(text: str, problem: Problem) -> list[int]:
 
 
 def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:
-    """LKH's tours begin each route but one with a copy of the depot, numbered after the nodes."""
+    """Numbers after the last node's mark vehicle types, or in LKH's tours copies of the depot."""
     fleet, beyond = fleet_of(problem), numbers - problem.numbers[-1]
+    if fleet.marks_types:
+        is_marker = (beyond > 0) & (beyond <= len(fleet.types))
+        nodes = problem.dimension - 1 + beyond
+        nodes[~is_marker] = nodes_of(numbers[~is_marker], problem.numbers, "the plan")
+        return nodes
     copies = np.sort(beyond[beyond > 0])
     is_whole = len(numbers) - len(copies) == problem.dimension
     if not (len(copies) and is_whole and np.array_equal(copies, 1 + np.arange(len(copies)))):

@@ -52,9 +52,14 @@ def test_cordeaus_vehicle_types(read):
     assert read("0 2 1 1\n0 10\n0 0 0 0 0 0 0\n1 3 4 0 5 1 1 1\n").fleet.is_plain
 
 
-@pytest.mark.parametrize("text", [TSPTW, f"# n3w20\n\n{TSPTW}".replace("\n", " \r\n")])
-def test_tsptw(read, text):
-    problem = read(text)
+@pytest.mark.parametrize("text", [TSPTW, LI_LIM, DEPOTS])
+def test_titles_comments_and_blank_lines_change_nothing(read, text):
+    saved = f"pr01\n# from 2001\n{text}# the end\nEOF\n".replace("\n", " \r\n\r\n")
+    assert read(saved).fingerprint == read(text).fingerprint
+
+
+def test_tsptw(read):
+    problem = read(TSPTW)
     assert problem.matrix.tolist() == [[0, 5, 7.5], [6, 0, 4], [7, 4, 0]]
     assert problem.fleet.time_windows.tolist() == [[0, 99], [10, 20], [0, 30]]
     assert (problem.fleet.vehicles, problem.notes) == (1, ())

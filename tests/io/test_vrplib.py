@@ -1,8 +1,12 @@
 """VRPLIB's and Solomon's instances, and VRPLIB's solutions."""
 
+import csv
+
 import pytest
 
-from gpu_aco import InputError, read_tour, write_tour
+from gpu_aco import InputError, Route, VehicleType, load, read_tour, write_tour
+from gpu_aco.io.fleets.solutions import beside_stated_cost
+from gpu_aco.problem.fleet.plans import routes_of
 
 VRP = """NAME : yard
 TYPE : VRPTW
@@ -221,6 +225,54 @@ def test_a_solution_counts_customers_from_1_around_the_depot(read, tmp_path):
     write_tour(path, problem, [1, 3, 1, 0])
     assert path.read_text().startswith("Route #1: 3\nRoute #2: 1\nUnserved: 2\nCost 16.2\n")
     assert read_tour(path, problem) == [1, 3, 1, 0]
+
+
+@pytest.fixture
+def mixed(read):
+    """Its depots are nodes 1 and 3."""
+    types = [VehicleType(count=2, start=3), VehicleType(count=2, start=1, reloads=[1, 3])]
+    return read(f"DIMENSION: 4\n{POINTS}").with_fleet(depot=[1, 3], vehicles=types)
+
+
+def test_route_k_is_vehicle_ks(mixed, tmp_path):
+    path, plan = tmp_path / "plan.sol", [Route(1, [2, 3, 0])]
+    write_tour(path, mixed, plan)
+    assert path.read_text().startswith("Route #1:\nRoute #2:\nRoute #3: 3 1 2\nCost 15\n")
+    for text in path.read_bytes(), b"Route 4: 0 3 1 2 0", b"Route #1:\nRoute:\nRoute: 3 1 2":
+        assert routes_of(mixed, read_tour(text, mixed)) == plan
+    assert routes_of(mixed, read_tour(b"6 3 4 1", mixed)) == plan
+    with pytest.raises(InputError, match="of 1 to 4 none is 5"):
+        read_tour(b"Route #5: 2", mixed)
+
+
+@pytest.mark.parametrize(
+    ("stated", "metric", "note"),
+    [
+        ("7.3", "dimacs", "that is used"),
+        ("73", "dimacs", "times 10,"),
+        ("7404", "euclidean", "times 1000,"),  # 2828 + 1414 + 3162, where the sum is 7404.9
+        ("0.07405", "euclidean", "times 0.01,"),
+        ("7420", "EUC_2D", "does not have"),
+    ],
+)
+def test_a_stated_cost_may_be_scaled(mixed, stated, metric, note):
+    problem = beside_stated_cost(mixed, f"Route #3: 3 2\nCost: {stated}\n", may_round=True)
+    assert problem.metric == metric and note in problem.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "kind", ["mdvrptw", "hfvrp", "sdvrptw", "vrpb", "pcvrptw", "mtvrptwr", "pdptw"]
+)
+def test_published_solutions_have_their_published_costs(instances, kind):
+    rows = csv.reader((instances / "best-known.csv").read_text().splitlines())
+    published = {instances / file: float(x) for file, x in rows if file.startswith(f"{kind}/")}
+    assert published
+    for path, cost in published.items():
+        solution = path.with_suffix(".sol")
+        problem = beside_stated_cost(load(path), solution.read_text(), may_round=True)
+        length = problem.length(read_tour(solution, problem)) / (100 if kind == "hfvrp" else 1)
+        assert length == pytest.approx(cost, abs=0.02)
+        assert "does not have" not in str(problem.notes)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What the public formats for vehicle routing share, and what their users agree on unsaid."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +9,20 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
 from gpu_aco.io.options import Options
-from gpu_aco.io.tsplib_text import nodes_of, whole_numbers
+from gpu_aco.io.tsplib_text import Section, nodes_of, whole_numbers
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import numbered
+
+TITLE = r"(?:\s*[#A-Za-z].*\n){0,9}\s*"  # lines above a format's first number
+
+
+def numbers_from(text: str, start: int, what: str) -> Section:
+    """The rest of a file, without comments and EOF."""
+    body = re.sub("#.*", "", text[start:]).rstrip().removesuffix("EOF")
+    return Section(what, 1 + text.count("\n", 0, start), body)
 
 
 def from_customers(rows: Floats, name: str, options: Options) -> Problem:

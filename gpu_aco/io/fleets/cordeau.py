@@ -20,14 +20,13 @@ from gpu_aco.errors import InputError
 from gpu_aco.io.fleets import conventions
 from gpu_aco.io.formats import unsupported
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
-from gpu_aco.io.tsplib_text import Section
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.vehicles import VehicleType
 
 _NUMBER, _GAP = r"-?[\d.]+", r"[ \t]+"
 _HEAD = re.compile(
-    rf"\s*([0-8]){_GAP}(\d{{1,9}}){_GAP}(\d{{1,9}})(?:{_GAP}\d+){{0,2}}\s*\n"
+    rf"{conventions.TITLE}([0-8]){_GAP}(\d{{1,9}}){_GAP}(\d{{1,9}})(?:{_GAP}\d+){{0,2}}\s*\n"
     rf"((?:[ \t]*{_NUMBER}{_GAP}{_NUMBER}\s*\n){{1,999}})(?=[ \t]*[01](?:{_GAP}{_NUMBER}){{6}})"
 )
 _PERIODIC, _SEVERAL_DEPOTS, _WITH_WINDOWS = (1, 5, 8), (2, 6), (4, 6, 7)
@@ -45,8 +44,8 @@ def read_problem(text: str, name: str, options: Options) -> Problem:
     kind, vehicles, customers = map(int, head.groups()[:3])
     if kind in _PERIODIC:
         raise unsupported("visits on several days", f"Cordeau's type {kind}")
-    limits = Section("a type", 1 + text.count("\n", 0, head.start(4)), head[4]).rows(2).tolist()
-    lines = Section("a node", 1 + head[0].count("\n"), text[head.end() :]).lines()
+    limits = conventions.numbers_from(head[0], head.start(4), "a type").rows(2).tolist()
+    lines = conventions.numbers_from(text, head.end(), "a node").lines()
     count = len(limits) if kind in _SEVERAL_DEPOTS else 1
     if len(lines) != customers + count:
         fault = f"{customers} customers and {count} depot{'s' * (count > 1)}"

@@ -10,11 +10,12 @@ import re
 
 from gpu_aco.io.fleets import conventions
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
-from gpu_aco.io.tsplib_text import Section
 from gpu_aco.problem import Problem
 
 _NUMBER = r"[ \t]+(\d{1,15}(?:\.\d*)?)"
-_HEAD = re.compile(rf"\s*(\d{{1,9}}){_NUMBER * 2}\s*\n(?=[ \t]*0(?:[ \t]+-?[\d.]+){{8}}\s*\n)")
+_HEAD = re.compile(
+    rf"{conventions.TITLE}(\d{{1,9}}){_NUMBER * 2}\s*\n(?=[ \t]*0(?:[ \t]+-?[\d.]+){{8}}\s*\n)"
+)
 
 
 def recognises(text: str) -> bool:
@@ -25,7 +26,7 @@ def read_problem(text: str, name: str, options: Options) -> Problem:
     options.refuse("a Li and Lim instance", *FOR_TABLES, *FOR_COSTS)
     head = _HEAD.match(text)
     assert head is not None
-    rows = Section("a customer", 1 + head[0].count("\n"), text[head.end() :]).rows(9)
+    rows = conventions.numbers_from(text, head.end(), "a customer").rows(9)
     problem = conventions.from_customers(rows, name, options)
     return conventions.with_fleet(
         problem,

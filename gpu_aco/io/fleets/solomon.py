@@ -14,7 +14,6 @@ import re
 from gpu_aco.errors import InputError
 from gpu_aco.io.fleets import conventions
 from gpu_aco.io.options import FOR_COSTS, FOR_TABLES, Options
-from gpu_aco.io.tsplib_text import Section
 from gpu_aco.problem import Problem
 
 _HEAD = re.compile(
@@ -29,8 +28,7 @@ def read_problem(text: str, default_name: str, options: Options) -> Problem:
     if not (head := _HEAD.match(text)):
         parts = "a name, VEHICLE, NUMBER and CAPACITY with their values, CUSTOMER, and headings"
         raise InputError(f"a Solomon instance must begin with {parts}")
-    body = text[head.end() :].rstrip().removesuffix("EOF")
-    rows = Section("a customer", 1 + head[0].count("\n"), body).rows(7)
+    rows = conventions.numbers_from(text, head.end(), "a customer").rows(7)
     problem = conventions.from_customers(rows, (head[1] or "").strip() or default_name, options)
     if rows[0, 3]:
         raise InputError(f"the depot must come first, but customer {rows[0, 0]:g} has a demand")

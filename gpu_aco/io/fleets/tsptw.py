@@ -17,12 +17,12 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, limits
+from gpu_aco.io.fleets import conventions
 from gpu_aco.io.options import FOR_TABLES, Options
-from gpu_aco.io.tsplib_text import Section
 from gpu_aco.problem import Problem
 from gpu_aco.problem.numbering import numbered
 
-_COUNT = re.compile(r"(?:\s*#.*\n)*\s*(\d{1,9})[ \t]*\n")
+_COUNT = re.compile(conventions.TITLE + r"(\d{1,9})[ \t]*\n")
 _LINE = re.compile(r"^[ \t]*[^\s#].*", re.MULTILINE)
 
 
@@ -36,10 +36,11 @@ def recognises(text: str) -> bool:
 
 def read_problem(text: str, name: str, options: Options) -> Problem:
     options.refuse("a TSPTW instance", *FOR_TABLES, "cost")
-    numbers = Section("a TSPTW instance", 1, re.sub("#.*", "", text)).numbers()
-    n = int(numbers[0])
-    limits.check_dimension(n, matrix=True)
-    matrix, windows = np.split(numbers[1:], [n * n])
+    count = _COUNT.match(text)
+    assert count is not None
+    limits.check_dimension(n := int(count[1]), matrix=True)
+    numbers = conventions.numbers_from(text, count.end(), "a TSPTW instance").numbers()
+    matrix, windows = np.split(numbers, [n * n])
     if len(windows) != 2 * n or np.isnan(windows).any():
         fault = f"{n} rows of {n} travel times, and then {n} windows of two numbers"
         raise InputError(f"a TSPTW instance of {n} nodes needs {fault}")
