@@ -15,6 +15,7 @@ from benchmarks import (
     dynamic,
     fleet,
     fleet_batch,
+    fleet_kinds,
     hard_fleets,
     hard_tours,
     large,
@@ -47,6 +48,8 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         default.ablation,
         ordering.ordering,
         fleet.fleets,
+        fleet_kinds.fleet_kinds,
+        fleet_kinds.fleet_pairs,
         fleet.fleet_huge,
         fleet.fleet_threads,
         hard_fleets.shared_addresses,
@@ -106,6 +109,11 @@ def main() -> None:
             f"--{name}", type=lambda path: Path(path).resolve(),
             default=os.environ.get(variable) or None, help=f"its path; by default ${variable}",
         )  # fmt: skip
+    part = parser.add_argument_group("fleet_kinds and fleet_pairs")
+    part.add_argument("--kinds", nargs="+", default=(), choices=fleet_kinds.KINDS)
+    part.add_argument("--per-kind", type=int, help="so many instances, spread over the sizes")
+    part.add_argument("--seconds", nargs="+", type=float, default=())
+    part.add_argument("--journal", type=Path, help="keeps finished runs, which are not run again")
     given = parser.parse_args()
     tsplib = given.tsplib or DOCS.parents[1] / "shared" / "tsplib"
     if not tsplib.is_dir():
@@ -117,7 +125,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         seeds = range(1, given.seeds + 1)
         others = given.acotsp, given.focused_aco, given.eacs
-        bench = Bench(tsplib, Path(scratch), seeds, *others, given.instances, given.lkh)
+        runs = given.kinds, given.per_kind, given.seconds, given.journal
+        bench = Bench(tsplib, Path(scratch), seeds, *others, given.instances, given.lkh, *runs)
         for name in given.sections or [name for name in SECTIONS if name != "sweeps"]:
             text = f"{SECTIONS[name](bench)}\n\n{_caption(name, bench)}"
             print(f"{name}\n\n{text}\n", flush=True)

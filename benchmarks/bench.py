@@ -42,8 +42,13 @@ class Bench:
     acotsp: Path | None
     focused_aco: Path | None
     eacs: Path | None
-    instances: Path | None = None  # those beyond TSPLIB, in tsp/, sop/, cvrp/ and vrptw/
+    instances: Path | None = None  # those beyond TSPLIB, in a folder for each kind
     lkh: Path | None = None
+    # For the sections of fleet_kinds.py.
+    kinds: Sequence[str] = ()
+    per_kind: int | None = None
+    seconds: Sequence[float] = ()
+    journal: Path | None = None
 
     def path(self, name: str) -> Path:
         for folder in filter(None, (self.tsplib, self.instances)):
@@ -83,13 +88,13 @@ def solve(problem: Problem, seed: int, **options: Any) -> gpu_aco.Result:
     return gpu_aco.solve(problem, seed=seed, **{"backend": "cpu", "threads": THREADS} | options)
 
 
-def command(*arguments: object) -> tuple[str, float, float]:
+def command(*arguments: object, exit_codes: Sequence[int] = (0,)) -> tuple[str, float, float]:
     """The output, wall seconds and peak megabytes of `gpu-aco` as a process of its own."""
     started = time.perf_counter()
     words = list(map(str, arguments))
     done = subprocess.run([sys.executable, "-c", _COMMAND, *words], stdout=subprocess.PIPE)
     wall = time.perf_counter() - started
-    if done.returncode:
+    if done.returncode not in exit_codes:
         raise SystemExit(f"failed: gpu-aco {' '.join(words)}")
     output, _, megabytes = done.stdout.decode().rstrip().rpartition("\n")
     return output, wall, float(megabytes)
