@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from gpu_aco.problem import Problem
     from gpu_aco.problem.fleet.itinerary import Itinerary
+    from gpu_aco.problem.stroke_definition import Stroke
 
 # The searches: an ant colony, edge assembly crossover, iterated local search, beam search,
 # ruin and recreate by string removals, and the exact solution of a tiny problem.
@@ -123,6 +124,18 @@ class Result:
 
         return left_out(self.problem, self.tour)
 
+    @cached_property
+    def strokes(self) -> list[Stroke]:
+        """The strokes or holes in their new order, where the problem has them."""
+        return self.problem.strokes.drawn(self.tour) if self.problem.strokes else []
+
+    @property
+    def lifts(self) -> int | None:
+        """How many of the moves between strokes have a length."""
+        from gpu_aco.problem.travel import travel_of
+
+        return travel_of(self.problem, self.tour).lifts if self.problem.strokes else None
+
     @property
     def walk(self) -> list[Hashable]:
         """Every node that the tour passes, as `Problem.walk` gives them."""
@@ -152,6 +165,10 @@ class Result:
         """How a notebook shows it."""
         if not self.tour:
             return "<p>The tour is empty.</p>"
+        if self.problem.strokes:
+            from gpu_aco.view import toolpath
+
+            return toolpath.format_inline(self.problem, self.tour, self.notes)
         from gpu_aco.view.page import format_inline
         from gpu_aco.view.routes import routes_of
 

@@ -23,7 +23,8 @@ File = Annotated[
     typer.Argument(
         metavar="FILE",
         help="Points, places, costs or edges: TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, "
-        "JSON, GeoJSON, GPX or KML. It may be gzipped, and - is standard input.",
+        "JSON, GeoJSON, GPX or KML. Or a drill file or an SVG drawing. "
+        "It may be gzipped, and - is standard input.",
     ),
 ]
 JSON = {"json": switch("Print one JSON object instead of the summary.")}
@@ -61,6 +62,10 @@ READING = {
     "revisit": switch("Go by shortest paths, passing nodes again if need be."),
     "rounding": Option(str, "NAME", "How to round distances: dimacs, round or none."),
     "roads": Option(str, "SOURCE", "An OSRM server's URL, an .osm.pbf map, or a saved matrix."),
+    "flip": Option(
+        bool, None, "Whether strokes may be reversed. Default: yes.", "--flip/--no-flip"
+    ),
+    "home": Option(str, "X,Y", "Where a drill or a pen begins and ends."),
 }
 SEARCH = {
     "algorithm": Option(

@@ -62,7 +62,9 @@ class Outputs:
         self.figures.prepare(problem)
         for path in self.files:
             check_format(path, problem)
-        if not self.files and not self.as_json and not _fits_screen(problem):
+        if not self.files and not self.as_json and problem.strokes:
+            warn("only the travel will be shown: add --output FILE to keep the new order")
+        elif not self.files and not self.as_json and not _fits_screen(problem):
             warn("the tour will be too long to show here: add --output FILE to keep it")
 
     def deliver(self, result: Result) -> bool:

@@ -25,7 +25,7 @@ Examples:
   gpu-aco solve pr1002.tsp --time-limit 5min --within 1 --json
   gpu-aco solve kroA100.tsp --preset paper --runs 30 --seed 1
 """
-_FORMATS = ".tour, .sol, .json, .csv, .html, .geojson, .gpx or .kml"
+_FORMATS = ".tour, .sol, .json, .csv, .html, .geojson, .gpx, .kml, .drl or .svg"
 _OUTPUT = {
     "output": Option(list[str], "FILE", f"Save the tour: {_FORMATS}. Repeatable.", "--output -o"),
     **shared.JSON,
@@ -101,7 +101,8 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     search = _search_for(options)  # imported now, so that the time limit covers that too
     with stop_on_signals() as stop, telling_the_log():
         with search_bar(problem) as callback, numbered(problem.numbers.item):
-            if time_limit is not None and time_limit > 0:
+            # Reading a drill file or a drawing can take longer than a whole search.
+            if time_limit is not None and time_limit > 0 and not problem.strokes:
                 settings["time_limit"] = max(0.0, time_limit - (time.monotonic() - context.obj))
             result = search(problem, callback=figures.watching(callback), stop=stop, **settings)
         result.parameters["time_limit"] = time_limit  # as given, not what reading left of it

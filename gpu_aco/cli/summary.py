@@ -31,6 +31,10 @@ def number(value: float) -> str:
 
 
 def of_tour(problem: Problem, tour: list[int]) -> str:
+    if problem.strokes:
+        from gpu_aco.view import toolpath
+
+        return _lines(**toolpath.summary(problem, tour))
     length = problem.length(tour)
     line = f"{number(length)} {problem.unit}".rstrip()
     if problem.unit == "s" and length >= 60:
@@ -113,7 +117,7 @@ def of_result(result: Result, with_tour: bool) -> str:
         stopped=f"{result.stop_reason}, after {counted(result.iterations, 'iteration')}, "
         f"{counted(result.tours_built, 'tour')} and {result.seconds:.2f} s",
     )
-    text += _route(result.problem, result.tour) if with_tour else ""
+    text += _route(result.problem, result.tour) if with_tour and not result.problem.strokes else ""
     return text + of_left_out(result.problem, result.left_out)
 
 

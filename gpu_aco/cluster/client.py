@@ -29,6 +29,7 @@ from gpu_aco.cluster.workers import POLL_SECONDS, SILENT_SECONDS, Workers
 from gpu_aco.errors import BackendError, GpuAcoError, InputError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.plans import unassigned
+from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.result import Method, Progress, Result
 from gpu_aco.rules import RULES, Rule
 from gpu_aco.search.defaults import planned_method
@@ -67,6 +68,7 @@ def solve_on_cluster(
     Range(0).checked("exchange_interval", exchange_interval)
     if not isinstance(problem, Problem):
         raise InputError(f"solve_on_cluster takes a Problem, not {type(problem).__name__}")
+    refuse_strokes(problem, "a search on several workers")
     if devices is None and scheduler is None:
         raise InputError("solve_on_cluster needs devices or a scheduler")
     if options.get("checkpoint") is not None or options.get("resume"):

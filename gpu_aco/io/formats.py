@@ -27,6 +27,9 @@ _SOLOMON = re.compile(
     r"^[ \t]*(?:VEHICLES?\s+NUMBER[ \t]+CAPACITY\s*$|CUST NO\. +XCOORD)",
     re.IGNORECASE | re.MULTILINE,
 )
+# Its header, Allegro's, or else a tool and then a hole.
+_EXCELLON = re.compile(r"^[ \t]*(?:M48[ \t]*$|;LEADER:|T\d[\d.A-Z]*\s+X[-+.\d]+Y[-+.\d]+$)", re.M)
+_POSITION_OR_END = re.compile(r"^[ \t]*(?:(?:G00)?X[-+.\d]+Y|M30)", re.M)
 _DIMENSION = re.compile(r"^DIMENSION *: *(\d{1,18})\s", re.MULTILINE)
 _TITLE_ROWS = 100
 
@@ -67,8 +70,8 @@ _TEXT = {
     r"\A<NUMBER OF (?:ZONES|NODES)>": ("a TNTP network", AS_EDGES),
     r"^ *PROBLEM_FILE *=": ("an LKH parameter file", "give the file that PROBLEM_FILE names"),
     r"^ *0\nSECTION\n *2$": ("a DXF drawing", "export its points as CSV"),
-    r"^M48$": ("an Excellon drill file", "export its holes as CSV"),
-    r"^(?:N\d+ )?G0?[01] ?X[-.\d]+ ?Y[-.\d]": ("G-code", "export its points as CSV"),
+    r"^%FS[LT][AI]X": ("a Gerber layer", "give the board's drill file"),
+    r"^(?:N\d+ )?G0?[01] ?X[-.\d]+ ?Y[-.\d]": ("G-code", "give the drawing that it was made from"),
 }
 
 
@@ -80,6 +83,11 @@ def of_text(text: str) -> Literal["json", "xml", "tsplib", "solomon", "table"]:
     if _SOLOMON.search(text, 0, 2000):
         return "solomon"
     return "tsplib" if _TSPLIB.search(text, 0, HEAD) else "table"
+
+
+def is_drill_file(text: str) -> bool:
+    """A table may have a cell M48 too, but no line that is a position."""
+    return bool(_EXCELLON.search(text, 0, HEAD) and _POSITION_OR_END.search(text))
 
 
 def foreign(what: str, advice: str) -> InputError:

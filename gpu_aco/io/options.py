@@ -1,5 +1,6 @@
 """The options of `load` that say how to read a file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpu_aco.errors import InputError
@@ -19,6 +20,8 @@ class Options(TableOptions):
     symmetric: bool | None
     rounding: str | None = None
     stops: Problem | None = None  # those whose `roads` this file is
+    flip: bool | None = None
+    home: str | Sequence[float] | None = None
 
     @property
     def speak_of_costs(self) -> bool:

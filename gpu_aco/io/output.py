@@ -12,6 +12,7 @@ from gpu_aco.io.files import FilePath
 from gpu_aco.io.fleets import objects, solutions
 from gpu_aco.io.route_table import format_table
 from gpu_aco.io.suffixes import check_suffix
+from gpu_aco.io.toolpaths import output as toolpaths
 from gpu_aco.io.tsplib import format_file
 from gpu_aco.problem import Problem, digests
 from gpu_aco.problem.definition import network_of
@@ -55,6 +56,8 @@ def to_bytes(
 
 def formats_for(problem: Problem) -> list[str]:
     """The formats in which a tour of this problem can be written."""
+    if problem.strokes:
+        return [suffix[1:] for suffix in toolpaths.suffixes_for(problem)]
     has_places = problem.places is not None
     return [suffix[1:] for suffix in _SUFFIXES if has_places or suffix not in _FOR_PLACES]
 
@@ -65,6 +68,8 @@ def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result
 
 def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result | None) -> bytes:
     problem.verify(tour)
+    if problem.strokes and suffix != ".json":
+        return toolpaths.content(suffix, problem, tour, (result or problem).notes)
     if problem.fleet:  # the routes stay in their order, so that vehicles keep their numbers
         tour = plans.tour_of(problem, plans.routes_of(problem, tour))
     elif result is None:  # a result's tour keeps its first stop and its direction
@@ -103,6 +108,8 @@ def _write_bytes(path: FilePath, data: bytes) -> None:
 
 def check_format(path: FilePath, problem: Problem) -> str:
     """The suffix that picks the format, if a tour of this problem can be written in it."""
+    if problem.strokes:
+        return toolpaths.check_format(path, problem)
     suffix = check_suffix(path, "a tour", _SUFFIXES)
     if suffix in _FOR_PLACES and problem.places is None:
         fault = f"{_FOR_PLACES[suffix]} needs places with latitude and longitude"
@@ -111,6 +118,8 @@ def check_format(path: FilePath, problem: Problem) -> str:
 
 
 def format_tour(problem: Problem, tour: Sequence[int]) -> str:
+    if problem.strokes:
+        return to_bytes(problem, tour, formats_for(problem)[0]).decode("utf-8", "replace")
     return solutions.format_plan(problem, tour) if problem.fleet else _as_tsplib(problem, tour)
 
 
@@ -142,6 +151,7 @@ def tour_object(problem: Problem, tour: Sequence[int]) -> dict[str, Any]:
         "walk_labels": walk and labels_in_network(problem, walk),
         "unit": problem.unit or None,
         "notes": list(problem.notes),
+        **toolpaths.toolpath_object(problem, tour),
     } | objects.plan_object(problem, tour)
 
 

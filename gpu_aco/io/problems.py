@@ -12,6 +12,7 @@ from gpu_aco.io.text import decode_or_guess, warn_of_garbled_names
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of
 from gpu_aco.problem.metrics import metric_named
+from gpu_aco.problem.travel import refuse_strokes
 
 if TYPE_CHECKING:
     from gpu_aco.io.roads import Roads
@@ -35,6 +36,8 @@ def load(
     revisit: bool = False,
     rounding: str | None = None,
     roads: files.FilePath | Roads | None = None,
+    flip: bool | None = None,
+    home: str | Sequence[float] | None = None,
 ) -> Problem:
     """Read points, places, costs, a network or a vehicle routing problem.
 
@@ -56,6 +59,7 @@ def load(
     rounding: of distances in the plane: "round", "none", or "dimacs", which cuts to one decimal.
     roads: an OSRM server's URL, an .osm.pbf map, or what `open_roads` made of either. It may also
         be a saved matrix, to which `cost`, `missing`, `symmetric` and `revisit` then apply.
+    flip, home: for a drill file, an SVG drawing or a table of strokes, as in `from_strokes`.
 
     A table's demands and times count once the problem is given a fleet, by `with_fleet`.
     """
@@ -74,8 +78,9 @@ def load(
             raise InputError("--roads has the costs, so --metric and --rounding do not apply")
         stops = load(
             path, table=table, columns=columns, label=label, decimal=decimal, encoding=encoding,
-            sheet=sheet,
+            sheet=sheet, flip=flip, home=home,
         )  # fmt: skip
+        refuse_strokes(stops, "--roads")
         if isinstance(roads, Roads) or names_roads(roads):
             if revisit or missing is not None or symmetric is not None:
                 raise InputError("--missing, --symmetric and --revisit apply only to a saved table")
@@ -95,6 +100,8 @@ def load(
         missing,
         symmetric,
         rounding,
+        flip,
+        home,
     )
     return _load(path, encoding, options, revisit)
 
@@ -102,6 +109,10 @@ def load(
 def _load(path: files.Source, encoding: str | None, options: Options, revisit: bool) -> Problem:
     with files.reading(path):
         problem = _read(path, files.name_of(path), encoding, options)
+        if revisit:
+            refuse_strokes(problem, "--revisit")
+        if not problem.strokes and (flip is not None or home is not None):
+            raise InputError("--flip and --home apply only to strokes, and to holes with tools")
         if problem.labels and details_of(problem) is None:
             from gpu_aco.io.tables.details import StopDetails
 
@@ -126,6 +137,13 @@ def _read(path: files.Source, name: str, encoding: str | None, options: Options)
     if data.startswith(formats.NPY):
         return costs.from_array(npy.read_array(data), name, options)
     text, guessed = decode_or_guess(data, encoding)
+    if formats.is_drill_file(text):
+        from gpu_aco.io.toolpaths import drills
+
+        newline = "\r\n" if b"\r\n" in data else "\n"
+        return drills.read_problem(
+            text, name, options, path, newline, "cp1252" if guessed else "utf-8"
+        )
     del data  # a large file need not be held twice
     problem = _read_text(text, name, options)
     return costs.noted(problem, *warn_of_garbled_names((guessed and problem.labels) or ()))

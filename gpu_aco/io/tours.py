@@ -43,7 +43,9 @@ def read_tour(path: files.Source, problem: Problem) -> list[int]:
 
 def tour_in(text: str, problem: Problem) -> list[int]:
     with numbered(problem.numbers.item):
-        if solutions.is_solution(text):
+        if problem.strokes:
+            nodes = _nodes_of_strokes(text, problem)
+        elif solutions.is_solution(text):
             nodes = solutions.read_plan(text, problem)
         elif problem.fleet:
             nodes = _nodes_of_plan(numbers_in(text), problem)
@@ -52,6 +54,15 @@ def tour_in(text: str, problem: Problem) -> list[int]:
         problem.verify(nodes)
     tour: list[int] = (plans.as_plan(problem, nodes) if problem.fleet else nodes).tolist()
     return tour
+
+
+def _nodes_of_strokes(text: str, problem: Problem) -> Nodes:
+    from gpu_aco.io.problems import load
+    from gpu_aco.io.toolpaths.matching import matching_tour
+
+    if text.lstrip().startswith("{"):
+        return numbers_in(text) - 1
+    return np.array(matching_tour(problem, load(text.encode())))
 
 
 def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:

@@ -17,6 +17,7 @@ from gpu_aco.problem.ends import with_ends
 from gpu_aco.problem.frame_points import read_points
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import numbered
+from gpu_aco.problem.travel import refuse_strokes
 
 _LARGEST_WHOLE = 2**53  # that a float holds exactly
 
@@ -24,6 +25,7 @@ _LARGEST_WHOLE = 2**53  # that a float holds exactly
 def check_problem(problem: object, options: dict[str, Any]) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"LiveTour takes a Problem, not {type(problem).__name__}")
+    refuse_strokes(problem, "a live tour")
     if problem.kind == "sop" or problem.fleet is not None:
         what = "precedences" if problem.kind == "sop" else "a fleet"
         raise InputError(f"a live tour cannot have {what}: use solve with previous instead")

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_aco.plots import fleet, style
 from gpu_aco.plots.style import Pen
+from gpu_aco.plots.toolpath import plot_toolpath
 from gpu_aco.problem import Problem
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.result import Result, method_name
@@ -48,6 +49,8 @@ def plot_result(result: Result) -> Figure:
 
 def _plot(problem: Problem, tour: Sequence[int], found_by: str) -> Figure:
     problem.verify(tour)
+    if problem.strokes:
+        return plot_toolpath(problem, tour, found_by)
     length, routes = problem.length(tour), routes_of(problem, tour)
     if problem.fleet:
         title = f"{problem.name}: {' · '.join(fleet_summary(routes, length))}{found_by}"

@@ -14,6 +14,7 @@ from gpu_aco.problem.arrays import Nodes, is_whole
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, from_minutes
 from gpu_aco.problem.network import Network
+from gpu_aco.problem.stroke_definition import Strokes
 
 
 class Details(Protocol):
@@ -55,6 +56,7 @@ class Definition:
     end: int | None = None
     first: int | None = None  # of a closed tour as it is reported; 0 if None. No search reads it
     fleet: Fleet | None = None  # with a fleet, `open` means that no route returns to the depot
+    strokes: Strokes | None = field(default=None, repr=False)  # whose points the nodes then are
     unit: str = field(default="", repr=False)  # of the costs, where the input tells it
     notes: tuple[str, ...] = field(default=(), repr=False)  # warnings about the input
     # The columns of the input's table, by heading, with the text of a cell for each node.

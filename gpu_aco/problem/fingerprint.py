@@ -16,7 +16,8 @@ def fingerprint(problem: Definition) -> str:
         repr((problem.kind, problem.metric, problem.open, problem.start, problem.end)).encode()
     )
     fleet = _parts_of(problem.fleet) if problem.fleet else ()
-    for part in costs, problem.precedences, problem.fixed_edges, *fleet:
+    strokes = problem.strokes.defining_parts() if problem.strokes else ()
+    for part in costs, problem.precedences, problem.fixed_edges, *fleet, *strokes:
         if isinstance(part, np.ndarray):
             digest.update(repr((part.dtype.str, part.shape)).encode())
             digest.update(part.ravel().data)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_aco.problem import arrays, assembly, known, rules
+from gpu_aco.problem import arrays, assembly, known, rules, stroke_input, travel
 from gpu_aco.problem.assembly import Pairs
 from gpu_aco.problem.definition import Definition, total_of
 from gpu_aco.problem.fingerprint import fingerprint
@@ -32,6 +32,8 @@ class Problem(Definition):
     def __post_init__(self) -> None:
         self._lock_arrays()
         vars(self).update(notes=tuple(map(respelled, self.notes)))
+        if self.fleet or (self.start, self.end, self.first) != (None, None, None):
+            travel.refuse_strokes(self, "a fleet" if self.fleet else "--start or --end")
         rules.check_rules(self)
         if self.fleet is not None:
             if self.fleet.open != self.open:
@@ -113,6 +115,31 @@ class Problem(Definition):
         """
         return cls(**vars(assembly.of_graph(graph, nodes, weight)))
 
+    @classmethod
+    def from_strokes(
+        cls,
+        starts: ArrayLike | Iterable[ArrayLike],
+        ends: ArrayLike | None = None,
+        *,
+        flip: bool = True,
+        groups: Iterable[Hashable] | None = None,
+        home: ArrayLike | None = None,
+        metric: str | None = None,
+        name: str = "strokes",
+    ) -> Problem:
+        """A problem that orders strokes in the plane. Its length is the travel between them.
+
+        Without `ends`, each item of `starts` is a whole stroke: a list of points, or one point
+        for a hole. A stroke may be reversed unless `flip` is False. One that ends where it starts
+        may be entered at any of its points. `groups` names each stroke's tool or layer. Groups
+        stay together, in the order in which they first occur. Travel begins and ends at `home`.
+        `metric` is "euclidean" (the default), "chebyshev" or "manhattan".
+
+        The nodes are the points of all strokes, and a tour lists where each stroke is entered.
+        """
+        strokes = stroke_input.strokes_from(starts, ends, groups)
+        return cls(**vars(stroke_input.definition_of(strokes, name, metric, flip, home)))
+
     def as_path(self, start: int | None = None, end: int | None = None) -> Problem:
         """The same problem as an open path. An end that is None is free."""
         start, end = self._end(start, "start"), self._end(end, "end")
@@ -176,6 +203,8 @@ class Problem(Definition):
 
         That of a plan is its cost, or for the objective "longest" that of its dearest route.
         """
+        if self.strokes:
+            return travel.travel_of(self, tour).length
         if self.fleet:
             return plans.length(self, tour)
         nodes = rules.as_permutation(tour, self.dimension)
@@ -186,7 +215,9 @@ class Problem(Definition):
 
         A plan may leave stops out.
         """
-        if self.fleet:
+        if self.strokes:
+            travel.checked_tour(self, tour)
+        elif self.fleet:
             plans.check_plan(self, tour)
         else:
             rules.check_tour(self, rules.as_permutation(tour, self.dimension))
@@ -206,12 +237,14 @@ class Problem(Definition):
         A closed tour starts at `first`. Where both directions are the same tour, the one that is
         first in lexical order is taken. A plan's routes are in the order of their lowest stops.
         """
+        if self.strokes:
+            return list(map(int, travel.checked_tour(self, tour)))
         return plans.canonical(self, tour) if self.fleet else rules.canonical(self, tour)
 
     @cached_property
     def best_known(self) -> int | None:
         """The best published length, if this is a TSPLIB instance in any order of its nodes."""
-        return None if self.fleet else known.best_known(self)
+        return None if self.fleet or self.strokes else known.best_known(self)
 
     @cached_property
     def fingerprint(self) -> str:

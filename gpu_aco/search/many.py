@@ -22,6 +22,7 @@ from gpu_aco.errors import BackendError, InputError, NoTourError, did_you_mean
 from gpu_aco.problem import Problem
 from gpu_aco.problem.ends import with_ends
 from gpu_aco.problem.stack import SHAPES, Stack
+from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.result import Improvement, Result, Results, Run
 from gpu_aco.search.auto.work import SMALL_SECONDS
 from gpu_aco.search.defaults import planned_method
@@ -106,6 +107,7 @@ def _as_problems(given: Any) -> list[Problem]:
     for index, problem in enumerate(problems):
         if not isinstance(problem, Problem):
             raise InputError(f"problem {index} is a {type(problem).__name__}: give {advice}")
+        refuse_strokes(problem, "a batch")
     return problems
 
 

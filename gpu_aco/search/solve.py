@@ -84,6 +84,10 @@ def solve(
     Setting `stop`, from any thread or a signal handler, ends it within about a second.
     """
     request = checked_request(given := dict(locals()))
+    if request.problem.strokes:
+        from gpu_aco.search.strokes.solve import solve_strokes
+
+        return _with_settings(solve_strokes(request, solve), given)
     if previous is None:
         return _with_settings(_run(request), given)
     from gpu_aco.search.warm_start.prepare import warm_start

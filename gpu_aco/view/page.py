@@ -6,7 +6,7 @@ import html
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -62,18 +62,23 @@ def format_page(
             "legs": route.legs if problem.integral else [float(f"{x:.8g}") for x in route.legs],
             "via": [", ".join(names) for names in passed_on_legs(route)],
         } | _of_vehicle(route)
-    script = "".join((_FOLDER / name).read_text("utf-8") for name in _SCRIPTS)
     fields = {
         "name": html.escape(problem.name),
         "headline": html.escape(headline(routes, length, method)),
         "notes": "".join(f"<li>{html.escape(note)}</li>" for note in notes),
         "style": (_FOLDER / "page.css").read_text("utf-8"),
-        "script": script,
-        "digest": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # With no "<" in it, nothing in a name can end the element.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     }
-    markup = (_FOLDER / "page.html").read_text("utf-8")
+    return filled("page.html", _SCRIPTS, fields)
+
+
+def filled(template: str, scripts: Sequence[str], fields: dict[str, str]) -> str:
+    """A page of `assets/`, with its scripts and the digest that allows them to run."""
+    script = "".join((_FOLDER / name).read_text("utf-8") for name in scripts)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    fields = fields | {"script": script, "digest": digest}
+    markup = (_FOLDER / template).read_text("utf-8")
     return re.sub(r"\{\{(\w+)\}\}", lambda field: fields[field[1]], markup)
 
 
@@ -102,9 +107,15 @@ def format_inline(
     problem = routes[0].problem
     summary = html.escape(headline(routes, length, method))
     line = f"<p><b>{html.escape(problem.name)}</b>: {summary}</p>"
-    if problem.dimension > _LARGEST_INLINE:
+    return framed(
+        lambda: format_page(routes, length, history, notes, method), problem.dimension, line
+    )
+
+
+def framed(markup: Callable[[], str], nodes: int, line: str) -> str:
+    if nodes > _LARGEST_INLINE:
         return f"{line}<p>This is too large to show here: write it to an .html file.</p>"
-    page = html.escape(format_page(routes, length, history, notes, method))
+    page = html.escape(markup())
     style = "width:100%;height:520px;border:1px solid #ddd"
     frame = f'<iframe sandbox="allow-scripts" title="route" style="{style}" srcdoc="{page}">'
     return f"{frame}</iframe>{line}"

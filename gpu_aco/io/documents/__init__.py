@@ -28,7 +28,6 @@ _FOREIGN_XML = {  # keyed by the root element
     "html": ("a web page", "download the file itself, or save its table as CSV"),
     "osm": ("an OpenStreetMap extract", AS_EDGES),
     "graphml": ("a GraphML graph", "load it with NetworkX, and use Problem.from_graph"),
-    "svg": ("an SVG drawing", "export its points as CSV"),
     "Workbook": ("an Excel 2003 XML workbook", "save it as .xlsx or CSV"),
     "TrainingCenterDatabase": ("a TCX activity", AS_PLACES),
     "travellingSalesmanProblemInstance": ("TSPLIB's XML", "use the .tsp or .atsp file"),
@@ -64,6 +63,10 @@ def _refuse_foreign(content: dict[str, Any]) -> None:
 
 
 def read_xml(text: str, name: str, options: Options) -> Problem:
+    if xml_text.root_of(text) == "svg":
+        from gpu_aco.io.toolpaths import drawings
+
+        return drawings.read_problem(text, name, options)
     return from_sites(sites_in_xml(text, options.label), name, options)
 
 
