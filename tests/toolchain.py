@@ -17,7 +17,7 @@ import pytest
 from gpu_aco.backends.compiler import compiler_command, find_zig
 from gpu_aco.errors import BackendError
 
-TOOLS = {"chromium", "clang", "cupy", "nvrtc", "osrm", "qemu", "zig"}
+TOOLS = {"chromium", "clang", "cupy", "gerbonara", "nvrtc", "osrm", "qemu", "vpype", "zig"}
 ARM_ROOT = Path("/usr/aarch64-linux-gnu")
 
 
@@ -94,3 +94,19 @@ def cupy(nvrtc):
     if find_spec("cupy") is None:
         missing('CuPy is not installed: run pip install ".[toolchain]"')
     return import_module("cupy")
+
+
+def _of_toolpaths(name: str):
+    if find_spec(name) is None:
+        missing(f'{name} is not installed: run pip install ".[toolpaths]"')
+    return import_module(name)
+
+
+@pytest.fixture(scope="session")
+def gerbonara():
+    return _of_toolpaths("gerbonara")
+
+
+@pytest.fixture(scope="session")
+def vpype():
+    return _of_toolpaths("vpype")

@@ -100,8 +100,8 @@ def load(
         missing,
         symmetric,
         rounding,
-        flip,
-        home,
+        flip=flip,
+        home=home,
     )
     return _load(path, encoding, options, revisit)
 
@@ -111,7 +111,7 @@ def _load(path: files.Source, encoding: str | None, options: Options, revisit: b
         problem = _read(path, files.name_of(path), encoding, options)
         if revisit:
             refuse_strokes(problem, "--revisit")
-        if not problem.strokes and (flip is not None or home is not None):
+        if not problem.strokes and (options.flip is not None or options.home is not None):
             raise InputError("--flip and --home apply only to strokes, and to holes with tools")
         if problem.labels and details_of(problem) is None:
             from gpu_aco.io.tables.details import StopDetails

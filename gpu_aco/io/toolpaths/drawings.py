@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.io import limits
 from gpu_aco.io.options import FOR_TABLES, Options
 from gpu_aco.io.toolpaths import svg
 from gpu_aco.io.toolpaths.common import differs, library, problem_of
@@ -79,11 +80,26 @@ def read_problem(text: str, name: str, options: Options) -> Problem:
     return problem_of(strokes, name, options, "px", notes)
 
 
+class _Piece(float):
+    """vpype divides each curve's length by this, so it can refuse too many before they are made."""
+
+    count = 0.0
+
+    def __rtruediv__(self, length: float) -> float:
+        self.count += (pieces := length / float(self))
+        limits.check_count(int(self.count), limits.POINTS, "pieces of curves")
+        return pieces
+
+
 def _document(text: str, attributes: tuple[str, ...]) -> Any:
     """A layer of vpype for each combination of these attributes. Its points are complex."""
     vpype = library("vpype", "a drawing")
     try:
-        return vpype.read_svg_by_attributes(io.StringIO(text), attributes, _PIECE, crop=False)
+        return vpype.read_svg_by_attributes(
+            io.StringIO(text), attributes, _Piece(_PIECE), crop=False
+        )
+    except InputError:
+        raise
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"vpype cannot read this drawing: {error!r}") from None
 

@@ -3,6 +3,7 @@
 Gerbonara's own writer would drop feeds, speeds and comments, so the file's own lines are moved.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,7 @@ from gpu_aco.problem.stroke_definition import Strokes
 
 # A change of tools takes the spindle away, so the move between two tools' holes counts for little.
 _CHANGE_WEIGHT = 0.1
+_END = re.compile(r"^[ \t]*M[03]0", re.MULTILINE)
 _SAME = 1e-9  # mm: gerbonara adds up the steps of a repeat code in floating point
 
 
@@ -52,6 +54,8 @@ def read_problem(
     options.refuse("a drill file", *FOR_TABLES)
     library("gerbonara", "a drill file")
     number_format, notes = number_format_of(text, source)
+    if not _END.search(text):
+        raise InputError("the drill file has no M30 at its end, so it may be cut short")
     program = Program(text, number_format)
     objects = _objects(text, number_format)
     if len({hit.unit for hit in objects}) > 1:
