@@ -27,6 +27,7 @@ SEARCH_OPTIONS = (
     "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order"
 )
 READING_OPTIONS = (
+    "flip home "
     "table columns label metric decimal encoding sheet cost missing symmetric revisit "
     "rounding roads"
 )
@@ -90,7 +91,7 @@ def test_attributes():
         generate.uniform(9, 1), iterations=1, backend="numpy", callback=seen.append
     )
     assert public(result) == words(
-        "routes left_out "
+        "routes left_out strokes lifts "
         "tour length history stop_reason problem runs best_run run_lengths best_known gap_percent "
         "lower_bound proven_gap_percent changes method checkpoint_error settings "
         "algorithm backend seed parameters iterations tours_built seconds search_seconds notes walk"
@@ -102,6 +103,7 @@ def test_attributes():
         "trails offer method ant_tours"
     )
     assert public(result.problem) == words(
+        "from_strokes strokes "
         "from_coordinates from_matrix as_path costs length verify canonical best_known fingerprint "
         "integral name kind dimension metric coordinates matrix precedences fixed_edges labels "
         "numbers open start end first from_graph walk places unit notes fleet with_fleet "

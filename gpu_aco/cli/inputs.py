@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_aco.cli.console import warn
 from gpu_aco.cli.declare import given
-from gpu_aco.cli.options import FLEET, READING
+from gpu_aco.cli.options import FLEET, READING, STROKES
 from gpu_aco.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def read_problem(file: str, options: dict[str, Any]) -> Problem:
     from gpu_aco.problem.ends import with_ends
     from gpu_aco.problem.numbering import numbered
 
-    problem = load(file, **given(options, READING))
+    problem = load(file, **given(options, READING, STROKES))
     start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
     with numbered(problem.numbers.item):
         problem = with_ends(problem, bool(options["open"]), start, end)

@@ -29,12 +29,19 @@ File = Annotated[
 ]
 JSON = {"json": switch("Print one JSON object instead of the summary.")}
 SEED = {"seed": Option(int, "N", "Random if not given, and always reported.")}
+STROKES = {
+    "flip": Option(
+        bool, None, "Whether strokes may be reversed. Default: yes.", "--flip/--no-flip"
+    ),
+    "home": Option(str, "X,Y", "Where a drill or a pen begins and ends."),
+}
 PATH = {
     "open": switch("An open path, or routes that do not return. Default: a round trip."),
     "start": Option(str, "NODE", "The path's first node, by number or by name."),
     "end": Option(
         str, "NODE", "The path's last node. The same as --start: a round trip from there."
     ),
+    **STROKES,
 }
 FLEET = {
     "vehicles": Option(int, "N", "Use at most this many vehicles. Default: any number."),
@@ -62,10 +69,6 @@ READING = {
     "revisit": switch("Go by shortest paths, passing nodes again if need be."),
     "rounding": Option(str, "NAME", "How to round distances: dimacs, round or none."),
     "roads": Option(str, "SOURCE", "An OSRM server's URL, an .osm.pbf map, or a saved matrix."),
-    "flip": Option(
-        bool, None, "Whether strokes may be reversed. Default: yes.", "--flip/--no-flip"
-    ),
-    "home": Option(str, "X,Y", "Where a drill or a pen begins and ends."),
 }
 SEARCH = {
     "algorithm": Option(
