@@ -2,7 +2,6 @@
 
 import atexit
 import hashlib
-import os
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -98,7 +97,7 @@ def _prepare(file: Path, folder: Path, osrm: Path) -> None:
 
 
 def _run(*command: FilePath) -> None:
-    words = [*map(os.fspath, command), "--verbosity", "ERROR"]
+    words = [*map(str, command), "--verbosity", "ERROR"]
     done = subprocess.run(words, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode == -9:  # as the system ends a process when it runs out of memory
         raise RoadsError("OSRM was killed while it prepared the map: try one of a smaller area")

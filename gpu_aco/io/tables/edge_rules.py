@@ -42,7 +42,7 @@ def is_undirected(ends: Nodes, forward: NDArray[Any], n: int, notes: list[str]) 
     lone = ~np.isin(reverses, pairs)
     if not lone.any():
         return False
-    matrix = costs.matrix_of_arcs(*ends[real].T, forward[real], n)
+    matrix = costs.matrix_of_arcs(ends[real, 0], ends[real, 1], forward[real], n)
     if lone.all():
         if not _has_all_pairs(ends, n) and all_linked(matrix < np.inf):
             fault = "no pair is listed both ways, yet the rows lead everywhere as one-way streets"

@@ -62,7 +62,8 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
             symmetric = edge_rules.is_undirected(ends, forward, len(labels), notes)
 
     def matrix_of(forward: NDArray[Any], back: NDArray[Any]) -> NDArray[Any]:
-        arcs = *np.vstack((ends, ends[:, ::-1])).T, np.append(forward, back)
+        tails, heads = ends.T
+        arcs = np.append(tails, heads), np.append(heads, tails), np.append(forward, back)
         return costs.matrix_of_arcs(*arcs, len(labels), both_ways=bool(symmetric))
 
     problem = costs.from_matrix(
