@@ -21,11 +21,13 @@ def whole_numbers(text: str, option: str) -> list[int]:
 
 
 def read_problem(file: str, options: dict[str, Any]) -> Problem:
+    from gpu_aco.backends import status
     from gpu_aco.io import load
     from gpu_aco.problem.ends import with_ends
     from gpu_aco.problem.numbering import numbered
 
-    problem = load(file, **given(options, READING, STROKES))
+    with status.watching(lambda doing: warn(doing) if doing else None):  # a map may take minutes
+        problem = load(file, **given(options, READING, STROKES))
     start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
     with numbered(problem.numbers.item):
         problem = with_ends(problem, bool(options["open"]), start, end)

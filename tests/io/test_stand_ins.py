@@ -151,7 +151,7 @@ def test_edges_with_one_reading_are_read(read):
     assert read(RING, symmetric=True).matrix[0].tolist() == [0, 1, inf, 4]
     assert read(RING, symmetric=False).matrix[0].tolist() == [0, 1, inf, inf]
     assert read(ALL_PAIRS).matrix[0].tolist() == [0, 1, 5, 4]
-    loose = read("from,to,cost\nOld Mill,7,1\n7.0,Port,2\nold  mill,PORT,3")
+    loose = read("from,to,cost\nOld Mill,7,1\n7.0,Port,2\nold  mill,PORT,3\nPort.,Port,0")
     assert loose.labels == ("Old Mill", "7", "Port") and loose.matrix[0].tolist() == [0, 1, 3]
     assert read("from,to,cost\na,A,1\nA,b,2").labels == ("a", "A", "b")
     assert read("edge_id,from,to\n17,a,b\n18,b,c").matrix[1].tolist() == [1, 0, 1]

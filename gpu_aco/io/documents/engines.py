@@ -127,12 +127,12 @@ def _google_routes(cells: list[Any]) -> dict[str, list[Any]]:
     by_ends = {}
     for number, cell in enumerate(cells, 1):
         ends = [isinstance(cell, dict) and cell.get(key, 0) for key in _GOOGLE_INDEXES]
-        if not all(type(end) is int and end >= 0 for end in ends):
+        if not all(type(end) in (int, float) and end % 1 == 0 <= end for end in ends):
             raise InputError(f"element {number} has no valid originIndex and destinationIndex")
         if isinstance(status := cell.get("status"), dict) and status.get("code"):
             said = quoted(as_text(status.get("message", status["code"])))
             raise InputError(f"element {number} is a service's error, with no costs: {said}")
-        by_ends[ends[0], ends[1]] = cell
+        by_ends[int(ends[0]), int(ends[1])] = cell
     n = 1 + max(map(max, by_ends))
     limits.check_dimension(n, matrix=True)
     if not len(by_ends) == len(cells) == n * n:

@@ -17,13 +17,13 @@ _CHOOSE = "add --symmetric if each row holds for both ways, or --directed if for
 
 
 def one_node_for_each_name(
-    labels: list[str], ends: Nodes, notes: list[str]
+    labels: list[str], ends: Nodes, forward: NDArray[Any], notes: list[str]
 ) -> tuple[list[str], Nodes]:
-    """Merge "Mill" with "mill", and "7" with "7.0". A row between two such keeps all apart."""
+    """Merge "Mill" with "mill", and "7" with "7.0". A cost between two such keeps all apart."""
     firsts: dict[str, int] = {}
-    keys = [label_key(label).removesuffix(".0") for label in labels]
+    keys = [label_key(label).removesuffix(".0").rstrip(".") for label in labels]
     first = np.array([firsts.setdefault(key, node) for node, key in enumerate(keys)])
-    tails, heads = ends.T
+    tails, heads = ends[forward != 0].T
     if len(firsts) == len(labels) or ((first[tails] == first[heads]) & (tails != heads)).any():
         return labels, ends
     for node in np.flatnonzero(first != np.arange(len(first))).tolist():

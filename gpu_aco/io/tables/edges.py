@@ -51,7 +51,7 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
     if (missing := costs.stand_in(options)) is not None:
         forward, back = (np.where(way == missing, np.inf, way) for way in (forward, back))
 
-    labels, ends = edge_rules.one_node_for_each_name(list(index), ends, notes)
+    labels, ends = edge_rules.one_node_for_each_name(list(index), ends, forward, notes)
     if (numbers := _numbers(labels)) is not None:  # such nodes keep them, in ascending order
         order = numbers.argsort()
         labels, numbers, ends = [labels[i] for i in order], numbers[order], order.argsort()[ends]
