@@ -22,6 +22,7 @@ ITEMS_PER_BLOCK = dict.fromkeys(BLOCK_THREADS, 1) | {"Thread": 32, "Warp": 128 /
 
 
 Shapes = dict[str, tuple[tuple[int, ...], type[np.generic]]]  # of buffers, by name
+Defines = Mapping[str, Mapping[str, int]]  # for some kernel files, macros and their values
 
 
 def total_bytes(shapes: Shapes) -> int:
@@ -98,10 +99,12 @@ class Kernel:
 class Program:
     """Kernel files on a device, and the named buffers and numbers that their kernels take."""
 
-    def __init__(self, device: Device, paths: Iterable[str], build: str) -> None:
+    def __init__(
+        self, device: Device, paths: Iterable[str], build: str, defines: Defines | None = None
+    ) -> None:
         self.device = device
         self.scope: dict[str, Any] = {}
-        sources = [read_source(path, build) for path in paths]
+        sources = [read_source(path, build, **(defines or {}).get(path, {})) for path in paths]
         self._modules = {
             name: (source, module)
             for source, module in zip(sources, device.compile(sources), strict=True)

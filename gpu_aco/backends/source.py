@@ -57,8 +57,9 @@ class Source:
 
 
 @cache
-def read_source(path: str, build: str) -> Source:
-    body = _expand(KERNELS / path, set())
+def read_source(path: str, build: str, **defines: int) -> Source:
+    body = "".join(f"#define {name} {value}\n" for name, value in defines.items())
+    body += _expand(KERNELS / path, set())
     return Source(path, build if re.search(r"\bCOSTS\b", body) else None, body)
 
 

@@ -14,6 +14,12 @@ from gpu_aco.solvers.registry import solver_for
 ENUMERATE_UP_TO = 8  # nodes: each one more makes trying all tours n times as slow
 PATCH_FROM = 8  # nodes: with fewer, only full construction works
 _NUMBERS = "alpha", "beta", "rho", "ranks", "gamma", "stagnation", "q0", "xi"
+_PLAIN = "like vehicles that deliver one kind of load from one depot"
+_NO_ANTS = f"ants plan only for {_PLAIN}: leave out the options that select an ant colony"
+_NO_KERNELS = (
+    f"the numpy backend plans only for {_PLAIN}: use the cuda backend, or cpu with a C++ compiler,"
+    ' which pip install "gpu-aco[compiler]" brings'
+)
 
 
 def enumerates(problem: Problem, options: Options) -> bool:
@@ -37,9 +43,11 @@ def choose_construction(problem: Problem, options: Options, has_kernels: bool) -
     needs = [need for need, lacking in obstacles.items() if lacking]
     if options.construction == "patch" and needs:
         raise InputError(f"patch construction needs {needs[0]}")
-    if options.construction != "auto":
-        return options.construction
-    return "full" if needs or options.preset == "paper" else "patch"
+    usual = "full" if needs or options.preset == "paper" else "patch"
+    construction = usual if options.construction == "auto" else options.construction
+    if construction == "full" and problem.fleet and not problem.fleet.is_plain:
+        raise InputError(_NO_ANTS if has_kernels else _NO_KERNELS)
+    return construction
 
 
 def planned_method(problem: Problem, options: Options) -> Method:

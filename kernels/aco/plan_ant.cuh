@@ -62,7 +62,7 @@ struct PlanAnt {
     }
 
     DEVICE bool is_feasible(int node) const {
-        const Vehicle& vehicle = limits.vehicle;
+        const PlainVehicle& vehicle = limits.vehicle;
         return node == limits.depot() ||
                vehicle.can_drive(vehicle.extended(route.chain, route.node, node), node);
     }

@@ -8,7 +8,7 @@
 #include "../vrp/chain.cuh"
 
 struct PlanLimits {
-    Vehicle vehicle;
+    PlainVehicle vehicle;
     double slack;    // the capacity of all vehicles, less the demand of all stops
     i64 incomplete;  // more than the length of any plan
     int dropped_bits;

@@ -8,8 +8,8 @@ enum Outcome { LAST, BEST };
 
 // The plans that the replicas return. An item is one replica of one region.
 struct Results {
-    int* nodes;             // [replicas][2][length], laid out like `Decomposition::stops`
-    int* sizes;             // [items][2][MOST_VEHICLES]
+    int* nodes;             // [replicas][2][length], laid out like `Decomposition::stops` × GROWTH
+    RouteRecord* records;   // [items][2][MOST_VEHICLES]
     Objective* objectives;  // [items][2]
     int length;
     int replicas;
@@ -17,8 +17,8 @@ struct Results {
     DEVICE int* nodes_of(int replica, int outcome) const {
         return nodes + (2LL * replica + outcome) * length;
     }
-    DEVICE int* sizes_of(i64 item, int outcome) const {
-        return sizes + (2 * item + outcome) * MOST_VEHICLES;
+    DEVICE RouteRecord* records_of(i64 item, int outcome) const {
+        return records + (2 * item + outcome) * MOST_VEHICLES;
     }
 };
 
@@ -27,9 +27,8 @@ struct ReplicaMemory {
     Proposal* proposals;  // [teams][batch_size]
     u16* row_stops;       // [teams][rows × stride]
     u8* row_prices;       // the same, of Price
-    i64* row_times;       // [teams][time_fields][rows × stride]
+    i64* row_fields;      // [teams][fields][rows × stride]
     Shape shape;
-    int time_fields;  // how many of `TimeField` the constraints need
 };
 
 KERNEL void anneal(HalfBlock team, Results results, ReplicaMemory memory, Subproblems subproblems,
@@ -39,7 +38,7 @@ KERNEL void anneal(HalfBlock team, Results results, ReplicaMemory memory, Subpro
     const i64 offset = slot * memory.shape.rows * memory.shape.stride;
     const Region region(subproblems, item / results.replicas);
     const Rows rows{region, memory.row_stops + offset, (Price*)memory.row_prices + offset,
-                    memory.row_times + offset * memory.time_fields, memory.shape};
+                    memory.row_fields + offset * memory.shape.fields, memory.shape};
     Plan plan{rows, workspace.state, annealing.route_cost};
     Replica replica{team, plan, workspace.claims, memory.proposals + slot * memory.shape.batch_size,
                     annealing};
@@ -48,17 +47,18 @@ KERNEL void anneal(HalfBlock team, Results results, ReplicaMemory memory, Subpro
     for (int left = region.extent.steps; left > 0; --left) replica.step(left, random.branch(left));
 
     for (int outcome = LAST; outcome <= BEST; ++outcome) {
-        int* nodes =
-            results.nodes_of((int)(item % results.replicas), outcome) + region.extent.first;
-        plan.write_out(team, nodes, results.sizes_of(item, outcome), outcome == BEST);
+        int* nodes = results.nodes_of((int)(item % results.replicas), outcome) +
+                     GROWTH * region.extent.first;
+        plan.write_out(team, nodes, results.records_of(item, outcome), outcome == BEST);
     }
     if (team.lane() > 0) return;
-    results.objectives[2 * item + LAST] = {plan.unassigned, plan.energy, 0};
+    results.objectives[2 * item + LAST] = replica.annealed();
     results.objectives[2 * item + BEST] = replica.best;
 }
 
 // One warp for each outcome of each region. The winner's nodes overwrite the first replica's.
-KERNEL void choose_replicas(Warp warp, int* chosen_sizes /* [regions][2][MOST_VEHICLES] */,
+KERNEL void choose_replicas(Warp warp,
+                            RouteRecord* chosen_records /* [regions][2][MOST_VEHICLES] */,
                             Results results, const Extent* extents) {
     if (warp.idle()) return;
     const i64 region = warp.item() / 2, first = region * results.replicas;
@@ -73,10 +73,10 @@ KERNEL void choose_replicas(Warp warp, int* chosen_sizes /* [regions][2][MOST_VE
     int winner = 0;
     share(warp, 0, results.replicas, [&](int replica) { winner = better(winner, replica); });
     winner = warp.reduce(winner, better);
-    share(warp, extents[region].first, extents[region].end,
+    share(warp, GROWTH * extents[region].first, GROWTH * extents[region].end,
           [&](int i) { results.nodes_of(0, outcome)[i] = results.nodes_of(winner, outcome)[i]; });
     share(warp, 0, MOST_VEHICLES, [&](int r) {
-        chosen_sizes[warp.item() * MOST_VEHICLES + r] =
-            results.sizes_of(first + winner, outcome)[r];
+        chosen_records[warp.item() * MOST_VEHICLES + r] =
+            results.records_of(first + winner, outcome)[r];
     });
 }

@@ -43,7 +43,8 @@ KERNEL void anneal_fleets(HalfBlock team, Fleets fleets, const float* temperatur
     if (first_sweep == 0) {
         replica.begin();
     } else {
-        plan.empty = saved.empty, plan.energy = saved.energy, plan.unassigned = saved.unassigned;
+        plan.empty = saved.empty, plan.energy = saved.energy,
+        plan.required = plan.unassigned = saved.unassigned;
         replica.best = saved.best, replica.unsaved = saved.unsaved;
         replica.longest_string = saved.longest_string;
         share(team, 0, UNASSIGNED + 1, [&](int r) { workspace.claims[r] = ~0ULL; });

@@ -1,7 +1,7 @@
 // Builds the tables of each problem in a batch of fleets.
 
 #include "batch.cuh"
-#include "subproblem.cu"
+#include "tables.cuh"
 
 constexpr int LEG_NEIGHBOUR = 2;  // the neighbour that is about as far away as a plan's usual leg
 
@@ -27,7 +27,7 @@ KERNEL void tabulate_fleets(Block block, Fleets fleets, Fleet fleet) {
     if (own.costs.matrix) own.costs.matrix += item * n * n;
     if (own.costs.points) own.costs.points += item * n * own.costs.axes;
     const Region region(fleets.subproblems, item);
-    const SubproblemBuilder builder{region, own};
+    const TableBuilder builder{region, own};
     share(block, 0, region.size, [&](int stop) { builder.describe(stop, nullptr, 0); });
     for (int from = 0; from < region.size; ++from)
         share(block, 0, region.size, [&](int to) { builder.tabulate(from, to); });

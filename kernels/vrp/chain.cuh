@@ -11,7 +11,7 @@ struct Chain {
     int size;  // 0 if no vehicle can drive it
 };
 
-struct Vehicle {
+struct PlainVehicle {
     Fleet fleet;
     Constraints constraints;
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "../common/math.cuh"
+#include "rules.cuh"
 
 constexpr i64 NO_LIMIT = 1LL << 61;  // on a load or a time
 
@@ -18,6 +19,8 @@ typedef u32 UnsignedPrice;
 #endif
 constexpr int PRICE_BITS = sizeof(Price) > sizeof(int) ? WIDE_PRICE_BITS : NARROW_PRICE_BITS;
 constexpr Price FORBIDDEN = (Price)4 << PRICE_BITS;  // the price of a forbidden arc
+
+DEVICE i64 rounded_up(double x) { return (i64)x + ((double)(i64)x < x); }
 
 // The times of consecutive visits. If they begin at t, which must be at most `due`, they end at
 // max(t + busy, ready). Two segments concatenate in O(1).
@@ -39,7 +42,7 @@ struct TimeSegment {
 
 struct Constraints {
     i64 capacity;
-    i64 max_duration;
+    i64 max_duration;  // of a rich fleet, only whether it is below NO_LIMIT: then durations matter
     int timed;
     int directed;
     int reversible;  // whether a stretch of stops is the same in both directions, times included

@@ -36,7 +36,6 @@ struct Fleet {
     DEVICE i64 travel(int from, int to) const {
         if (to == end() && (open || from == depot)) return 0;
         if (durations) return durations[(i64)from * costs.n + (to == end() ? depot : to)];
-        const double time = lesser((double)cost(from, to) * time_per_cost, (double)longest_travel);
-        return (i64)time + ((double)(i64)time < time);
+        return rounded_up(lesser((double)cost(from, to) * time_per_cost, (double)longest_travel));
     }
 };

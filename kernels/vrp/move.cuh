@@ -6,6 +6,7 @@
 #pragma once
 
 #include "recreate.cuh"
+#include "rich_recreate.cuh"
 #include "ruin.cuh"
 
 // One move in so many tries all routes, allows infeasible insertions, and never gives up early.
@@ -15,9 +16,8 @@ constexpr int VARIANTS = 64;
 // With variants 1 and 2, a move's first stop prefers an unused vehicle.
 constexpr int OPENING_VARIANTS = 2;
 
-// More than a move can add to a plan's length.
-constexpr i64 UNASSIGNED_PENALTY = 1LL << (PRICE_BITS == WIDE_PRICE_BITS ? 48 : 44);
-constexpr int MOST_ABSENCES = 4096;  // the cap on a stop's absence counter
+constexpr int UNASSIGNED_PENALTY = 16;  // each count of a stop's absence counter adds 1
+constexpr int MOST_ABSENCES = 4096;     // the cap on a stop's absence counter
 
 // The kinds of accepted move, in the order in which they win a conflict. Inter-route moves are ten
 // times as rare as intra-route ones and limit how fast a plan improves, so they rank higher.
@@ -41,17 +41,18 @@ struct Move {
     const PlanState& state = plan.state;
     const Region& region = plan.region;
 
-    // A stop's penalty grows by a sixteenth with each count of its absence counter.
-    DEVICE i64 penalty(int stop) const {
-        return UNASSIGNED_PENALTY + UNASSIGNED_PENALTY / 16 * state.absences[stop];
-    }
+    i64 threshold = 0;  // the most that the move may add to the energy
+    // The penalties of the removed stops that were unassigned, and of those that stay so. Any
+    // difference between them outweighs the energy.
+    i64 old_penalty = 0, new_penalty = 0;
+    bool leaves_out = false;  // whether the move has dealt with any unassigned stop
 
     // `only_stop` is an unassigned stop to insert without a ruin, or START for a usual move.
     // `warp_rng` gives the same draws to all moves of a warp, so that they read the same tables.
     DEVICE MoveKind run(int only_stop, Rng warp_rng) {
         const bool thorough = batch_rng.below(THOROUGH_EVERY) == 0;
-        const Reach reach = thorough || plan.unassigned ? ALL_ROUTES : parameters.reach;
-        i64 threshold = (i64)(parameters.temperature * exponential_draw());
+        const Reach reach = thorough || plan.required ? ALL_ROUTES : parameters.reach;
+        threshold = (i64)(parameters.temperature * exponential_draw());
 
         RemovedArrays arrays;
         RemovedCustomers removed(arrays, region, rng);
@@ -59,36 +60,58 @@ struct Move {
             removed.take(only_stop);
         } else {
             const int seed = choose_seed(removed, warp_rng);
-            Ruin{trial, removed, rng, batch_rng, parameters.keeps_most}.around(
-                seed, parameters.longest_string);
+            Ruin ruin{trial, removed, rng, batch_rng, parameters.keeps_most};
+            if (!ruin.around(seed, parameters.longest_string)) return REJECTED;
         }
-        const i64 old_penalty = penalties(removed);
-        threshold += old_penalty;
+        credit_unassigned(removed);
         removed.close();
 
-        const Recreate recreate{trial, thorough};
-        i64 new_penalty = 0;
         u64 variants = batch_rng.random.bits(batch_rng.draws);
+        const float factor = HAS<PRIZES> && !only_stop ? prize_factor() : 1;
         for (int done = 0; done < removed.count;
              ++done, variants = variants >> 6 | variants << 58) {
-            if (!thorough && trial.change + new_penalty > threshold) return REJECTED;
+            if (!thorough && is_too_costly()) return REJECTED;
             const int stop = removed.next(), variant = variants % VARIANTS;
             const bool opens = !done && !old_penalty && variant && variant <= OPENING_VARIANTS;
-            const u64 routes = recreate.routes_with_capacity(stop, reach);
-            const u64 preferred = opens ? routes & trial.unused() : 0;
-            const bool blinks = variant == 0;
-            const Insertion best = recreate.choose(stop, preferred ? preferred : routes, blinks);
-            if (best.found()) trial.insert(best.route(), best.place(), stop);
-            if (!best.found()) new_penalty += penalty(stop);
+            const Attempt attempt = {reach, thorough, opens, variant == 0};
+            if (RICH ? RichRecreate{trial, attempt, rng}.insert(stop, factor)
+                     : Recreate{trial, attempt}.insert(stop))
+                continue;
+            leave_out(stop, new_penalty, 1);
         }
+        if (HAS<RELOADS>)
+            for_each_bit(trial.touched, [&](int r) { drop_needless_reloads(trial, r); });
 
-        if (trial.change + new_penalty > threshold) return REJECTED;
+        if (is_too_costly() || (RICH && (!trial.settle_routes() || is_too_costly())))
+            return REJECTED;
         const bool is_inter_route = trial.is_inter_route();
         const bool is_neutral = !trial.change && new_penalty == old_penalty;
         const bool is_idle = is_neutral && (!is_inter_route || trial.opens_a_free_route());
-        if (is_idle || !trial.is_feasible()) return REJECTED;
-        trial.proposal.claimed = trial.touched | (old_penalty || new_penalty ? bit(UNASSIGNED) : 0);
+        if (is_idle || (!RICH && !trial.is_feasible())) return REJECTED;
+        trial.proposal.claimed = trial.touched | (leaves_out ? bit(UNASSIGNED) : 0);
         return new_penalty < old_penalty ? ASSIGNING : is_inter_route ? INTER_ROUTE : INTRA_ROUTE;
+    }
+
+    DEVICE bool is_too_costly() const {
+        return new_penalty != old_penalty ? new_penalty > old_penalty : trial.change > threshold;
+    }
+
+    // Counts an unassigned stop: an optional one by its prize, and any other by its penalty.
+    DEVICE void leave_out(int stop, i64& penalty, int sign) {
+        leaves_out = true;
+        if (region.is_optional(stop)) {
+            trial.change += sign * region.rich_stops[stop].prize;
+            return;
+        }
+        penalty += UNASSIGNED_PENALTY + state.absences[stop];
+        if (HAS<PAIRS> && region.rich_stops[stop].follower) penalty += UNASSIGNED_PENALTY;
+        if (HAS<PRIZES>) penalty += PRIORITY_WEIGHT * region.rich_stops[stop].priority;
+    }
+
+    // Some optional stops pay only together. So a move may insert each at a multiple of its prize.
+    DEVICE float prize_factor() {
+        const int draw = batch_rng.below(8);
+        return draw < 4 ? 1 : draw < 6 ? 1.5f : draw < 7 ? 3 : ANY_COST;
     }
 
     // Approximately -ln of a uniform draw, since a float's bits grow as its logarithm.
@@ -100,8 +123,8 @@ struct Move {
     // The stop around which to ruin. Half of the moves also pick an unassigned stop, and then
     // mostly ruin near its place or its time window.
     DEVICE int choose_seed(RemovedCustomers& removed, Rng& warp_rng) const {
-        const int seed = FIRST_STOP + warp_rng.below(region.size - FIRST_STOP);
-        if (!plan.unassigned || warp_rng.below(2)) return seed;
+        const int seed = region.first_stop() + warp_rng.below(region.size - region.first_stop());
+        if (!plan.required || warp_rng.below(2)) return seed;
         const int picked = state.unassigned[warp_rng.below(plan.unassigned)];
         const int where = warp_rng.below(3);
         removed.take(picked);
@@ -111,21 +134,19 @@ struct Move {
 
     // The stop in the route of `other` that is served at about the time of `stop`.
     DEVICE int stop_at_the_time_of(int stop, int other) const {
-        if (state.route_of[other] == UNASSIGNED) return stop;
+        if (state.route_of[other] == UNASSIGNED || is_reload(region, other)) return stop;
         const Route& route = plan[state.route_of[other]];
         const int place = plan.rows.route_times(route.row).first_place_after(
             region[stop].segment.ready, route.edges);
         return plan.rows.stops(route.row)[greater(place, 1)];
     }
 
-    // The penalties of those removed stops that were unassigned before this move.
-    DEVICE i64 penalties(const RemovedCustomers& removed) const {
-        i64 sum = 0;
+    // Counts those removed stops that were unassigned before this move.
+    DEVICE void credit_unassigned(const RemovedCustomers& removed) {
         ROLLED
         for (int i = 0; plan.unassigned && i < removed.count; ++i) {
             const int stop = RemovedCustomers::stop_of(removed.arrays.keys[i]);
-            if (state.route_of[stop] == UNASSIGNED) sum += penalty(stop);
+            if (state.route_of[stop] == UNASSIGNED) leave_out(stop, old_penalty, -1);
         }
-        return sum;
     }
 };

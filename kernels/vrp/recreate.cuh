@@ -21,14 +21,40 @@ struct Insertion {
 // Which routes a move tries, besides one empty route.
 enum Reach { TOUCHED_ROUTES, ROUTES_NEARBY, ALL_ROUTES };
 
-struct Recreate {
-    Trial& trial;
+// How one stop is inserted.
+struct Attempt {
+    Reach reach;
     // Some stops fit only together. This lets an insertion use a forbidden arc, or be late in a
     // route of its own, so that a later insertion can make the route feasible.
-    const bool allow_infeasible;
+    bool allow_infeasible;
+    bool opens;   // whether it prefers an unused vehicle
+    bool blinks;  // whether it skips the best place
+};
+
+// The routes that pass near a stop.
+DEVICE u64 routes_near(const Plan& plan, int stop) {
+    const u16* near = plan.region.near(stop);
+    u64 routes = 0;
+    unrolled<NEAR_ROUTES>([&](int k) { routes |= bit(plan.state.route_of[near[k]]); });
+    return routes;
+}
+
+struct Recreate {
+    Trial& trial;
+    const Attempt attempt;
+    const bool allow_infeasible = attempt.allow_infeasible;
     const Plan& plan = trial.plan;
     const Rows& rows = trial.rows;
     const Region& region = trial.region;
+
+    // Returns whether it found a place.
+    DEVICE bool insert(int stop) const {
+        const u64 routes = routes_with_capacity(stop, attempt.reach);
+        const u64 preferred = attempt.opens ? routes & trial.unused() : 0;
+        const Insertion best = choose(stop, preferred ? preferred : routes, attempt.blinks);
+        if (best.found()) trial.insert(best.route(), best.place(), stop);
+        return best.found();
+    }
 
     DEVICE u64 routes_with_capacity(int stop, Reach reach) const {
         const i64 demand = region[stop].demand;
@@ -40,12 +66,7 @@ struct Recreate {
         const u64 unused = trial.unused();
         found |= unused & -unused;
         if (reach == TOUCHED_ROUTES) return found;
-        u64 others = ~0ULL;
-        if (reach == ROUTES_NEARBY) {
-            const u16* near = region.near(stop);
-            others = 0;
-            unrolled<NEAR_ROUTES>([&](int k) { others |= bit(plan.state.route_of[near[k]]); });
-        }
+        const u64 others = reach == ROUTES_NEARBY ? routes_near(plan, stop) : ~0ULL;
         return found |
                (others & ~unused & ~trial.touched &
                 at_least(plan.state.residuals, region.extent.vehicles, coarse_load(demand)));
@@ -64,8 +85,7 @@ struct Recreate {
                 best = key;
             } else if (key < limit) {
                 const i64 price = (key & -TAGS) / TAGS;
-                const i64 more =
-                    route_cost(route.length + price) - route_cost(route.length) - price;
+                const i64 more = route_cost(route.cost + price) - route_cost(route.cost) - price;
                 best = lesser(best, key + more * TAGS);
             }
         };

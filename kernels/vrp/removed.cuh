@@ -34,12 +34,18 @@ struct RemovedCustomers {
                 : draw < 10 ? FAR_FIRST
                 : draw < 11 ? NEAR_FIRST
                             : URGENT_FIRST;
+        if (HAS<PRIZES> && region.rich.has_priorities && !rng.below(3)) order = VALUABLE_FIRST;
         salt = order == SHUFFLED ? (u32)rng.below(1 << 30) : 0;
         for (u32& word : arrays.held) word = 0;
     }
 
     DEVICE static int stop_of(u32 key) { return key & ~KEY_BITS; }
-    DEVICE bool holds(int stop) const { return arrays.held[stop >> 5] >> (stop & 31) & 1; }
+    DEVICE bool lists(int stop) const { return arrays.held[stop >> 5] >> (stop & 31) & 1; }
+
+    // Only a pair's pickup is listed. Both halves have its key.
+    DEVICE bool holds(int stop) const {
+        return lists(HAS<PAIRS> ? region.rich_stops[stop].leader : stop);
+    }
 
     // The stop's sort key, or PINNED if it may not be removed.
     DEVICE u32 key_of(int stop) const {
@@ -50,7 +56,7 @@ struct RemovedCustomers {
     DEVICE void take(int stop) { take_by_key(key_of(stop)); }
     DEVICE void take_by_key(u32 key) {
         const int stop = stop_of(key);
-        const u32 takes = (key != PINNED) & !holds(stop) & (count < MOST_REMOVED);
+        const u32 takes = (key != PINNED) & !lists(stop) & (count < MOST_REMOVED);
         arrays.keys[count] = key, count += takes;
         arrays.held[stop >> 5] |= takes << (stop & 31);
     }

@@ -16,9 +16,9 @@ constexpr int LARGEST_BATCH = 128;
 
 // Plans are compared by these fields in turn, and less is better.
 struct Objective {
-    i64 unassigned;
-    i64 first;   // the total length, or with the objective "longest" that of the longest route
-    i64 second;  // with the objective "longest", the total length
+    i64 unassigned;  // the required stops, weighted by their priorities
+    i64 first;       // the total cost, or with the objective "longest" that of the longest route
+    i64 second;      // with the objective "longest", the total cost
 
     DEVICE bool beats(const Objective& other) const {
         if (unassigned != other.unassigned) return unassigned < other.unassigned;
@@ -52,15 +52,19 @@ struct Replica {
     u64 unsaved = 0;  // the routes that differ from the best plan's
     Objective best = {ENDLESS, 0, 0};
 
+    DEVICE Objective annealed() const {
+        return {plan.priority * PRIORITY_WEIGHT + plan.required, plan.energy + plan.prizes, 0};
+    }
+
     DEVICE Objective objective() const {
-        if (!annealing.route_cost.weight) return {plan.unassigned, plan.energy, 0};
-        return {plan.unassigned, plan.lengths(Max()), plan.lengths(Sum())};
+        if (!annealing.route_cost.weight) return annealed();
+        return {annealed().unassigned, plan.costs(Max()), plan.costs(Sum()) + plan.prizes};
     }
 
     DEVICE void begin() {
         share(team, 0, UNASSIGNED + 1, [&](int r) { claims[r] = ~0ULL; });
         plan.load_region(team);
-        const int placed = region.first_of(region.extent.routes) - FIRST_STOP;
+        const int placed = region.first_of(region.extent.routes) - region.first_stop();
         longest_string =
             greater(1, lesser(placed / greater(region.extent.routes, 1), LONGEST_STRING));
         untried = plan.unassigned;
@@ -71,7 +75,7 @@ struct Replica {
     DEVICE void step(int steps_left, Random random) {
         // A batch waits for its slowest move, so its moves try few routes. Time windows need more.
         const Reach reach =
-            batch_size > 1 && !region.constraints.timed ? TOUCHED_ROUTES : ROUTES_NEARBY;
+            batch_size > 1 && !region.constraints.timed && !RICH ? TOUCHED_ROUTES : ROUTES_NEARBY;
         const StepParameters parameters{random.branch(batch_size), annealing.temperature,
                                         longest_string, keeps_most, reach};
         share(team, 0, batch_size, [&](int move) INLINED {
@@ -96,8 +100,9 @@ struct Replica {
                 return winner.routes[bits_below(winner.claimed, r)];
             });
             save_if_best(won & ~bit(UNASSIGNED));
+            untried = lesser(untried, plan.unassigned);  // a pair takes two off the list
         }
-        if (plan.unassigned && annealing.counts_absences)
+        if (plan.required && annealing.counts_absences)
             count_absences((int)random.below(plan.unassigned, ~0u));
     }
 

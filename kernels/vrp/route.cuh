@@ -5,19 +5,18 @@
 
 struct Route {
     i64 residual_capacity;
-    i64 length;
+    i64 cost;   // of a plain fleet's route, its length
     int row;    // where its rows begin
-    int edges;  // one more than its stops
+    u16 edges;  // one more than its stops
+    u16 vehicle;
 };
 
-// What a route adds to the energy. With the objective "longest", length beyond a goal weighs more.
+// What a route adds to the energy. With the objective "longest", cost beyond a goal weighs more.
 struct RouteCost {
     i64 goal;
     int weight;  // 0 with the objective "total"
 
-    DEVICE i64 operator()(i64 length) const {
-        return length + weight * greater(length - goal, 0LL);
-    }
+    DEVICE i64 operator()(i64 cost) const { return cost + weight * greater(cost - goal, 0LL); }
 };
 
 struct Shape {
@@ -25,6 +24,8 @@ struct Shape {
     int stride;      // the entries of each row
     int batch_size;  // the moves of a step
     int rows_per_move;
+    int time_fields;  // how many of `TimeField` the constraints need
+    int fields;       // those, and a rich fleet's others
 };
 
 // The rows of one replica: first those of its moves, then those of its current and best routes.
@@ -32,7 +33,7 @@ struct Rows {
     const Region& region;
     u16* all_stops;     // START, the stops and END
     Price* all_prices;  // of the edge that leaves each
-    i64* all_times;     // [time_fields][rows × stride]
+    i64* all_fields;    // [fields][rows × stride]
     const Shape shape;
 
     DEVICE int of_move(int move, int i) const {
@@ -43,8 +44,11 @@ struct Rows {
 
     DEVICE Row<u16> stops(int row) const { return {all_stops + row}; }
     DEVICE Row<Price> prices(int row) const { return {all_prices + row}; }
+    DEVICE Row<i64> field(int row, int field) const {
+        return {all_fields + (i64)field * shape.rows * shape.stride + row};
+    }
     DEVICE RouteTimes route_times(int row) const {
-        return {{all_times + row * region.constraints.timed},
+        return {{all_fields + row * region.constraints.timed},
                 shape.rows * shape.stride,
                 region.constraints.max_duration < NO_LIMIT};
     }
@@ -68,26 +72,21 @@ struct Rows {
                 price[p] = leg.price;
                 length += (leg.price + leg.hidden) & inside, load += leg.demand & inside;
             });
-        if (region.constraints.timed) route_times(row).set(region, stop, edges, 0, edges);
-        return {region.constraints.capacity - load, length, row, edges};
+        if (region.constraints.timed)
+            route_times(row).set(PlainPath(region, stop), edges, 0, edges);
+        return {region.constraints.capacity - load, length, row, (u16)edges};
     }
 
     // A removal can make a route infeasible, if the direct arc is forbidden or slower than the
     // detour was. So every changed route is checked before a move is accepted.
     DEVICE bool is_feasible(const Route& route) const {
         const bool timed = region.constraints.timed;
-        if (route.edges == 1 || (!timed && route.length < FORBIDDEN)) return true;
-        const Row<u16> stop = stops(route.row);
-        const RouteTimes times = route_times(route.row);
+        if (route.edges == 1 || (!timed && route.cost < FORBIDDEN)) return true;
         bool kept =
-            !timed || times.prefix(route.edges).duration() <= region.constraints.max_duration;
+            !timed || route_times(route.row).are_kept(PlainPath(region, stops(route.row)),
+                                                      route.edges, region.constraints.max_duration);
         ROLLED
-        for (int p = 0; p < route.edges; ++p) {
-            kept &= prices(route.row)[p] != FORBIDDEN;
-            if (!timed) continue;
-            kept &= times.prefix(p).reaches(region.travel(stop[p], stop[p + 1]),
-                                            region[stop[p + 1]].segment);
-        }
+        for (int p = 0; p < route.edges; ++p) kept &= prices(route.row)[p] != FORBIDDEN;
         return kept;
     }
 };

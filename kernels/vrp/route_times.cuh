@@ -15,6 +15,21 @@ enum TimeField {
     TIME_FIELDS
 };
 
+// The visits and travel times along a row of a plain fleet's stops.
+struct PlainPath {
+    const Stop* data;
+    const i64* times;
+    int size;
+    Row<u16> stops;
+
+    DEVICE PlainPath(const Region& region, Row<u16> stops)
+        : data(region.stops), times(region.times), size(region.size), stops(stops) {}
+
+    DEVICE const TimeSegment& start() const { return data[START].segment; }
+    DEVICE const TimeSegment& visit(int p) const { return data[stops[p]].segment; }
+    DEVICE i64 travel(int p) const { return times[stops[p] * size + stops[p + 1]]; }
+};
+
 // Prefix i ends i places after START, and suffix i begins i places before END. So an insertion does
 // not move the prefixes before it or the suffixes after it.
 struct RouteTimes {
@@ -41,35 +56,39 @@ struct RouteTimes {
             at(field, i) = other.at(field, i);
     }
 
-    // Updates the segments after the stops at places `first` to `last` have changed.
-    DEVICE void set(const Region& region, Row<u16> stops, int edges, int first, int last) const {
-        limited ? walk<true>(region, stops, edges, first, last)
-                : walk<false>(region, stops, edges, first, last);
+    // Updates the segments after the stops at places `first` to `last` have changed. `path` gives
+    // the `visit` at each place, and the `travel` on the edge that leaves it.
+    template <class Path>
+    DEVICE void set(const Path& path, int edges, int first, int last) const {
+        limited ? walk<true>(path, edges, first, last) : walk<false>(path, edges, first, last);
     }
 
-    template <bool LIMITED>
-    DEVICE void walk(const Region& region, Row<u16> stops, int edges, int first, int last) const {
-        const Stop* data = region.stops;
-        const i64* travel = region.times;
-        const int size = region.size;
-        TimeSegment segment = first ? prefix(first - 1) : data[START].segment;
+    template <bool LIMITED, class Path>
+    DEVICE void walk(const Path path, int edges, int first, int last) const {
+        TimeSegment segment = first ? prefix(first - 1) : path.start();
         ROLLED
         for (int p = first; p <= edges; ++p) {
-            if (p)
-                segment =
-                    segment.then(travel[stops[p - 1] * size + stops[p]], data[stops[p]].segment);
+            if (p) segment = segment.then(path.travel(p - 1), path.visit(p));
             at(PREFIX_READY, p) = segment.ready;
             if (LIMITED) at(PREFIX_BUSY, p) = segment.busy, at(PREFIX_DUE, p) = segment.due;
         }
-        segment = last < edges ? suffix(edges - last - 1) : data[END].segment;
+        segment = last < edges ? suffix(edges - last - 1) : path.visit(edges);
         ROLLED
         for (int p = last, i = edges - last; p >= 0; --p, ++i) {
             if (i)
-                segment =
-                    data[stops[p]].segment.then(travel[stops[p] * size + stops[p + 1]], segment);
+                segment = (RICH && !p ? path.start() : path.visit(p)).then(path.travel(p), segment);
             at(SUFFIX_DUE, i) = segment.due;
             if (LIMITED) at(SUFFIX_BUSY, i) = segment.busy, at(SUFFIX_READY, i) = segment.ready;
         }
+    }
+
+    template <class Path>
+    DEVICE bool are_kept(const Path& path, int edges, i64 max_duration) const {
+        bool kept = prefix(edges).duration() <= max_duration;
+        ROLLED
+        for (int p = 0; p < edges; ++p)
+            kept &= prefix(p).reaches(path.travel(p), path.visit(p + 1));
+        return kept;
     }
 
     // The first place whose suffix can begin as late as `time`, or else the last place.

@@ -9,12 +9,15 @@
 #pragma once
 
 #include "../common/random.cuh"
+#include "reloads.cuh"
 #include "removed.cuh"
-#include "trial.cuh"
+#include "vehicle_exchange.cuh"
 
 constexpr int USUAL_REMOVED = 10;   // removing more escapes deeper optima, but makes moves slower
 constexpr int LONGEST_STRING = 10;  // longer strings would ruin fewer routes
 constexpr int TWO_OPT_EVERY = 10;   // one move in so many, of those that pick no unassigned stop
+constexpr int EXCHANGE_EVERY = 6;   // one move in so many exchanges two vehicles of a mixed fleet
+constexpr int WHOLE_ROUTE_EVERY = 32;  // one in so many empties a route that has a fixed cost
 constexpr int LONG_ROUTE = 3 * LONGEST_STRING;  // with so many edges, it may lose several strings
 
 struct Ruin {
@@ -31,7 +34,8 @@ struct Ruin {
     const Rows& rows = trial.rows;
     const Region& region = trial.region;
 
-    DEVICE void around(int seed, int longest) {
+    // Returns false if what is left of the routes cannot become feasible.
+    DEVICE bool around(int seed, int longest) {
         // The bound on the number of strings, in sixteenths. They remove about USUAL_REMOVED stops.
         const int most = 16 * 4 * USUAL_REMOVED / (1 + longest) - 16;
         const int strings = lesser(1 + batch_rng.below(most) / 16, rows.shape.rows_per_move - 2);
@@ -48,6 +52,7 @@ struct Ruin {
             Gap gap;
             for (; k < MOST_NEIGHBOURS; ++k) {
                 const int stop = k < 0 ? seed : region.near(seed)[k];
+                if (is_reload(region, stop)) continue;
                 gap = {plan.state.route_of[stop], plan.state.place_of[stop]};
                 if (gap.route == UNASSIGNED) {
                     if (removed.count < USUAL_REMOVED && (!takes_subset || rng.below(2)))
@@ -62,9 +67,34 @@ struct Ruin {
             ruined |= bit(gap.route), latest = gap;
             if (!cut) first = gap;
         }
+        if (RICH) return !cut || finish_rich(ruined, first, latest, cut > 1 && reconnects);
         for_each_bit(ruined, [&](int r) { close_gaps(r); });
         if (cut > 1 && reconnects) two_opt(closed(first), closed(latest));
         for_each_bit(ruined, [&](int r) INLINED { trial.measure(r); });
+        return true;
+    }
+
+    // A rich fleet's ruin may also empty the first route, or give it another vehicle.
+    DEVICE bool finish_rich(u64 ruined, Gap first, Gap latest, bool reconnects) {
+        const Route& route = plan[first.route];
+        if (!batch_rng.below(WHOLE_ROUTE_EVERY) && region.vehicles[route.vehicle].type.fixed_cost &&
+            route.edges <= MOST_REMOVED - removed.count)
+            for (int p = 1; p < route.edges; ++p) removed.take(rows.stops(route.row)[p]);
+        VehicleExchange exchange{trial, removed, first.route};
+        if (!batch_rng.below(EXCHANGE_EVERY) && region.rich.is_mixed && !reconnects)
+            ruined |= exchange.prepare(ruined, first.place, rng);
+        for_each_bit(ruined, [&](int r) { close_gaps(r); });
+        if (reconnects) two_opt(closed(first), closed(latest));
+        exchange.apply();
+        const bool merges_trips = HAS<RELOADS> && batch_rng.below(2);
+        bool kept = true;
+        for_each_bit(ruined, [&](int r) {
+            if (HAS<RELOADS>) drop_empty_trips(trial, r);
+            trial.measure(r);
+            if (merges_trips) drop_needless_reloads(trial, r);
+            if (reconnects || exchange.is_on()) kept = kept && seems_feasible(rows, trial.own(r));
+        });
+        return kept;
     }
 
     DEVICE bool is_apart(Gap gap, Gap other) const {
@@ -114,7 +144,7 @@ struct Ruin {
             [&](int, Visit visit, int inside) {
                 stops[staying] = visit.stop, staying += visit.stays & inside;
             });
-        route.edges = staying - 1;
+        route.edges = (u16)(staying - 1);
     }
 
     // 2-opt* between two routes, or 2-opt within one. In the concatenation of the routes' stops,
@@ -128,6 +158,7 @@ struct Ruin {
             region.price(two[b.place], two[b.place + 1]) == FIXED) {
             return;
         }
+        if (HAS<PAIRS> && (open_pairs(one, a.place) || open_pairs(two, b.place))) return;
         const int joint = same ? 0 : first.edges - 1, end = joint + second.edges - 1;
         const int low = lesser(a.place, joint + b.place), high = greater(a.place, joint + b.place);
         const int middle = same ? 0 : low + (reverses ? high - joint : end - high);
@@ -149,12 +180,23 @@ struct Ruin {
             reordered(i) = stop, load += region[stop].demand;
             if (i < middle) first_load = load;
         }
-        if (greater(first_load, load - first_load) > region.constraints.capacity) return;
+        if (first_load > capacity_of(region, first) ||
+            load - first_load > capacity_of(region, second))
+            return;
+        const u16 first_end = one[first.edges], second_end = two[second.edges];
         ROLLED
         for (int i = 0; i < end; ++i) {
             (i < middle ? one[1 + i] : two[1 + i - middle]) = (u16)reordered(i);
         }
-        if (!same) one[first.edges = 1 + middle] = END;
-        two[second.edges = 1 + end - middle] = END;
+        if (!same) one[first.edges = (u16)(1 + middle)] = first_end;
+        two[second.edges = (u16)(1 + end - middle)] = second_end;
+    }
+
+    // How many pairs are on board on the edge that leaves this place.
+    DEVICE int open_pairs(Row<u16> stops, int place) const {
+        int open = 0;
+        ROLLED
+        for (int p = 1; p <= place; ++p) open += region.rich_stops[stops[p]].open_pairs;
+        return open;
     }
 };

@@ -9,7 +9,7 @@
 struct Chains {
     Chain* chains;  // [n]: each is stored at both of its ends
     int* links;     // [n][2], or -1: the next and the previous stop, in any order if reversible
-    Vehicle vehicle;
+    PlainVehicle vehicle;
 
     // The chain of a followed by that of b. Its size is 0 if that is not feasible.
     DEVICE Chain joined(int a, int b) const {

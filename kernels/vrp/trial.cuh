@@ -43,7 +43,7 @@ struct Trial {
         move_up(rows.stops(row), rows.prices(row), rows.stops(old.row), rows.prices(old.row),
                 old.edges + 1);
         ROLLED
-        for (int i = 0; region.constraints.timed && i <= old.edges; ++i) {
+        for (int i = 0; !RICH && region.constraints.timed && i <= old.edges; ++i) {
             rows.route_times(row).copy(i, rows.route_times(old.row));
         }
         return own(r);
@@ -52,9 +52,9 @@ struct Trial {
     // Measures a route again after its stops have been rewritten.
     DEVICE void measure(int r) {
         Route& route = own(r);
-        change -= plan.route_cost(route.length);
-        route = rows.measure(route.row, route.edges);
-        change += plan.route_cost(route.length);
+        change -= plan.route_cost(route.cost);
+        route = RICH ? measured(rows, route) : rows.measure(route.row, route.edges);
+        change += plan.route_cost(route.cost);
     }
 
     // Puts a stop into the edge that leaves place p.
@@ -65,13 +65,25 @@ struct Trial {
         const Row<Price> price = rows.prices(old.row);
         const Price there = region.inward[stop * region.size + list[p]];
         const Price onward = region.price(stop, list[p + 1]);
-        const i64 length = old.length + there + onward - price[p];
+        const i64 length = old.cost + there + onward - price[p];
         move_up(list + (p + 2), price + (p + 2), list + (p + 1), price + (p + 1), old.edges - p);
         list[p + 1] = (u16)stop, price[p] = there, price[p + 1] = onward;
-        route = {old.residual_capacity - region[stop].demand, length, old.row, old.edges + 1};
-        change += plan.route_cost(length) - plan.route_cost(old.length);
+        route = {old.residual_capacity - region[stop].demand, length, old.row,
+                 (u16)(old.edges + 1)};
+        change += plan.route_cost(length) - plan.route_cost(old.cost);
         if (region.constraints.timed)
-            rows.route_times(old.row).set(region, list, old.edges + 1, p + 1, p + 1);
+            rows.route_times(old.row).set(PlainPath(region, list), old.edges + 1, p + 1, p + 1);
+    }
+
+    // The same for a rich fleet, whose routes are measured anew.
+    DEVICE void insert(int r, const Edit& edit) {
+        const Route old = (*this)[r];
+        Route& route = touched & bit(r) ? own(r) : touch(r);
+        const Row<u16> from = rows.stops(old.row), to = rows.stops(route.row);
+        route.edges += edit.added();
+        ROLLED
+        for (int p = route.edges; p >= 0; --p) to[p] = (u16)edit.stop_at(from, p);
+        measure(r);
     }
 
     // Whether some route has gained or lost stops or load.
@@ -79,7 +91,7 @@ struct Trial {
         bool found = false;
         for_each_bit(touched, [&](int r) {
             found |= own(r).residual_capacity != plan[r].residual_capacity ||
-                     own(r).edges != plan[r].edges;
+                     own(r).edges != plan[r].edges || (RICH && own(r).vehicle != plan[r].vehicle);
         });
         return found;
     }
@@ -88,13 +100,24 @@ struct Trial {
     DEVICE bool opens_a_free_route() const {
         bool found = false;
         for_each_bit(touched & plan.empty,
-                     [&](int r) { found |= own(r).edges > 1 && !own(r).length; });
+                     [&](int r) { found |= own(r).edges > 1 && !own(r).cost; });
         return found;
     }
 
     DEVICE bool is_feasible() const {
         bool kept = true;
         for_each_bit(touched, [&](int r) { kept &= rows.is_feasible(own(r)); });
+        return kept;
+    }
+
+    // The same for a rich fleet. It also makes the routes' costs exact, which may raise them.
+    DEVICE bool settle_routes() {
+        bool kept = true;
+        for_each_bit(touched, [&](int r) {
+            change -= plan.route_cost(own(r).cost);
+            kept = kept && settle(rows, own(r));
+            change += plan.route_cost(own(r).cost);
+        });
         return kept;
     }
 };

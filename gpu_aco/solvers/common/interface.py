@@ -91,6 +91,7 @@ class DirectSolver(Solver):
 class IterativeSolver(Solver):
     """Several independent runs, on an instance's nodes and costs."""
 
+    cost_unit: float | None = None  # of its lengths in the user's, unless they are the instance's
     best_lengths: Lengths  # (runs,); NO_TOUR until a run has one
     ant_lengths: Lengths  # (runs, tours): the last iteration's ants, individuals or replicas
     tours_built: NDArray[np.int64]  # (runs,)

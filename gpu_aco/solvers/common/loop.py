@@ -11,7 +11,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.plans import as_plan, tour_of
 from gpu_aco.result import Improvement, Progress
 from gpu_aco.solvers.common.instance import Instance
-from gpu_aco.solvers.common.interface import Floats, IterativeSolver, Share
+from gpu_aco.solvers.common.interface import NO_TOUR, Floats, IterativeSolver, Share
 from gpu_aco.solvers.common.settings.budget import Budget, Halted
 
 Callback = Callable[[Progress], object]
@@ -101,6 +101,8 @@ class Loop:
 
     def _user_length(self, run: int, length: int) -> float:
         instance = self.instance
+        if unit := self.solver.cost_unit:
+            return np.inf if length == NO_TOUR else length * unit
         close = np.inf if length >= instance.incomplete else instance.scale.user_length(length)
         if instance.scale.narrowed and close < np.inf:
             return instance.problem.length(instance.decode(self.solver.best_tour(run)))

@@ -12,10 +12,10 @@ from gpu_aco.backends.launch import Program, Shapes, total_bytes, wave
 from gpu_aco.problem.fleet_definition import allowance
 from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.solvers.vrp.decomposition import EXTENT, MOST_VEHICLES
-from gpu_aco.solvers.vrp.layout import rows_per_move
+from gpu_aco.solvers.vrp.layout import rows_per_move, without_rich_fleet
 
 FILES = _FILE, _ = "vrp/batch.cu", "vrp/batch_tables.cu"
-NODES = range(4, constant(_FILE, "MOST_NODES"))  # the sizes that the kernels take
+NODES = range(4, constant(_FILE, "PLAIN_NODES"))  # the sizes that the kernels take
 MOST_SWEEPS = 1 << 14  # in a launch
 _PRICES = 2 ** constant(_FILE, "NARROW_PRICE_BITS")
 _CAPACITY = 2**56  # of every vehicle, since loads are scaled
@@ -23,10 +23,11 @@ _LARGEST_LIMIT = 1e9  # up to which that scaling errs by less than a limit's all
 _REMOTE = 16  # median arcs. A costlier arc needs the care of magnitudes.py
 _BYTES_PER_THREAD = 1 << 23  # of the problems that are on the CPU together
 # The fields of the kernels' structs that such fleets have no use for.
-_UNUSED = dict.fromkeys(
-    ("numbers", "durations", "timetables", "boxes", "fixed", "matrix", "points")
-)
+_NULL = "numbers durations timetables boxes fixed matrix points vehicle_types hidden_travel"
+_NULL += " rich_stops local_loads local_vehicles"
 _ZERO = "time_per_cost longest_travel shift depot open timed radius round_up norm leaves"
+_ZERO += " time_fields fields"
+_UNUSED = dict.fromkeys(_NULL.split()) | dict.fromkeys(_ZERO.split(), 0)
 
 
 class Fleets(NamedTuple):
@@ -107,7 +108,7 @@ class BatchState:
         arrays: dict[str, NDArray[Any]] = {"extents": extents.view(np.uint8), "stops": nodes + 1}
         arrays |= {"active": nodes, "firsts": nodes[[0, -1]]}
         arrays["segments"] = np.zeros((n + 1, struct(_FILE, "TimeSegment").itemsize), np.uint8)
-        scope = _UNUSED | dict.fromkeys(_ZERO.split(), 0) | self._buffers | dict(
+        scope = _UNUSED | without_rich_fleet() | self._buffers | dict(
             {name: program.constant(array) for name, array in arrays.items()},
             n=n, max_nodes=n + 1, width=2 * n, axes=axes, hub=-1, bias=0.5, forbidden=2 * _PRICES,
             capacity=_CAPACITY, max_duration=constant(_FILE, "NO_LIMIT"), directed=directed,

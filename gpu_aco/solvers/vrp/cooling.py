@@ -21,6 +21,7 @@ _MOVES_PER_CYCLE = 1000
 _MILDER = 0.5  # for every other cycle, since full heat can destroy a good first plan
 WARM_START = 0.55  # the progress at which a user's plan begins; less changes more of it
 COUNT_ABSENCES_UP_TO = 0.8  # the progress up to which absence counters grow
+FLEET_MINIMISATION = 0.4  # the progress up to which the objective "vehicles" drops routes
 _FIRST_CYCLE = 4  # iterations
 # With the objective "longest", a route's length beyond a goal weighs more. The goal begins at an
 # even share of the total or at the farthest stop's round trip, which puts all vehicles to work. It
@@ -41,9 +42,11 @@ class AnnealingParameters(NamedTuple):
 class Cooling:
     def __init__(self, first_plan: Plan, leg: float, moves_per_stop: float, budget: Budget) -> None:
         self._leg = leg
-        alone = Plan(first_plan.instance, first_plan.stops, np.ones_like(first_plan.stops))
-        trips = alone.lengths[alone.lengths < alone.instance.scale.barred]
-        self._farthest = int(trips.max(initial=0))
+        instance, self._farthest = first_plan.instance, 0
+        if instance.fleet.is_plain:
+            trips = Plan(instance, first_plan.stops, np.ones_like(first_plan.stops)).lengths
+            self._farthest = int(trips.max(where=trips < instance.scale.barred, initial=0))
+        self._minimises_fleet = instance.fleet.objective == "vehicles"
         self._moves, self._budget, self._began = moves_per_stop, budget, budget.seconds()
         self._moves_per_cycle = _MOVES_PER_CYCLE * math.sqrt(first_plan.instance.n)
         self._rounds_on_the_clock, self._cycles, self._spent, self._hot = 0, 1, 0.0, _HOT
@@ -82,15 +85,20 @@ class Cooling:
         whole = max(self._budget.time_limit - self._began, 1e-9)
         return min((self._budget.seconds() - self._began) / whole, 1)
 
-    def annealing(self, progress: float, plan: Plan) -> AnnealingParameters:
+    def annealing(
+        self, progress: float, plan: Plan, minimises_fleet: bool = False
+    ) -> AnnealingParameters:
+        if minimises_fleet:
+            return AnnealingParameters(self._leg * _HOT, True)
+        if self._minimises_fleet and not plan.objective.unassigned:
+            progress = max(0, progress - FLEET_MINIMISATION) / (1 - FLEET_MINIMISATION)
         # Rounded, since the last digits of a power differ between platforms.
         temperature = self._leg * float(np.float32(self._hot * (_COLD / self._hot) ** progress))
         # If demand exceeds the fleet, absence counters would let heavy stops displace light ones.
-        all_fit = plan.instance.heaviest_served == math.inf
-        counts_absences = all_fit and progress < COUNT_ABSENCES_UP_TO
-        if plan.instance.fleet.objective == "total":
+        counts_absences = plan.may_serve_all and progress < COUNT_ABSENCES_UP_TO
+        if plan.instance.fleet.objective != "longest":
             return AnnealingParameters(temperature, counts_absences)
         temperature *= _HOTTER
-        least = max(plan.objective.total / plan.instance.vehicles, self._farthest)
+        least = max(int(plan.lengths.sum()) / plan.instance.vehicles, self._farthest)
         goal = least + progress * progress * max(0, plan.objective.length - temperature - least)
         return AnnealingParameters(temperature, counts_absences, goal, _WEIGHT)

@@ -20,7 +20,7 @@ MOST_VEHICLES: int = constant(_FILE, "MOST_VEHICLES")
 FEWEST_ROUTES, MOST_ROUTES = 5, 48
 _SPARE_VEHICLES = 4  # of a region, besides one for each unassigned stop
 # The most active stops of a region. The first and last stops of its routes fill at most half.
-MOST_ACTIVE: int = constant(_FILE, "MOST_NODES") - constant(_FILE, "FIRST_STOP")
+MOST_ACTIVE: int = constant(_FILE, "PLAIN_NODES") - constant(_FILE, "FIRST_STOP")
 _UNASSIGNED_SHARE = 0.5  # the largest share of the active stops that are unassigned
 # How often the active stops are chosen by time instead of place, and around an unassigned stop.
 _BY_TIME, _AROUND_UNASSIGNED = 0.5, 0.5
@@ -36,6 +36,13 @@ class Decomposition(NamedTuple):
     active: Indices
     firsts: Indices
     numbers: Indices
+    vehicle_types: Indices
+
+
+class Regions(NamedTuple):
+    of_routes: Indices
+    of_unassigned: Indices
+    used: Indices  # how many routes each has
 
 
 def most_regions(n: int, usual: int, threads: int) -> int:
@@ -47,19 +54,14 @@ class Decomposer:
         """Regions have about `usual` stops. If routes allow, their count suits `threads`."""
         self._instance, self._usual, self._threads = instance, usual, threads
         self._sites = _sites(instance, remote)
+        self._most_active, self._spare = MOST_ACTIVE, _SPARE_VEHICLES
 
     def decompose(
-        self, plan: Plan, steps_per_stop: float, rng: np.random.Generator
+        self, plan: Plan, steps_per_stop: float, most_vehicles: int, rng: np.random.Generator
     ) -> Decomposition:
-        # An unassigned stop is placed like a route of weight 0.
         unassigned, routes = plan.unassigned, len(plan.sizes)
         drawn = plan.stops[plan.firsts + rng.integers(plan.sizes, size=(2, routes))]
-        sites = np.concatenate([self._sites[drawn].sum(axis=0) / 2, self._sites[unassigned]])
-        weights = np.clip(plan.sizes / self._usual, 1 / MOST_ROUTES, 1 / FEWEST_ROUTES)
-        count = max(1, math.ceil(weights.sum() - 0.1))
-        if count > 1 and routes >= FEWEST_ROUTES * (rounded := count + -count % self._threads):
-            count = rounded
-        cells = _cells(sites, np.append(weights, np.zeros(len(unassigned))), count, rng)
+        cells, count = self._cells(plan, self._sites[drawn].sum(axis=0) / 2, rng)
 
         # A region lists its unassigned stops as one more route.
         cell_of = cells[routes:]
@@ -76,27 +78,60 @@ class Decomposer:
         extents["routes"] = used = np.bincount(cells[:routes], minlength=count)
         extents["first_route"] = first = (used + 1).cumsum() - (used + 1)
         extents["first"], extents["end"] = bounds[first], bounds[first + used + 1]
-        extents["vehicles"] = used + self._spare_vehicles(used, waiting, rng)
+        regions = Regions(cells[:routes], cell_of, used)
+        extents["vehicles"], types = self._vehicles(plan, regions, most_vehicles, rng)
+        extents["hides"] = extents["end"] - extents["first"] > self._most_active
         is_active = np.ones(len(stops), bool)
-        for extent in extents[extents["end"] - extents["first"] > MOST_ACTIVE]:
+        for extent in extents[extents["hides"] > 0]:
             self._hide(
                 is_active, stops, bounds[extent["first_route"] :][: extent["routes"] + 2], rng
             )
 
         active, numbers = np.flatnonzero(is_active), np.full(self._instance.n, -1, np.int32)
         numbers[stops[active]] = np.arange(len(active))
+        numbers[self._instance.depots] = -1  # which reloads have put among the stops
         firsts = active.searchsorted(bounds)
         extents["steps"] = np.ceil(steps_per_stop * (firsts[first + used + 1] - firsts[first]))
-        return Decomposition(extents, stops, active, firsts, numbers)
+        extents["steps"] *= extents["vehicles"] > 0
+        return Decomposition(extents, stops, active, firsts, numbers, types)
 
-    def _spare_vehicles(self, used: Indices, waiting: Indices, rng: np.random.Generator) -> Indices:
+    def _cells(self, plan: Plan, sites: Floats, rng: np.random.Generator) -> tuple[Indices, int]:
+        """The region of each route, which lies at its site, and then of each unassigned stop."""
+        weights = np.append(self._weights(plan), np.zeros(len(plan.unassigned)))
+        return self._cut(
+            np.concatenate([sites, self._sites[plan.unassigned]]), weights, len(sites), rng
+        )
+
+    def _weights(self, plan: Plan) -> Floats:
+        """The share of a region that each route takes."""
+        return np.asarray(np.clip(plan.sizes / self._usual, 1 / MOST_ROUTES, 1 / FEWEST_ROUTES))
+
+    def _cut(
+        self, sites: Floats, weights: Floats, routes: int, rng: np.random.Generator
+    ) -> tuple[Indices, int]:
+        count = max(1, math.ceil(weights.sum() - 0.1))
+        if count > 1 and routes >= FEWEST_ROUTES * (rounded := count + -count % self._threads):
+            count = rounded
+        return _cells(sites, weights, count, rng), count
+
+    def _vehicles(
+        self, plan: Plan, regions: Regions, most: int, rng: np.random.Generator
+    ) -> tuple[Indices, Indices]:
+        """How many vehicles each region may use, and their types."""
+        used = regions.used
+        waiting = np.bincount(regions.of_unassigned, minlength=len(used))
+        return used + self._spare_vehicles(used, waiting, most - used.sum(), rng), used[:0]
+
+    def _spare_vehicles(
+        self, used: Indices, waiting: Indices, spare: int, rng: np.random.Generator
+    ) -> Indices:
         """Share out the unused vehicles, first to the regions that have unassigned stops."""
-        wanted = np.minimum(waiting + _SPARE_VEHICLES, MOST_VEHICLES - used)
-        if wanted.sum() <= (spare := self._instance.vehicles - used.sum()):
+        wanted = np.minimum(waiting + self._spare, MOST_VEHICLES - used)
+        if wanted.sum() <= spare:
             return wanted
         regions, turns = np.repeat(np.arange(len(used)), wanted), runs_of(0 * wanted, wanted)
         order = np.lexsort((rng.random(len(turns)), turns, turns >= waiting[regions]))
-        return np.bincount(regions[order[:spare]], minlength=len(used))
+        return np.bincount(regions[order[: max(spare, 0)]], minlength=len(used))
 
     def _hide(
         self,
@@ -107,19 +142,24 @@ class Decomposer:
     ) -> None:
         """Keep only the stops around a random one active, and the ends of each route."""
         first, placed, end = bounds[0], bounds[-2], bounds[-1]
-        windows, sites = self._instance.fleet.time_windows, self._sites[stops[first:end]]
-        if windows is not None and rng.random() < _BY_TIME:
-            earliest, latest = windows[self._instance.originals[stops[first:end]]].T
+        fleet, sites = self._instance.fleet, self._sites[stops[first:end]]
+        if fleet.time_windows is not None and rng.random() < _BY_TIME:
+            earliest, latest = fleet.windows[self._instance.originals[stops[first:end]], 0].T
             sites = np.where(latest < np.inf, (earliest + latest) / 2, earliest)[:, None]
         around_unassigned = end > placed and rng.random() < _AROUND_UNASSIGNED
         centre = rng.integers(placed - first if around_unassigned else 0, len(sites))
-        apart = np.square(sites - sites[centre]).sum(axis=1)
+        apart = self._apart(stops[first:end], sites, int(centre))
         served, waiting = apart[: placed - first], apart[placed - first :]
         # A stop can move only if the stops beside it are active too.
         served[1:-1] = np.minimum(served[1:-1], np.minimum(served[:-2], served[2:]))
         served[bounds[:-2] - first] = served[bounds[1:-1] - 1 - first] = -1
-        waiting[waiting.argsort(kind="stable")[int(_UNASSIGNED_SHARE * MOST_ACTIVE) :]] = np.inf
-        is_active[first + apart.argsort(kind="stable")[MOST_ACTIVE:]] = False
+        waiting[waiting.argsort(kind="stable")[int(_UNASSIGNED_SHARE * self._most_active) :]] = (
+            np.inf
+        )
+        is_active[first + apart.argsort(kind="stable")[self._most_active :]] = False
+
+    def _apart(self, stops: Indices, sites: Floats, centre: int) -> Floats:
+        return np.asarray(np.square(sites - sites[centre]).sum(axis=1))
 
 
 def _cells(sites: Floats, weights: Floats, count: int, rng: np.random.Generator) -> Indices:

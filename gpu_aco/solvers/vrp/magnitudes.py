@@ -5,10 +5,12 @@ A remote stop or a big-M arc costs many decades more than the others, and must s
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gpu_aco.backends.declared import constant
-from gpu_aco.solvers.common.instance.fleet import FleetInstance
+from gpu_aco.solvers.common.instance.fleet import FleetInstance, longest_arc, own_distances
 from gpu_aco.solvers.vrp.plan import Plan
 
 _NARROW_BITS: int = constant("vrp/constraints.cuh", "NARROW_PRICE_BITS")
@@ -24,7 +26,7 @@ _ENOUGH_BITS, _FEWEST_BITS = 12, 8
 
 class Magnitudes:
     def __init__(self, instance: FleetInstance) -> None:
-        stops = np.delete(np.arange(instance.n), instance.depot)
+        stops = np.delete(np.arange(instance.n), instance.depots)
         sample = stops[:: len(stops) // _SAMPLED_STOPS + 1]
         costs = instance.costs(sample[:, None], sample)
         is_real = (costs > 0) & (costs < instance.scale.barred) & (sample[:, None] != sample)
@@ -37,10 +39,11 @@ class Magnitudes:
             self._spread = float(np.quantile(medians, _BULK, method="lower"))
         self.remote = _REMOTE * self._spread  # the cost from which an arc is an outlier
 
-        bits = _costliest_price(instance, short).bit_length()
-        self.has_wide_prices = bits > _NARROW_BITS and short < 2.0 ** (
-            bits - _NARROW_BITS + _ENOUGH_BITS
-        )
+        self.costliest = _costliest_price(instance, short)
+        bits = self.costliest.bit_length()
+        is_coarse = short < 2.0 ** (bits - _NARROW_BITS + _ENOUGH_BITS)
+        is_limited = any(kind.max_distance is not None for kind in instance.fleet.types)
+        self.has_wide_prices = bits > _NARROW_BITS and (is_coarse or is_limited)
         self.shift = max(0, bits - (_WIDE_BITS if self.has_wide_prices else _NARROW_BITS))
 
     def usual_leg(self, plan: Plan) -> float:
@@ -65,6 +68,10 @@ def _costliest_price(instance: FleetInstance, short: float) -> int:
         return across
     if instance.geometry is not None:
         return int(instance.matrix.max())
+    if not instance.fleet.is_plain:
+        arcs = longest_arc([instance.problem.matrix, *own_distances(instance.fleet)])
+        own = instance.matrix.max(where=instance.matrix < instance.scale.barred, initial=1)
+        return max(math.ceil(arcs * instance.scale.factor), int(own))
     usual = int(np.median(trips)) if len(trips) else 1
     cap = min(max(_PRICE_CAP_IN_TRIPS * usual, across), short * 2 ** (_WIDE_BITS - _FEWEST_BITS))
     return int(min(instance.matrix.max(), max(cap, 2 * usual)))

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpu_aco.backends.declared import struct
 from gpu_aco.backends.device import Device
+from gpu_aco.backends.launch import Program
 from gpu_aco.solvers.common.choices import set_up_check
 from gpu_aco.solvers.common.instance.fleet import FleetInstance
+from gpu_aco.solvers.common.instance.model import Tour
 from gpu_aco.solvers.common.instance.on_device import program_for
 from gpu_aco.solvers.common.preprocess.candidates import find_neighbours
 from gpu_aco.solvers.common.settings.budget import Budget
@@ -18,11 +22,12 @@ from gpu_aco.solvers.vrp import savings
 from gpu_aco.solvers.vrp.cooling import AnnealingParameters
 from gpu_aco.solvers.vrp.decomposition import Decomposer, Decomposition
 from gpu_aco.solvers.vrp.defaults import batch_size_of, region_stops, threads_to_fill
-from gpu_aco.solvers.vrp.layout import buffers, rows_per_move
+from gpu_aco.solvers.vrp.layout import buffers, rows_per_move, sizes_of, without_rich_fleet
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.plan import Plan
 
-_FILES = [savings.FILE, "preprocess/neighbours.cu"]
+NEIGHBOURS_FILE = "preprocess/neighbours.cu"
+_RECORD = struct("vrp/plan.cuh", "RouteRecord")
 _NARROW_FILES, _WIDE_FILES = ["vrp/anneal.cu", "vrp/subproblem.cu"], ["vrp/wide.cu"]
 # A region has only so many active unassigned stops. While there are more, rounds are kept short.
 _MANY_UNASSIGNED, _SHORT_ROUND_STEPS = 128, 3
@@ -52,60 +57,98 @@ class DeviceState:
         budget: Budget,
     ) -> None:
         self._instance, self._parameters, self._check = instance, parameters, budget.check
+        self._magnitudes, self._growth, self._price = magnitudes, 1, 2.0**-magnitudes.shift
+        self.cost_unit: float | None = None  # of plans, where it is not the instance's
+        self._round: _Round | None = None
         check = set_up_check(instance.problem, budget)
-        files = _WIDE_FILES if magnitudes.has_wide_prices else _NARROW_FILES
-        self._program = program = program_for(device, files + _FILES, instance)
-        constraints = instance.constraints()
-        for name in "demands", "segments", "durations":
-            constraints[name] = program.constant(constraints[name])
-        program.scope.update(constraints, shift=magnitudes.shift)
-        self.first_plan = savings.first_plan(program, instance, check)
-
+        self._program = program = self._load(device)
         shapes = buffers(instance, magnitudes.has_wide_prices, parameters, device)
         self._buffers = program.allocate(shapes)
         find_neighbours(program, self._buffers["neighbours"], instance.n, check)
         program.scope.update(
-            vars(parameters) | self._buffers | {"first_region": 0},
-            length=instance.n,
+            vars(parameters) | self._buffers | AnnealingParameters(0, False)._asdict(),
+            shift=magnitudes.shift,
+            first_region=0,
+            replicas=1,
+            length=shapes["nodes"][0][-1],
             max_nodes=shapes["local_stops"][0][1],
             rows=shapes["row_stops"][0][1],
             stride=shapes["row_stops"][0][-1],
-            time_fields=shapes["row_times"][0][1],
+            time_fields=sizes_of(instance).time_fields,
+            fields=shapes["row_fields"][0][1],
             rows_per_move=rows_per_move(batch_size_of(parameters)),
             batch_size=batch_size_of(parameters),
-            replicas=1,
-            temperature=0,
-            counts_absences=False,
-            goal=0,
-            weight=0,
         )
-        self._anneal = program.kernel("anneal")
-        self._build_subproblems = program.kernel("build_fleet_subproblems")
-        self._choose = program.kernel("choose_replicas")
-        self._decomposer = Decomposer(
-            instance, magnitudes.remote, region_stops(parameters), threads_to_fill(parameters)
+        self._anneal, self._build_subproblems, self._choose = (
+            program.kernel(name)
+            for name in ("anneal", "build_fleet_subproblems", "choose_replicas")
         )
-        self._price = 2.0**-magnitudes.shift
-        self._round: _Round | None = None
+        self._decomposer = self._new_decomposer(
+            region_stops(parameters), threads_to_fill(parameters)
+        )
+        self.first_plan = self._first_plan(check)
+        self._round = None
+
+    def _load(self, device: Device) -> Program:
+        """A program whose scope holds the whole problem."""
+        files = _WIDE_FILES if self._magnitudes.has_wide_prices else _NARROW_FILES
+        program = program_for(device, [*files, savings.FILE, NEIGHBOURS_FILE], self._instance)
+        constraints = self._instance.constraints()
+        for name in "demands", "segments", "durations":
+            constraints[name] = program.constant(constraints[name])
+        program.scope.update(constraints | without_rich_fleet())
+        return program
+
+    def _new_decomposer(self, usual: int, threads: int) -> Decomposer:
+        return Decomposer(self._instance, self._magnitudes.remote, usual, threads)
+
+    def _first_plan(self, check: Callable[[], None]) -> Plan:
+        return savings.first_plan(self._program, self._instance, check)
+
+    def _returned(self, stops: Tour, records: NDArray[Any]) -> Plan:
+        return Plan(self._instance, stops, records["size"])
+
+    def plan_of(self, tour: Tour) -> Plan:
+        return Plan.from_tour(self._instance, tour)
+
+    def usual_leg(self) -> float:
+        return self._magnitudes.usual_leg(self.first_plan)
 
     def run_round(
-        self, plan: Plan, rng: np.random.Generator, annealing: Callable[[], AnnealingParameters]
+        self,
+        plan: Plan,
+        rng: np.random.Generator,
+        annealing: Callable[[], AnnealingParameters],
+        most_vehicles: int | None = None,
     ) -> Outcome:
         """Decompose the plan, and anneal each of its regions."""
+        steps = self._parameters.ants / batch_size_of(self._parameters)  # for each stop
+        if len(plan.required) > _MANY_UNASSIGNED and annealing().counts_absences:
+            steps = min(steps, _SHORT_ROUND_STEPS)
+        return self._run(plan, rng, annealing, steps, self._check, most_vehicles)
+
+    def _run(
+        self,
+        plan: Plan,
+        rng: np.random.Generator,
+        annealing: Callable[[], AnnealingParameters],
+        steps: float,
+        check: Callable[[], None],
+        most_vehicles: int | None = None,
+    ) -> Outcome:
         program, buffers, parameters = self._program, self._buffers, self._parameters
         self._round = None
-        self._check()
-        steps = parameters.ants / batch_size_of(parameters)  # for each stop
-        if len(plan.unassigned) > _MANY_UNASSIGNED and annealing().counts_absences:
-            steps = min(steps, _SHORT_ROUND_STEPS)
-        decomposition = self._decomposer.decompose(plan, steps, rng)
+        check()
+        vehicles = most_vehicles or self._instance.vehicles
+        decomposition = self._decomposer.decompose(plan, steps, vehicles, rng)
         for name, array in decomposition._asdict().items():
-            program.write(buffers[name], array.view(np.uint8) if name == "extents" else array)
+            if len(array):
+                program.write(buffers[name], array.view(np.uint8) if name == "extents" else array)
         regions, teams = len(decomposition.extents), buffers["proposals"].shape[0]
         replicas = min(max(1, parameters.population // regions), buffers["nodes"].shape[0])
         seed = int(rng.integers(2**63))
         for first in range(0, regions, teams // replicas):
-            self._check()
+            check()
             end, now = min(first + teams // replicas, regions), annealing()
             self._build_subproblems(end, first, first_region=first)
             self._anneal(
@@ -125,11 +168,11 @@ class DeviceState:
         extents = decomposition.extents[:regions]
         self._choose(2 * regions, replicas=replicas)
         done = decomposition.stops[: extents["end"][-1]]
-        nodes = program.read(self._buffers["nodes"][0])[:, : len(done)]
-        sizes = program.read(self._buffers["chosen_sizes"].head(regions))
+        nodes = program.read(self._buffers["nodes"][0])[:, : self._growth * len(done)]
+        records = program.read(self._buffers["chosen_records"].head(regions)).view(_RECORD)
         last, best = (
-            Plan(self._instance, stops[stops >= 0], counts[counts > 0])
-            for stops, counts in zip(nodes, sizes.swapaxes(0, 1), strict=True)
+            self._returned(stops[stops >= 0], routes[routes["size"] > 0])
+            for stops, routes in zip(nodes, records.swapaxes(0, 1), strict=True)
         )
         if regions < len(decomposition.extents):
             last, best = last.completed_by(plan, done), best.completed_by(plan, done)

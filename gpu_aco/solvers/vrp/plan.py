@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,8 @@ Indices = NDArray[np.signedinteger[Any]]
 class Objective(NamedTuple):
     """Plans are compared by these fields in turn, and less is better."""
 
-    unassigned: int
+    unassigned: int  # the required stops, weighted by their priorities
+    vehicles: int  # with that objective, or else 0
     length: int  # the total, or that of the longest route
     total: int
 
@@ -35,12 +37,17 @@ class Plan:
         sizes = np.diff(np.flatnonzero(at_depot), append=len(tour)) - 1
         return cls(instance, tour[~at_depot], sizes[sizes > 0])
 
-    def completed_by(self, other: Plan, done: Indices) -> Plan:
+    def only(self, routes: NDArray[np.bool_]) -> Self:
+        stops = self.stops[runs_of(self.firsts[routes], self.sizes[routes])]
+        return replace(self, stops=stops, sizes=self.sizes[routes])
+
+    def joined(self, other: Self) -> Self:
+        stops, sizes = np.append(self.stops, other.stops), np.append(self.sizes, other.sizes)
+        return replace(self, stops=stops, sizes=sizes)
+
+    def completed_by(self, other: Self, done: Indices) -> Self:
         """This plan, plus those routes of `other` that have none of the stops in `done`."""
-        lacking = ~np.isin(other.stops[other.firsts], done)
-        stops = other.stops[runs_of(other.firsts[lacking], other.sizes[lacking])]
-        sizes = np.append(self.sizes, other.sizes[lacking])
-        return Plan(self.instance, np.append(self.stops, stops), sizes)
+        return self.joined(other.only(~np.isin(other.stops[other.firsts], done)))
 
     def tour(self) -> Tour:
         return np.insert(self.stops, self.firsts if len(self.sizes) else 0, self.instance.depot)
@@ -52,8 +59,18 @@ class Plan:
     @cached_property
     def unassigned(self) -> Indices:
         is_unassigned = np.ones(self.instance.n, bool)
-        is_unassigned[self.stops] = is_unassigned[self.instance.depot] = False
+        is_unassigned[self.stops] = is_unassigned[self.instance.depots] = False
         return np.flatnonzero(is_unassigned)
+
+    @property
+    def required(self) -> Indices:
+        """Those of the unassigned stops that are not optional."""
+        return self.unassigned
+
+    @property
+    def may_serve_all(self) -> bool:
+        """False if the fleet is clearly too small."""
+        return self.instance.heaviest_served == math.inf
 
     @cached_property
     def beside(self) -> Tour:
@@ -79,7 +96,7 @@ class Plan:
     def objective(self) -> Objective:
         total, longest = int(self.lengths.sum()), int(self.lengths.max(initial=0))
         length = longest if self.instance.fleet.objective == "longest" else total
-        return Objective(self.instance.n - 1 - len(self.stops), length, total)
+        return Objective(self.instance.n - 1 - len(self.stops), 0, length, total)
 
 
 def runs_of(firsts: Indices, sizes: Indices) -> Indices:

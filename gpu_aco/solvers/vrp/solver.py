@@ -17,6 +17,7 @@ from gpu_aco.solvers.common.settings.parameters import Parameters
 from gpu_aco.solvers.vrp import savings
 from gpu_aco.solvers.vrp.cooling import (
     COUNT_ABSENCES_UP_TO,
+    FLEET_MINIMISATION,
     WARM_START,
     AnnealingParameters,
     Cooling,
@@ -26,6 +27,8 @@ from gpu_aco.solvers.vrp.layout import buffers
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.on_device import DeviceState, Outcome
 from gpu_aco.solvers.vrp.plan import Plan
+from gpu_aco.solvers.vrp.rich.build import Build
+from gpu_aco.solvers.vrp.rich.on_device import RichDeviceState
 
 _RUN_BYTES_PER_NODE = 96  # for a run's plans
 
@@ -55,9 +58,12 @@ class VrpSolver(IterativeSolver):
     ) -> int:
         assert isinstance(instance, FleetInstance)
         shapes = buffers(instance, Magnitudes(instance).has_wide_prices, parameters, device)
-        own = total_bytes(savings.buffers(instance.n)) + total_bytes(shapes)
-        own += runs * instance.n * _RUN_BYTES_PER_NODE
-        return instance_bytes(instance) + instance.constraint_bytes + own
+        own = total_bytes(shapes) + runs * instance.n * _RUN_BYTES_PER_NODE
+        if instance.fleet.is_plain:
+            own += total_bytes(savings.buffers(instance.n)) + instance.constraint_bytes
+        else:
+            own += Build(instance.fleet).table_bytes()
+        return instance_bytes(instance) + own
 
     def __init__(
         self,
@@ -69,10 +75,10 @@ class VrpSolver(IterativeSolver):
     ) -> None:
         assert device is not None and isinstance(instance, FleetInstance)
         self._instance, self._seed = instance, parameters.seed
-        magnitudes = Magnitudes(instance)
-        self._device = DeviceState(device, instance, magnitudes, parameters, budget)
-        plan = self._device.first_plan
-        self._worth, leg = worth_of_a_move(parameters), magnitudes.usual_leg(plan)
+        state = DeviceState if instance.fleet.is_plain else RichDeviceState
+        self._device = state(device, instance, Magnitudes(instance), parameters, budget)
+        plan, self.cost_unit = self._device.first_plan, self._device.cost_unit
+        self._worth, leg = worth_of_a_move(parameters), self._device.usual_leg()
         self._cooling = Cooling(plan, leg, parameters.ants * self._worth, budget)
         self._runs = [_Run(run, plan, plan) for run in runs]
         self._under_way: list[Outcome] = []
@@ -114,7 +120,7 @@ class VrpSolver(IterativeSolver):
         """Go back to the first plan, since reheating seldom changes the layout of the routes."""
         first = self._device.first_plan
         for run in self._runs:
-            has_better_start = run.first_progress or len(first.unassigned)
+            has_better_start = run.first_progress or len(first.required) or first.objective.vehicles
             if not has_better_start:
                 run.plan = first
 
@@ -123,13 +129,19 @@ class VrpSolver(IterativeSolver):
 
     def _round(self, run: _Run, iteration: int) -> Outcome:
         def annealing() -> AnnealingParameters:
-            return self._cooling.annealing(self._progress(run), plan)
+            return self._cooling.annealing(self._progress(run), plan, most_vehicles is not None)
 
-        # Absence counters may have made the run give up several stops to assign one.
-        behind = len(run.plan.stops) < len(run.best.stops)
-        plan = run.best if behind and self._progress(run) >= COUNT_ABSENCES_UP_TO else run.plan
         rng = np.random.default_rng([self._seed, run.number, iteration])
-        return self._device.run_round(plan, rng, annealing)
+        progress, best, most_vehicles = self._progress(run), run.best.objective, None
+        # Absence counters may have made the run give up several stops to assign one.
+        is_late = progress >= (
+            FLEET_MINIMISATION if best.vehicles and not best.unassigned else COUNT_ABSENCES_UP_TO
+        )
+        plan = run.best if is_late and run.plan.objective[:2] > best[:2] else run.plan
+        if best.vehicles > 1 and not best.unassigned and not is_late:
+            most_vehicles = best.vehicles - 1
+            plan = _with_fewer_routes(plan, most_vehicles, rng)
+        return self._device.run_round(plan, rng, annealing, most_vehicles)
 
     def _take(self, outcomes: list[Outcome]) -> None:
         for index, (run, outcome) in enumerate(zip(self._runs, outcomes, strict=False)):
@@ -146,7 +158,7 @@ class VrpSolver(IterativeSolver):
         return self._runs[run].best.tour()
 
     def offer(self, run: int, tour: Tour) -> None:
-        own, plan = self._runs[run], Plan.from_tour(self._instance, tour)
+        own, plan = self._runs[run], self._device.plan_of(tour)
         if plan.objective < own.best.objective:
             own.best = own.plan = plan
             self._note_lengths()
@@ -163,7 +175,10 @@ class VrpSolver(IterativeSolver):
         return matrix
 
     def state(self) -> State:
-        plans = np.full((len(self._runs), 2, 2 * self._instance.n), self._instance.depot, np.int32)
+        """Plans are padded with empty routes."""
+        width = (2 if self._instance.fleet.is_plain else 3) * self._instance.n
+        padding = self._runs[0].best.tour()[0]
+        plans = np.full((len(self._runs), 2, width), padding, np.int32)
         for rows, run in zip(plans, self._runs, strict=True):
             for row, tour in zip(rows, (run.plan.tour(), run.best.tour()), strict=True):
                 row[: len(tour)] = tour
@@ -176,9 +191,17 @@ class VrpSolver(IterativeSolver):
 
     def restore(self, state: State) -> None:
         for index, run in enumerate(self._runs):
-            run.plan, run.best = (Plan.from_tour(self._instance, x) for x in state["plans"][index])
+            run.plan, run.best = (self._device.plan_of(x) for x in state["plans"][index])
             run.first_progress, run.progress = state["ages"][index].tolist()
             if self._cooling.follows_the_clock:  # the clock starts again from 0
                 run.first_progress = min(run.progress, WARM_START)
         self._work[:], self.tours_built[:] = state["work"], state["tours_built"]
         self._note_lengths()
+
+
+def _with_fewer_routes(plan: Plan, most: int, rng: np.random.Generator) -> Plan:
+    """Unassigns the stops of some small routes, which absence counters then press into others."""
+    if len(plan.sizes) <= most:
+        return plan
+    ranks = (-plan.sizes * rng.uniform(1, 2, len(plan.sizes))).argsort().argsort()
+    return plan.only(ranks < most)

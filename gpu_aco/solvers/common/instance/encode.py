@@ -11,11 +11,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco.problem import Problem
-from gpu_aco.problem.metrics import METRICS
+from gpu_aco.problem import Problem, arrays
+from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.problem.obstacles import check_obstacles
 from gpu_aco.solvers.common.instance.exact import EXACT_UP_TO
-from gpu_aco.solvers.common.instance.fleet import FleetInstance
+from gpu_aco.solvers.common.instance.fleet import (
+    FleetInstance,
+    longest_arc,
+    own_distances,
+    scaled_up,
+)
 from gpu_aco.solvers.common.instance.geometry import embed
 from gpu_aco.solvers.common.instance.model import Instance, closed
 from gpu_aco.solvers.common.instance.ordering import tree_order
@@ -25,6 +30,7 @@ from gpu_aco.solvers.common.instance.scaling import (
     ROUNDED_UNITS,
     ZERO_COST_SHARE,
     Scale,
+    factor_for,
     scale_matrix,
 )
 from gpu_aco.solvers.common.instance.tables import evened, needs_table, tabulate
@@ -34,6 +40,7 @@ _TABULATE_UP_TO = 2048  # nodes, where a look-up beats the metric
 # Limits on the two shares of `circulation`. Roads are directed themselves, so they pass only the
 # second. Smaller problems gain nothing from being nearly symmetric.
 _MOSTLY_POTENTIALS, _ROAD_CIRCULATION, _ROADS_FROM = 0.1, 0.2, 200
+_LONGEST_FLEET_ARC, _FORBIDDEN_FLEET_ARC = 2**40 - 1, 2**50
 _SECOND_HUB_ARCS = 4  # short arcs added to its own, so that it is not the nearest of every node
 
 
@@ -41,8 +48,11 @@ def encode(
     problem: Problem, merge_twins: bool, check: Callable[[], None], keep_potentials: bool = False
 ) -> Instance:
     """`check` is called between long steps, and may raise to end them."""
-    if problem.matrix is None and not needs_table(problem):
+    distances = own_distances(problem.fleet) if problem.fleet else []
+    if problem.matrix is None and not needs_table(problem) and not distances:
         instance = _from_points(problem, merge_twins and not problem.fleet, check)
+    elif problem.fleet and not problem.fleet.is_plain:
+        instance = _from_profiles(problem, distances, check)
     elif problem.fleet:  # which leaves out what it cannot reach
         instance = _from_matrix(problem, check)
     else:
@@ -75,6 +85,18 @@ def _from_matrix(problem: Problem, check: Callable[[], None]) -> Instance:
     close = partial(closed, n=size, precedences=precedences)
     matrix, scale = scale_matrix(costs, problem.integral, n - problem.open, close, check)
     return Instance(problem, nodes, nodes, hub, scale, matrix, None, None, precedences, is_even)
+
+
+def _from_profiles(
+    problem: Problem, distances: list[Floats], check: Callable[[], None]
+) -> Instance:
+    """One scale serves the problem's costs and the vehicles' own `distances`."""
+    costs = tabulate(problem, check) if problem.matrix is None else problem.matrix
+    is_whole = problem.integral and all(map(arrays.is_whole, distances))
+    factor = factor_for(longest_arc([costs, *distances]), _LONGEST_FLEET_ARC, is_whole)
+    scale = Scale(factor, barred=_FORBIDDEN_FLEET_ARC, forbidden=_FORBIDDEN_FLEET_ARC)
+    nodes = np.arange(problem.dimension, dtype=np.int32)
+    return Instance(problem, nodes, nodes, -1, scale, scaled_up(costs, scale), None, None, None)
 
 
 def _from_atsp(problem: Problem, check: Callable[[], None]) -> Instance:

@@ -7,6 +7,7 @@ limit first gains a part of its allowance, so that a route which fits exactly is
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -20,9 +21,10 @@ from gpu_aco.problem.fleet.timetable import values_at, windows_at
 from gpu_aco.problem.fleet_definition import Fleet, allowance
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.solvers.common.instance.model import Instance, Tour
+from gpu_aco.solvers.common.instance.scaling import Scale
 
 _FILE = "vrp/constraints.cuh"
-_NO_LIMIT: int = constant(_FILE, "NO_LIMIT")
+NO_LIMIT: int = constant(_FILE, "NO_LIMIT")
 _ALLOWED_SHARE = 0.25  # of an allowance; the rest is for the host's own rounding
 
 Whole = NDArray[np.int64]
@@ -30,7 +32,10 @@ Whole = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class FleetInstance(Instance):
-    """Its tours are plans, in which each route begins with the depot. It has no hub or twins."""
+    """Its tours are plans in their flat form. It has no hub or twins.
+
+    What speaks of one depot or capacity is for plain fleets. solvers/vrp/rich/ has the others.
+    """
 
     @property
     def fleet(self) -> Fleet:
@@ -41,9 +46,13 @@ class FleetInstance(Instance):
     def depot(self) -> int:
         return int(self.number_of[self.fleet.depot])
 
-    @property
+    @cached_property
+    def depots(self) -> Tour:
+        return self.number_of[self.fleet.depots]
+
+    @cached_property
     def vehicles(self) -> int:
-        return min(self.fleet.vehicles or self.n, self.n - 1)
+        return min(int(self.fleet.counts.sum()), self.n - len(self.depots))
 
     @property
     def is_reversible(self) -> bool:
@@ -53,10 +62,10 @@ class FleetInstance(Instance):
         return not (self.directed or fleet.time_windows is not None or timed_by_direction)
 
     def encode(self, tour: ArrayLike) -> Tour:
-        return self.number_of[np.asarray(tour, np.int64)]
+        return _renumbered(np.asarray(tour, np.int64), self.number_of)
 
     def decode(self, tour: Tour) -> NDArray[Any]:
-        return self.originals[tour]
+        return _renumbered(tour, self.originals)
 
     @property
     def tour_entries(self) -> int:
@@ -86,14 +95,14 @@ class FleetInstance(Instance):
         """More than the length of any plan."""
         if self.matrix is None:  # no arc is much longer than the way through the depot
             return 2 * int((self.costs(self.depot, np.arange(self.n)) + 2).sum())
-        is_allowed = self.matrix < (self.scale.forbidden or _NO_LIMIT)
+        is_allowed = self.matrix < (self.scale.forbidden or NO_LIMIT)
         longest = self.matrix.max(axis=1, where=is_allowed, initial=0)
         return int(longest.sum()) + self.vehicles * int(longest[self.depot]) + 1
 
     @property
     def dropped_bits(self) -> int:
         """By how much `lengths` shifts a plan with unassigned stops, so that it fits 64 bits."""
-        return (self.n * self.incomplete // _NO_LIMIT).bit_length()
+        return (self.n * self.incomplete // NO_LIMIT).bit_length()
 
     def lengths(self, tours: Tour) -> Whole:
         """What ranks the ants' plans: the objective, plus a penalty for each unassigned stop."""
@@ -137,7 +146,7 @@ class FleetInstance(Instance):
         return {
             **self._loads(),
             **self._times(),
-            "forbidden": self.scale.forbidden or _NO_LIMIT,
+            "forbidden": self.scale.forbidden or NO_LIMIT,
             "depot": self.depot,
             "open": self.problem.open,
             "timed": self.fleet.timed,
@@ -148,12 +157,12 @@ class FleetInstance(Instance):
         fleet, demands = self.fleet, np.zeros(self.n + 1, np.int64)
         if fleet.capacity is None:
             return {"demands": demands, "capacity": 0}
-        unit = _unit_for(fleet.capacity, 16)  # no sum of loads goes far beyond the capacity
+        unit = unit_for(fleet.capacity, 16)  # no sum of loads goes far beyond the capacity
         asked = np.minimum(
             values_at(fleet.demands, self.originals.astype(np.int64)), 2.0 * fleet.capacity
         )
         demands[:-1] = np.ceil(asked / unit)
-        capacity = _limits(np.array(fleet.load_limit), math.inf, unit)
+        capacity = limits_in(np.array(fleet.load_limit), math.inf, unit)
         return {"demands": demands, "capacity": int(capacity)}
 
     def _times(self) -> dict[str, Any]:
@@ -181,8 +190,8 @@ class FleetInstance(Instance):
         limits = np.append(latest, fleet.duration_limit)
         limits[limits > horizon] = math.inf
         beyond = 2 * max(limits.max(where=limits < np.inf, initial=0), earliest.max()) or 1.0
-        unit = _unit_for(beyond, 2 * self.n + 2)
-        due = _limits(limits, limits[-1], unit)
+        unit = unit_for(beyond, 2 * self.n + 2)
+        due = limits_in(limits, limits[-1], unit)
 
         def whole(times: Floats) -> Whole:
             return np.ceil(np.minimum(times, beyond) / unit).astype(np.int64)
@@ -197,12 +206,33 @@ class FleetInstance(Instance):
         }
 
 
-def _unit_for(largest: float, terms: int) -> float:
+def _renumbered(tour: NDArray[Any], numbers: Tour) -> Tour:
+    """The markers of vehicle types stay as they are."""
+    return np.where(tour < len(numbers), numbers.take(tour, mode="clip"), tour).astype(np.int32)
+
+
+def own_distances(fleet: Fleet) -> list[Floats]:
+    """The matrices of distances that vehicle types have, each once."""
+    matrices = (kind.profile.distances for kind in fleet.types if kind.profile)
+    return list({id(matrix): matrix for matrix in matrices if matrix is not None}.values())
+
+
+def longest_arc(matrices: Iterable[NDArray[Any] | None]) -> float:
+    given = (matrix for matrix in matrices if matrix is not None)
+    return float(max((x.max(where=x < np.inf, initial=0) for x in given), default=0))
+
+
+def scaled_up(costs: NDArray[Any], scale: Scale) -> Whole:
+    """A rich fleet's matrix. It is rounded up, since limits and travel times follow from it."""
+    return np.minimum(np.ceil(costs * scale.factor), scale.barred).astype(np.int64)
+
+
+def unit_for(largest: float, terms: int) -> float:
     """A power of two as the unit, in which `terms` times `largest` is far below NO_LIMIT."""
-    return math.ldexp(1.0, math.frexp(largest * terms * 4 / _NO_LIMIT)[1])
+    return math.ldexp(1.0, math.frexp(largest * terms * 4 / NO_LIMIT)[1])
 
 
-def _limits(limits: Floats, max_duration: float, unit: float) -> Whole:
+def limits_in(limits: Floats, max_duration: float, unit: float | Floats) -> Whole:
     """The limits in whole units, each with a part of its allowance.
 
     A later deadline lets a route start later, which shortens its duration. So no deadline gains
@@ -212,4 +242,4 @@ def _limits(limits: Floats, max_duration: float, unit: float) -> Whole:
     scale = np.minimum(finite, max_duration)
     slack = _ALLOWED_SHARE * (allowance(scale) - scale)
     whole = np.floor(finite / unit).astype(np.int64) + np.floor(slack / unit).astype(np.int64)
-    return np.where(limits < np.inf, whole, _NO_LIMIT)
+    return np.where(limits < np.inf, whole, NO_LIMIT)

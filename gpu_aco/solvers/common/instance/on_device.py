@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from gpu_aco.backends.device import Device
-from gpu_aco.backends.launch import Program
+from gpu_aco.backends.launch import Defines, Program
 from gpu_aco.solvers.common.instance.geometry import NORMS, tree_boxes
 from gpu_aco.solvers.common.instance.model import Instance
 
@@ -20,9 +20,11 @@ def cost_build(instance: Instance) -> str:
     )
 
 
-def program_for(device: Device, paths: Iterable[str], instance: Instance) -> Program:
+def program_for(
+    device: Device, paths: Iterable[str], instance: Instance, defines: Defines | None = None
+) -> Program:
     """A program whose scope holds the fields of `Costs` and `Precedences`."""
-    program = Program(device, paths, cost_build(instance))
+    program = Program(device, paths, cost_build(instance), defines)
     geometry = instance.geometry
     boxes = tree_boxes(geometry.points, instance.hub) if geometry else None
     offsets, nodes = instance.precedences.lists() if instance.precedences else (None, None)

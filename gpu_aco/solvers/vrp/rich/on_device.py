@@ -1,0 +1,83 @@
+"""What a rich fleet changes in a round on the device, and its first plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.backends.device import Device
+from gpu_aco.backends.launch import Program
+from gpu_aco.solvers.common.instance.model import Tour
+from gpu_aco.solvers.common.instance.on_device import program_for
+from gpu_aco.solvers.common.settings.budget import Halted
+from gpu_aco.solvers.vrp.cooling import AnnealingParameters
+from gpu_aco.solvers.vrp.decomposition import Decomposer
+from gpu_aco.solvers.vrp.on_device import NEIGHBOURS_FILE, DeviceState
+from gpu_aco.solvers.vrp.plan import Indices, Plan
+from gpu_aco.solvers.vrp.rich.build import FILE, Build
+from gpu_aco.solvers.vrp.rich.decomposition import RichDecomposer
+from gpu_aco.solvers.vrp.rich.plan import RichPlan
+from gpu_aco.solvers.vrp.rich.tables import Tables
+
+_ANNEAL_FILE = "vrp/rich_anneal.cu"
+_GREEDY = AnnealingParameters(0, False)
+_LEAST_GAIN = 0.01  # the share of the unassigned stops that a round of the first plan must insert
+
+
+class RichDeviceState(DeviceState):
+    """Its plans and temperatures are in the unit of `Tables.costs`."""
+
+    def _load(self, device: Device) -> Program:
+        instance, magnitudes = self._instance, self._magnitudes
+        build = Build(instance.fleet)
+        self._tables = tables = Tables(instance, build, magnitudes)
+        self._growth, self._price, self.cost_unit = build.growth, 1, tables.costs.unit
+        wide = {"WIDE_PRICES": 1} if magnitudes.has_wide_prices else {}
+        defines = {_ANNEAL_FILE: build.defines() | wide, FILE: wide}
+        program = program_for(device, [*defines, NEIGHBOURS_FILE], instance, defines)
+        for name, value in tables.scope.items():
+            is_array = isinstance(value, np.ndarray) and value.ndim
+            program.scope[name] = program.constant(value) if is_array else value
+        return program
+
+    def _new_decomposer(self, usual: int, threads: int) -> Decomposer:
+        return RichDecomposer(self._tables, self._magnitudes.remote, usual, threads)
+
+    def _first_plan(self, check: Callable[[], None]) -> Plan:
+        """By cheapest insertion, in regions. A halt keeps the stops that have been inserted."""
+        none = np.zeros(0, np.int32)
+        plan = self._plan(none, none, none, none.astype(np.int64))
+        rng = np.random.default_rng(self._parameters.seed)
+        with suppress(Halted):
+            while left := len(plan.unassigned):
+                plan = self._run(plan, rng, lambda: _GREEDY, steps=1, check=check).best
+                if left - len(plan.unassigned) <= _LEAST_GAIN * left:
+                    break
+            return plan
+        return next((outcome.best for outcome in self.so_far()), plan)
+
+    def usual_leg(self) -> float:
+        plan, rates = self.first_plan, self._tables.rates()
+        assert isinstance(plan, RichPlan)
+        if not len(plan.sizes):  # no stop pays by itself
+            return float(np.median(self._tables.nodes["prize"].clip(0)))
+        return super().usual_leg() * float(np.average(rates[plan.types], weights=plan.sizes))
+
+    def plan_of(self, tour: Tour) -> Plan:
+        """A round with no steps measures the routes."""
+        n, marks = self._instance.n, self._instance.fleet.marks_types
+        begins = tour >= n if marks else tour == self._tables.types["start"][0]
+        sizes = np.diff(np.flatnonzero(begins), append=len(tour)) - 1
+        types = (tour[begins] - n)[sizes > 0] * marks
+        plan = self._plan(tour[~begins], sizes[sizes > 0], types, np.zeros(len(types), np.int64))
+        return self._run(plan, np.random.default_rng(0), lambda: _GREEDY, 0, lambda: None).last
+
+    def _returned(self, stops: Tour, records: NDArray[Any]) -> Plan:
+        return self._plan(stops, records["size"], records["type"], records["cost"])
+
+    def _plan(self, stops: Tour, sizes: Indices, types: Indices, costs: NDArray[np.int64]) -> Plan:
+        return RichPlan(self._instance, stops, sizes, self._tables, types, costs)

@@ -1,0 +1,261 @@
+"""A rich fleet in integers: the host's side of kernels/vrp/rich_fleet.cuh."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.backends.declared import constant, struct
+from gpu_aco.problem.vehicles import CheckedType
+from gpu_aco.solvers.common.instance.fleet import NO_LIMIT, FleetInstance, Whole, scaled_up
+from gpu_aco.solvers.vrp.magnitudes import Magnitudes
+from gpu_aco.solvers.vrp.rich.build import FILE, Build, limits_load
+from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times
+
+NOWHERE: int = constant(FILE, "NOWHERE")
+REQUIRED: int = constant(FILE, "REQUIRED")
+_MOST_COUNT = 2**30
+_VEHICLE_COST = 2**50  # with the objective "vehicles", more than any route's own
+_SAMPLED_NODES = 64
+
+
+class Tables:
+    """Nodes have the instance's numbers. `scope` holds what the kernels take."""
+
+    def __init__(self, instance: FleetInstance, build: Build, magnitudes: Magnitudes) -> None:
+        self.instance, self.build, fleet = instance, build, instance.fleet
+        self._fleet, self._order = fleet, instance.originals
+        longest_arc = magnitudes.costliest / instance.scale.factor
+        self._loads, self._times = Loads(build), Times(build, longest_arc)
+        self.costs = Costs(instance, magnitudes, self._times, longest_arc)
+        self.vehicle_cost = _VEHICLE_COST * (fleet.objective == "vehicles")
+        self.nodes = self._nodes()
+        self.types = np.zeros(len(fleet.types), struct(FILE, "VehicleType"))
+        self.scope: dict[str, Any] = {}
+        self._add_visits()
+        self._add_profiles()
+        self._add_types()
+        self._add_breaks()
+        self._add_kinds()
+        leaving = self.types["leaving"]
+        # A vehicle whose shift misses its depot's window cannot be used.
+        self.counts = fleet.counts * (leaving["ready"] - leaving["busy"] <= leaving["due"])
+        self._add_rest()
+
+    def _nodes(self) -> NDArray[Any]:
+        fleet, number_of = self._fleet, self.instance.number_of
+        nodes = np.zeros(fleet.dimension, struct(FILE, "Node"))
+        prizes, priorities = np.nan_to_num(fleet.prizes), fleet.priorities.astype(np.int64)
+        pickups, deliveries = fleet.pairs.T
+        for values in prizes, priorities:
+            values[pickups] += values[deliveries]
+            values[deliveries] = 0
+        nodes["prize"] = np.where(np.isnan(fleet.prizes), REQUIRED, self.costs.amounts(prizes))
+        nodes["priority"] = priorities
+        nodes["release"] = self._times.amounts(fleet.release_times) * fleet.is_stop
+        nodes["location"] = np.unique(fleet.locations, return_inverse=True)[1]
+        nodes["eligibility"] = fleet.eligibility.classes
+        preferred = fleet.preferred_vehicles
+        nodes["preferred"] = -1 if preferred is None else np.where(fleet.is_stop, preferred, -1)
+        nodes["partner"] = np.where(fleet.partners < 0, -1, number_of[fleet.partners])
+        nodes["open_pairs"][pickups], nodes["open_pairs"][deliveries] = 1, -1
+        nodes["is_backhaul"], nodes["is_depot"] = fleet.backhauls & fleet.is_stop, ~fleet.is_stop
+        return nodes[self._order]
+
+    def _add_visits(self) -> None:
+        """The windows, and the tables of setup and service times. Segments are optimistic."""
+        fleet, times = self._fleet, self._times
+        numbers: dict[tuple[int, int], int] = {}
+        tables: list[Whole] = []
+        for row, kind in zip(self.types, fleet.types, strict=True):
+            setups = fleet.setup_times if kind.setup_times is None else kind.setup_times
+            services = fleet.services if kind.service_times is None else kind.service_times
+            row["visit_times"] = numbers.setdefault((id(setups), id(services)), len(numbers))
+            if len(numbers) > len(tables):
+                tables.append(times.amounts(np.column_stack([setups, services]))[self._order])
+        self._visit_times, self._windows = (
+            np.array(tables),
+            times.windows(fleet.windows[self._order]),
+        )
+        busy = self._visit_times[:, :, 1].min(axis=0)
+        ready = np.maximum(self._windows[:, 0, 0], self.nodes["release"]) + busy
+        segments = np.column_stack([busy, ready, self._windows[:, -1, 1]])
+        self.scope |= {"segments": _bytes(segments), "visit_times": _bytes(self._visit_times)}
+
+    def _add_profiles(self) -> None:
+        """A profile's travel times are those of its fastest type."""
+        instance, times, build = self.instance, self._times, self.build
+        profiles = np.zeros(len(build.profiles), struct(FILE, "Profile"))
+        speeds = np.array([self._fleet.travel(kind)[1] for kind in self._fleet.types])
+        fastest = np.zeros(len(profiles))
+        np.maximum.at(fastest, build.profile_of, speeds)
+        self.types["profile"] = build.profile_of
+        self.types["time_factor"] = fastest[build.profile_of] / speeds
+        profiles["time_per_cost"] = 1 / (instance.scale.factor * fastest * times.unit)
+        distances: list[Whole] = []
+        durations: list[Whole] = []
+        cells = np.ix_(self._order, self._order)
+        for row, profile, speed in zip(profiles, build.profiles, fastest, strict=True):
+            row["distances"] = row["durations"] = -1
+            if profile.distances is not None:
+                row["distances"] = len(distances)
+                distances.append(scaled_up(profile.distances[cells], instance.scale))
+            if profile.durations is not None:
+                row["durations"] = len(durations)
+                durations.append(times.amounts(profile.durations[cells] / speed))
+        self._profiles, self._distances, self._durations = profiles, distances, durations
+        self.scope |= {
+            "profiles": _bytes(profiles),
+            "distances": np.array(distances) if distances else None,
+            "durations": np.array(durations) if durations else None,
+        }
+
+    def _add_types(self) -> None:
+        types, times, costs, rows = self._fleet.types, self._times, self.costs, self.types
+
+        def each(name: str, missing: float = math.inf) -> NDArray[Any]:
+            values = (getattr(kind, name) for kind in types)
+            return np.array([missing if value is None else value for value in values])
+
+        number_of = np.append(self.instance.number_of, NOWHERE)
+        rows["start"], rows["end"] = (number_of[each(name, NOWHERE)] for name in ("start", "end"))
+        self._shifts = times.windows(each("shift"))
+        opens = np.append(self._windows[:, 0, 0], 0)[rows["start"]]
+        closes = np.append(self._windows[:, -1, 1], NO_LIMIT)
+        loading = self._visit_times[rows["visit_times"], rows["start"], 1] * (rows["start"] >= 0)
+        rows["leaving"]["busy"] = loading
+        rows["leaving"]["ready"] = np.maximum(opens, self._shifts[:, 0]) + loading
+        rows["leaving"]["due"] = np.minimum(closes[rows["start"]], self._shifts[:, 1])
+        rows["arriving"]["due"] = np.minimum(closes[rows["end"]], self._shifts[:, 1])
+
+        rows["fixed_cost"] = costs.amounts(each("fixed_cost")) + self.vehicle_cost
+        rows["distance_cost"] = each("distance_cost") * (costs.price / costs.unit)
+        for name in "duration_cost", "driving_cost", "service_cost":
+            rows[name] = each(name) * (times.unit / costs.unit)
+        rows["max_distance"] = costs.distance_limits(each("max_distance"))
+        for name in "max_duration", "max_driving":
+            rows[name] = times.limits(each(name))
+        for name in "max_stops", "max_reloads":
+            rows[name] = np.minimum(each(name), _MOST_COUNT)
+        rows["reloads"] = [len(kind.reloads) for kind in types]
+        rows["first_reload"] = rows["reloads"].cumsum() - rows["reloads"]
+        reloads = [depot for kind in types for depot in kind.reloads]
+        self.scope["reload_depots"] = number_of[[*reloads, NOWHERE]].astype(np.int32)
+
+    def _add_breaks(self) -> None:
+        types, rows = self._fleet.types, self.types
+        rows["breaks"] = [len(kind.breaks) for kind in types]
+        rows["first_break"] = rows["breaks"].cumsum() - rows["breaks"]
+        pauses = [pause for kind in types for pause in kind.breaks]
+        breaks = np.zeros(len(pauses) + 1, struct(FILE, "Break"))
+        breaks["duration"][:-1] = self._times.amounts([pause.duration for pause in pauses])
+        breaks["windows"][:-1] = [len(pause.windows) for pause in pauses]
+        windows = self._windows.reshape(-1, 2)
+        breaks["first_window"] = len(windows) + breaks["windows"].cumsum() - breaks["windows"]
+        own = np.reshape([window for pause in pauses for window in pause.windows], (-1, 2))
+        windows = np.concatenate([windows, self._times.windows(own)])
+        limits = [kind.capacity for kind in types]
+        for row, pause in zip(breaks, pauses, strict=False):
+            row["max_load"] = len(limits) if limits_load(pause.max_load) else -1
+            limits += [pause.max_load] if pause.max_load and row["max_load"] >= 0 else []
+        for kind, row, shift in zip(types, rows, self._shifts.tolist(), strict=True):
+            _set_off_duty(breaks[row["first_break"] :][: row["breaks"]], kind, windows, shift)
+        self.scope |= {"breaks": _bytes(breaks), "windows": _bytes(windows)}
+        self.scope["capacities"] = self._loads.limits(limits)
+
+    def _add_kinds(self) -> None:
+        """Types are of one kind if they differ only in name."""
+        rows, eligible = self.types.copy(), self._fleet.eligibility.table
+        rows["first_reload"] = rows["first_break"] = 0
+        preferred = set(self.nodes["preferred"].tolist())
+        columns, firsts = np.packbits(eligible.T, axis=1), dict[Any, int]()
+        for index, kind in enumerate(self._fleet.types):
+            key = rows[index].item(), kind.capacity, kind.breaks, kind.reloads, kind.shift
+            own = columns[index].tobytes(), index if index in preferred else -1
+            self.types["kind"][index] = firsts.setdefault((key, own), index)
+        self.scope["eligible"] = np.packbits(eligible, axis=1, bitorder="little")
+
+    def _add_rest(self) -> None:
+        fleet, rules = self._fleet, self.build.rules
+        loads = np.stack(
+            [self._loads.amounts(x) for x in (fleet.deliveries, fleet.collections)], -1
+        )
+        directed = self.build.may_be_directed(self.instance)
+        is_even = not directed and all((x == x.T).all() for x in self._durations)
+        is_ordered = fleet.time_windows is not None or bool(fleet.collections.any())
+        is_ordered |= bool(rules & {"RELOADS", "RELEASES", "PAIRS", "SCHEDULES"})
+        self.scope |= {
+            "types": _bytes(self.types),
+            "node_rules": _bytes(self.nodes),
+            "loads": _bytes(loads[self._order]),
+            "demands": None,
+            "constraints": {"directed": directed},
+            "reversible": is_even and not is_ordered,
+            "timed": self.build.timed,
+            "capacity": 0,
+            "max_duration": 0 if self.build.needs_durations else NO_LIMIT,
+            "time_per_cost": 0,
+            "longest_travel": math.ceil(self._times.beyond / self._times.unit),
+            "forbidden": self.instance.scale.forbidden or NO_LIMIT,
+            "depot": 0,
+            "open": False,
+            "reassignment_cost": self.costs.amounts(fleet.reassignment_cost),
+            "dimensions": fleet.load_dimensions,
+            "windows_per_node": fleet.windows.shape[1],
+            "eligible_bytes": self.scope["eligible"].shape[1],
+            "profile_count": len(self._profiles),
+            "terminals": self.build.terminals,
+            "lone_backhauls": fleet.lone_backhauls,
+            "is_mixed": self.types["kind"].any(),
+            "has_schedules": "SCHEDULES" in rules,
+            "has_priorities": "PRIZES" in rules,
+        }
+
+    def rates(self) -> NDArray[np.float64]:
+        """About what each type pays for one unit of the instance's costs."""
+        instance, types = self.instance, self.types
+        sample = np.arange(0, instance.n, instance.n // _SAMPLED_NODES + 1)
+        cells = np.ix_(sample, sample)
+        costs = instance.costs(*cells)
+        is_real = (costs > 0) & (costs < instance.scale.barred)
+
+        def ratio(matrices: list[Whole], index: int, otherwise: float) -> float:
+            if index < 0 or not is_real.any():
+                return otherwise
+            return float(np.median(matrices[index][cells][is_real] / costs[is_real]))
+
+        lengths = np.array([ratio(self._distances, x["distances"], 1) for x in self._profiles])
+        paces = np.array([
+            ratio(self._durations, x["durations"], length * x["time_per_cost"])
+            for x, length in zip(self._profiles, lengths, strict=True)
+        ])  # fmt: skip
+        prices = lengths[types["profile"]] / (instance.scale.factor * self.costs.price)
+        times = paces[types["profile"]] * types["time_factor"]
+        time_costs = types["driving_cost"] + types["duration_cost"]
+        return np.asarray(types["distance_cost"] * prices + time_costs * times)
+
+
+def _set_off_duty(
+    breaks: NDArray[Any], kind: CheckedType, windows: Whole, shift: list[int]
+) -> None:
+    """When a route may start after its first breaks, and must end before its last ones."""
+    start, end = shift
+    own = [windows[x["first_window"] :][: x["windows"]].tolist() for x in breaks]
+    for row, pause, choices in zip(breaks, kind.breaks, own, strict=True):
+        begins = [max(start, opens) for opens, closes in choices if start <= closes]
+        can = begins and pause.max_load is None
+        row["start_after"] = start = (
+            min(begins[0] + int(row["duration"]), NO_LIMIT) if can else NO_LIMIT
+        )
+    for row, pause, choices in zip(breaks[::-1], kind.breaks[::-1], own[::-1], strict=True):
+        latest = end - int(row["duration"])
+        begins = [min(latest, closes) for opens, closes in choices if opens <= latest]
+        row["end_before"] = end = begins[-1] if begins and pause.max_load is None else -1
+
+
+def _bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
+    """A buffer of structs is opaque to the host."""
+    return np.ascontiguousarray(array).view(np.uint8)

@@ -1,0 +1,190 @@
+// The cheapest feasible place in one of a rich fleet's routes: for a stop, for a stop with a new
+// reload beside it, or for a pair.
+//
+// Each place is tested from the cheapest test to the dearest: its detour, its loads, its time
+// segments, and where those do not tell, its schedule.
+#pragma once
+
+#include "rich_route.cuh"
+
+constexpr float ANY_COST = 0x1p60f;
+
+struct Placement {
+    float cost;  // of the best so far, or the most that an insertion may cost
+    int route = -1;
+    Edit edit = {};
+
+    DEVICE bool found() const { return route >= 0; }
+};
+
+// What an insertion adds to the route.
+struct Detour {
+    i64 distance;
+    i64 driving;
+};
+
+struct RichInsertion {
+    const RichRoute& route;
+    const int r;
+    const int stop;
+    const RouteCost& route_cost;
+    const bool allow_infeasible;
+    const int skipped;  // a place
+    Placement& best;
+    const Region& region = route.region;
+    const Arcs& arcs = route.arcs;
+    const VehicleType& type = route.type;
+    const RouteTimes& times = route.times;
+    const Row<u16> list = route.stops;
+    const int edges = route.edges;
+    const bool timed = region.constraints.timed;
+    const bool checks_times = timed && !(allow_infeasible && edges == 1);
+    const float distance_cost = (float)type.distance_cost;
+    float base = edges == 1 ? (float)type.fixed_cost : 0;  // what it costs at any place
+    i64 release = 0;
+
+    DEVICE void search() {
+        const int follower = HAS<PAIRS> ? region.rich_stops[stop].follower : START;
+        if (route.totals[STOP_COUNT] + 1 + (follower != START) > type.max_stops) return;
+        if (edges + 3 + ROW_BLOCK > route.rows.shape.stride) return;
+        count_in(stop);
+        if (follower) count_in(follower);
+        if (follower) return try_pair(follower);
+        try_alone();
+        if (!HAS<RELOADS> || edges == 1 || route.totals[RELOAD_COUNT] >= type.max_reloads) return;
+        for_each_bit(route.vehicle.reloads, [&](int depot) { try_with_reload(depot); });
+    }
+
+    DEVICE void count_in(int added) {
+        const RichStop& own = region.rich_stops[added];
+        if (route.reassigns(own)) base += (float)region.rich.reassignment_cost;
+        if (HAS<TIME_COSTS>) base += (float)type.service_cost * (float)own.service;
+        if (HAS<RELEASES>) release = greater(release, own.release);
+    }
+
+    DEVICE bool may_pay(i64 detour) const {
+        return base + distance_cost * (float)detour < best.cost;
+    }
+    DEVICE bool is_allowed(Price detour) const {
+        return detour < (allow_infeasible ? -FIXED - FORBIDDEN : FORBIDDEN / 2);
+    }
+    DEVICE i64 travel(int from, int to) const { return timed ? arcs.travel(from, to) : 0; }
+    DEVICE i64 old_travel(int p) const { return HAS<TIME_COSTS> && timed ? route.travel(p) : 0; }
+
+    DEVICE Price detour(int p, int added) const {
+        return arcs.inward[added * arcs.size + list[p]] + arcs.price(added, list[p + 1]) -
+               route.prices[p];
+    }
+
+    // Calls step(p) for each edge that the stop's window allows.
+    template <class Step>
+    DEVICE void for_each_place(Step step) const {
+        const TimeSegment& own = region[stop].segment;
+        ROLLED
+        for (int p = checks_times ? times.first_place_after(own.ready, edges) : 0; p < edges; ++p) {
+            if (checks_times && !times.prefix(p).reaches(0, own)) return;
+            step(p);
+        }
+    }
+
+    // Extends a segment by a visit, and returns whether that is on time.
+    DEVICE bool extend(TimeSegment& segment, i64 travel, const TimeSegment& visit) const {
+        const bool kept = !checks_times || segment.reaches(travel, visit);
+        if (timed) segment = segment.then(travel, visit);
+        return kept;
+    }
+    DEVICE TimeSegment prefix(int p) const { return timed ? times.prefix(p) : TimeSegment{}; }
+    DEVICE TimeSegment after(int p) const {
+        return timed ? times.suffix(edges - p - 1) : TimeSegment{};
+    }
+
+    DEVICE void try_alone() const {
+        for_each_place([&](int p) INLINED {
+            const Price added = detour(p, stop);
+            if (!may_pay(added) || !is_allowed(added)) return;
+            if (HAS<LOADS> && !route.loads().fit(p, region.loads(stop))) return;
+            const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
+            TimeSegment whole = prefix(p);
+            if (extend(whole, there, region[stop].segment) && extend(whole, onward, after(p)))
+                offer({stop, p}, {added, there + onward - old_travel(p)}, whole, false);
+        });
+    }
+
+    // The stop ends a trip or begins one.
+    DEVICE void try_with_reload(int depot) const {
+        for_each_place([&](int p) INLINED {
+            if (!is_reload(region, list[p + 1])) try_in_a_row(p, stop, depot, true);
+            if (!is_reload(region, list[p])) try_in_a_row(p, depot, stop, true);
+        });
+    }
+
+    DEVICE void try_in_a_row(int p, int first, int second, bool reloads) const {
+        const Price added = arcs.price(list[p], first) + arcs.price(first, second) +
+                            arcs.price(second, list[p + 1]) - route.prices[p];
+        if (!may_pay(added) || !is_allowed(added)) return;
+        const i64 there = travel(list[p], first), between = travel(first, second),
+                  onward = travel(second, list[p + 1]);
+        TimeSegment whole = prefix(p), loading = region[first].segment;
+        if (HAS<RELEASES> && reloads && second == stop)
+            loading.ready = greater(loading.ready, release + loading.busy);
+        if (extend(whole, there, loading) && extend(whole, between, region[second].segment) &&
+            extend(whole, onward, after(p)))
+            offer({first, p, second, p}, {added, there + between + onward - old_travel(p)}, whole,
+                  reloads);
+    }
+
+    DEVICE void try_pair(int delivery) const {
+        const Load* load = region.loads(stop);
+        const TimeSegment& unloading = region[delivery].segment;
+        for_each_place([&](int p) INLINED {
+            if (!route.loads().carry(p, load)) return;
+            const Price first = detour(p, stop);
+            if (!may_pay(first) && is_allowed(first)) return;
+            TimeSegment so_far = prefix(p);
+            const i64 there = travel(list[p], stop);
+            if (!extend(so_far, there, region[stop].segment)) return;
+            try_in_a_row(p, stop, delivery, false);
+            i64 onward = travel(stop, list[p + 1]);
+            if (!is_allowed(first) || (checks_times && !so_far.reaches(onward, after(p)))) return;
+            const i64 driving = there + onward - old_travel(p);
+            ROLLED
+            for (int q = p + 1; q < edges; onward = travel(list[q], list[q + 1]), ++q) {
+                if (HAS<RELOADS> && region.rich_stops[list[q]].reloads) return;
+                if (!extend(so_far, onward, region[list[q]].segment) ||
+                    !route.loads().carry(q, load))
+                    return;
+                if (timed && !so_far.reaches(0, unloading)) return;
+                const Price second = detour(q, delivery);
+                if (!may_pay((i64)first + second) || !is_allowed(second)) continue;
+                const i64 to = travel(list[q], delivery), from = travel(delivery, list[q + 1]);
+                TimeSegment whole = so_far;
+                if (extend(whole, to, unloading) && extend(whole, from, after(q)))
+                    offer({stop, p, delivery, q},
+                          {(i64)first + second, driving + to + from - old_travel(q)}, whole, false);
+            }
+        });
+    }
+
+    // Keeps an edit that is on time as the best, if it is within all limits and costs least.
+    DEVICE void offer(const Edit& edit, Detour added, const TimeSegment& whole,
+                      bool reloads) const {
+        const i64 duration = timed ? whole.duration() : 0;
+        if (edit.first_place == skipped) return;
+        if (!allow_infeasible && route.totals[DISTANCE] + added.distance > type.max_distance)
+            return;
+        if (checks_times && duration > type.max_duration) return;
+        float cost = base + distance_cost * (float)added.distance;
+        if (HAS<TIME_COSTS>) {
+            if (checks_times && route.totals[DRIVING] + added.driving > type.max_driving) return;
+            cost += (float)type.driving_cost * (float)added.driving +
+                    (float)type.duration_cost * (float)(duration - route.totals[DURATION]);
+        }
+        if (route_cost.weight)
+            cost = (float)(route_cost(route.route.cost + (i64)cost) - route_cost(route.route.cost));
+        if (cost >= best.cost) return;
+        const bool delays_trip = HAS<RELEASES> && release > route.releases[edit.first_place];
+        const bool is_sure = !reloads && !delays_trip && !route.needs_schedule();
+        if (is_sure || (allow_infeasible && edges == 1) || has_schedule(route, edit))
+            best = {cost, r, edit};
+    }
+};

@@ -1,0 +1,76 @@
+// The recreate phase for a rich fleet: it chooses the routes that rich_insertion.cuh searches.
+#pragma once
+
+#include "recreate.cuh"
+#include "rich_insertion.cuh"
+
+struct RichRecreate {
+    Trial& trial;
+    const Attempt attempt;
+    Rng& rng;
+    const Plan& plan = trial.plan;
+    const Region& region = trial.region;
+
+    // Returns whether it found a place. An optional stop may cost its prize times `prize_factor`.
+    DEVICE bool insert(int stop, float prize_factor) const {
+        const bool is_optional = region.is_optional(stop);
+        const float most =
+            is_optional && !attempt.opens
+                ? lesser((float)(region.rich_stops[stop].prize + 1) * prize_factor, ANY_COST)
+                : ANY_COST;
+        const bool has_row = trial.spare_rows() > 0;
+        const u64 unused = has_row ? unused_of_each_kind() : 0;
+        const u64 used = has_row ? ~plan.empty & (bit(region.extent.vehicles) - 1) : 0;
+        const u64 near = attempt.reach == ALL_ROUTES ? used : used & routes_near(plan, stop);
+        u64 among = attempt.opens ? one_of(unused, rng) : 0, tried = 0;
+        Placement best = {most};
+        // It widens the search until it finds a place.
+        for (int turn = !among; turn < 3 && !best.found(); ++turn, tried |= among) {
+            if (turn)
+                among = ~tried & (turn == 1     ? trial.touched | near | unused
+                                  : is_optional ? 0
+                                                : used);
+            best = cheapest(stop, among, {most}, {});
+            if (!attempt.blinks || !best.found()) continue;
+            const Placement next = cheapest(stop, among, {most}, best);
+            if (next.found()) best = next;
+        }
+        if (best.found()) trial.insert(best.route, best.edit);
+        return best.found();
+    }
+
+    DEVICE u64 unused_of_each_kind() const {
+        u64 found = 0, kinds = 0;
+        for_each_bit(trial.unused(), [&](int r) {
+            const u64 kind = bit(region.vehicles[plan[r].vehicle].kind);
+            found |= (u64) !(kinds & kind) << r, kinds |= kind;
+        });
+        return found;
+    }
+
+    OUTLINE Placement cheapest(int stop, u64 among, Placement best, const Placement skipped) const {
+        const i64 demand = region[stop].demand;
+        const RichStop& own = region.rich_stops[stop];
+        const u64 vehicles =
+            own.vehicles &
+            (HAS<PAIRS> && own.follower ? region.rich_stops[own.follower].vehicles : ~0ULL);
+        // The touched routes go first: they have gaps, and a cheap place rules out many others.
+        for (u64 part = among & trial.touched, rest = among & ~part; part | rest;
+             part = rest, rest = 0) {
+            for_each_bit(part, [&](int r) INLINED {
+                const Route& route = trial[r];
+                if (route.residual_capacity < demand || !(vehicles & bit(route.vehicle))) return;
+                const RichRoute rich{trial.rows, route};
+                RichInsertion{rich,
+                              r,
+                              stop,
+                              plan.route_cost,
+                              attempt.allow_infeasible,
+                              r == skipped.route ? skipped.edit.first_place : -1,
+                              best}
+                    .search();
+            });
+        }
+        return best;
+    }
+};

@@ -1,0 +1,210 @@
+// A rich fleet's route: its totals, its cost, and the check that it is feasible.
+//
+// Each rule keeps what it needs in the route's rows: times in route_times.cuh, loads in
+// route_loads.cuh, and sums in the row of totals. Those check an insertion in O(1). Where they may
+// be too optimistic, schedule.cuh has the last word.
+#pragma once
+
+#include "route.cuh"
+#include "route_loads.cuh"
+#include "schedule.cuh"
+
+// The fields that follow those of the times. The loads' come last.
+enum RichField { TOTALS_FIELD, RELEASE_FIELD, RICH_FIELDS };
+// The entries of the row of totals.
+enum Total {
+    DISTANCE,
+    DRIVING,
+    SERVICE,
+    DURATION,
+    STOP_COUNT,
+    RELOAD_COUNT,
+    REASSIGNED,
+    IS_FAULTY,
+    TOTALS
+};
+
+constexpr double COSTLIEST_ROUTE = 0x1p52;
+
+DEVICE bool is_reload(const Region& region, int stop) {
+    return HAS<RELOADS> && region.rich_stops[stop].is_depot;
+}
+
+// The most that a route can deliver in the first load dimension.
+DEVICE i64 capacity_of(const Region& region, const Vehicle& vehicle) {
+    if (HAS<RELOADS> && vehicle.type.reloads) return NO_LIMIT / 2;
+    return *region.rich.capacity(vehicle.number);
+}
+DEVICE i64 capacity_of(const Region& region, const Route& route) {
+    return RICH ? capacity_of(region, region.vehicles[route.vehicle]) : region.constraints.capacity;
+}
+
+struct RichRoute {
+    const Rows& rows;
+    const Route route;
+    const Region& region = rows.region;
+    const Vehicle& vehicle = region.vehicles[route.vehicle];
+    const VehicleType& type = vehicle.type;
+    const Arcs arcs = region.arcs(vehicle);
+    const int edges = route.edges;
+    const Row<u16> stops = rows.stops(route.row);
+    const Row<Price> prices = rows.prices(route.row);
+    const RouteTimes times = rows.route_times(route.row);
+    const Row<i64> totals = field(TOTALS_FIELD);
+    const Row<i64> releases = field(RELEASE_FIELD);  // of the trip of each edge
+
+    DEVICE Row<i64> field(int field) const {
+        return rows.field(route.row, rows.shape.time_fields + field);
+    }
+
+    DEVICE RouteLoads loads() const {
+        return {field(HAS<LOADS> ? RICH_FIELDS : 0), times.apart, region.rich.dimensions,
+                region.rich.capacity(vehicle.number)};
+    }
+
+    // These three make it a `Path` for RouteTimes.
+    DEVICE TimeSegment start() const { return released(type.leaving, 0); }
+    DEVICE i64 travel(int p) const { return edges > 1 ? arcs.travel(stops[p], stops[p + 1]) : 0; }
+    DEVICE TimeSegment visit(int p) const {
+        if (p == edges) return type.arriving;
+        const Stop& stop = region[stops[p]];
+        return is_reload(region, stops[p]) && !stop.hidden ? released(stop.segment, p)
+                                                           : stop.segment;
+    }
+
+    DEVICE TimeSegment released(const TimeSegment& loading, int p) const {
+        if (!HAS<RELEASES>) return loading;
+        return {loading.busy, greater(loading.ready, releases[p] + loading.busy), loading.due};
+    }
+
+    DEVICE i64 cost() const {
+        if (edges == 1) return 0;
+        double sum = type.distance_cost * (double)totals[DISTANCE];
+        if (HAS<TIME_COSTS>) {
+            sum += type.driving_cost * (double)totals[DRIVING] +
+                   type.duration_cost * (double)totals[DURATION];
+            sum += type.service_cost * (double)totals[SERVICE];
+        }
+        return type.fixed_cost + (i64)lesser(sum, COSTLIEST_ROUTE) +
+               totals[REASSIGNED] * region.rich.reassignment_cost;
+    }
+
+    DEVICE bool reassigns(const RichStop& stop) const {
+        return stop.preferred >= 0 && stop.preferred != vehicle.number;
+    }
+
+    // Fills in the rows from the stops. The cost may be too low until the route is settled.
+    DEVICE Route measured() const {
+        const bool timed = region.constraints.timed;
+        i64 distance = prices[0] = edges > 1 ? arcs.price(stops[0], stops[1]) : 0;
+        i64 driving = HAS<TIME_COSTS> && timed ? travel(0) : 0, service = 0, demand = 0;
+        int count = 0, reloads = 0, reassigned = 0;
+        bool kept = prices[0] != FORBIDDEN;
+        u64 vehicles = bit(route.vehicle);
+        ROLLED
+        for (int p = 1; p < edges; ++p) {
+            const Stop& stop = region[stops[p]];
+            const RichStop& more = region.rich_stops[stops[p]];
+            const Price price = prices[p] = arcs.price(stops[p], stops[p + 1]);
+            distance += price + stop.hidden, demand += stop.demand, count += more.count;
+            reassigned += more.reassigned + reassigns(more);
+            kept &= price != FORBIDDEN, vehicles &= more.vehicles;
+            if (HAS<RELOADS>) reloads += more.reloads;
+            if (HAS<TIME_COSTS> && timed)
+                driving += travel(p) + more.driving, service += more.service;
+        }
+        const i64 residual =
+            capacity_of(region, vehicle) - (HAS<RELOADS> && type.reloads ? 0 : demand);
+        kept &= vehicles && residual >= 0 && distance <= type.max_distance &&
+                count <= type.max_stops && reloads <= type.max_reloads &&
+                driving <= type.max_driving;
+        if (HAS<LOADS>) kept &= loads().set(region, stops, edges);
+        if (HAS<RELEASES>) kept &= set_releases();
+        if (timed) times.set(*this, edges, 0, edges);
+        totals[DISTANCE] = distance, totals[DRIVING] = driving, totals[SERVICE] = service;
+        totals[DURATION] = timed && edges > 1 ? times.prefix(edges).duration() : 0;
+        totals[STOP_COUNT] = count, totals[RELOAD_COUNT] = reloads, totals[REASSIGNED] = reassigned;
+        totals[IS_FAULTY] = !kept;
+        return {residual, cost(), route.row, route.edges, route.vehicle};
+    }
+
+    // Returns whether each trip is released before its depot closes.
+    DEVICE bool set_releases() const {
+        bool kept = true;
+        for (int first = 0, end; first < edges; first = end) {
+            i64 release = 0;
+            for (end = first + 1; end < edges; ++end) {
+                const RichStop& stop = region.rich_stops[stops[end]];
+                if (HAS<RELOADS> && stop.reloads) break;
+                release = greater(release, stop.release);
+            }
+            for (int p = first; p < end; ++p) releases[p] = release;
+            const Stop& depot = region[stops[first]];
+            kept &= depot.hidden || release <= (first ? depot.segment : type.leaving).due;
+        }
+        return kept;
+    }
+
+    DEVICE bool seems_feasible() const {
+        return edges == 1 ||
+               (!totals[IS_FAULTY] &&
+                (!region.constraints.timed || times.are_kept(*this, edges, type.max_duration)));
+    }
+
+    // Whether the rows may be too optimistic.
+    DEVICE bool needs_schedule() const {
+        return (HAS<SCHEDULES> && region.rich.has_schedules) ||
+               ((HAS<LOADS> || HAS<RELEASES>)&&region.extent.hides &&
+                !region.constraints.reversible);
+    }
+};
+
+struct Timing {
+    i64 duration;  // NO_LIMIT if the route is infeasible
+    i64 service;
+};
+
+OUTLINE Timing timing_of(const RichRoute& route, const Edit& edit, i64 enough) {
+    const Visits visits{route.region, route.arcs, route.stops, edit, route.edges + edit.added()};
+    Schedule schedule{visits, route.vehicle};
+    return {schedule.least_duration(enough), schedule.service};
+}
+
+DEVICE bool has_schedule(const RichRoute& route, const Edit& edit) {
+    const i64 limit = lesser(route.type.max_duration, NO_LIMIT - 1);
+    return timing_of(route, edit, limit).duration <= limit;
+}
+
+OUTLINE Route measured(const Rows& rows, const Route& route) {
+    return RichRoute{rows, route}.measured();
+}
+
+OUTLINE bool seems_feasible(const Rows& rows, const Route& route) {
+    return RichRoute{rows, route}.seems_feasible();
+}
+
+// Makes a measured route's cost exact, and returns whether it is feasible.
+DEVICE bool settle(const Rows& rows, Route& route) {
+    if (!seems_feasible(rows, route)) return false;
+    const RichRoute rich{rows, route};
+    if (route.edges == 1 || !rich.needs_schedule()) return true;
+    const VehicleType& type = rich.type;
+    const i64 limit = lesser(type.max_duration, NO_LIMIT - 1), least = rich.totals[DURATION];
+    const Timing timing = timing_of(rich, {}, type.duration_cost > 0 ? least : limit);
+    if (timing.duration > limit) return false;
+    if (!HAS<TIME_COSTS>) return true;
+    route.cost += (i64)(type.duration_cost * (double)(timing.duration - least) +
+                        type.service_cost * (double)(timing.service - rich.totals[SERVICE]));
+    return true;
+}
+
+// Copies a route's fields into another row.
+template <class Team>
+DEVICE void copy_fields(Team team, const Rows& rows, int row, const Route& route) {
+    const int count = greater(route.edges + 1, (int)TOTALS);
+    ROLLED
+    for (int f = 0; f < rows.shape.fields; ++f) {
+        const Row<i64> from = rows.field(route.row, f), to = rows.field(row, f);
+        for (int p = team.lane(); p < count; p += team.size()) to[p] = from[p];
+    }
+}
