@@ -28,6 +28,7 @@ from benchmarks import (
     small,
     start,
     sweeps,
+    vroom,
 )
 from benchmarks.bench import DOCS, Bench, solve, write_section
 from gpu_aco.backends.host import processor_name
@@ -55,6 +56,9 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         hard_fleets.shared_addresses,
         hard_fleets.remote_stops,
         fleet_batch.fleet_batch,
+        vroom.vroom_200,
+        vroom.vroom_1000,
+        vroom.vroom_warm,
         small.small_solve,
         small.small_batches,
         small.small_optima,
@@ -81,6 +85,7 @@ _ONE_SEED = (
     "large_long", "fleet_huge", "fleet_threads", "small_solve", "small_batches", "small_optima",
     "small_memory", "live_sizes", "live_memory", "reading", "network", "setup", "bound",
     "agreement", "acotsp_agreement", "shared_addresses", "fleet_batch", "limits",
+    "vroom_1000",
 )  # fmt: skip
 _OWN_SEEDS = {"ablation": default.ABLATION_SEEDS, "dynamic": dynamic.SEEDS}
 

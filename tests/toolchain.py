@@ -17,7 +17,18 @@ import pytest
 from gpu_aco.backends.compiler import compiler_command, find_zig
 from gpu_aco.errors import BackendError
 
-TOOLS = {"chromium", "clang", "cupy", "gerbonara", "nvrtc", "osrm", "qemu", "vpype", "zig"}
+TOOLS = {
+    "chromium",
+    "clang",
+    "cupy",
+    "gerbonara",
+    "nvrtc",
+    "osrm",
+    "pyvroom",
+    "qemu",
+    "vpype",
+    "zig",
+}
 ARM_ROOT = Path("/usr/aarch64-linux-gnu")
 
 
@@ -70,6 +81,12 @@ def osrm() -> Path:
     if (package := find_spec("osrm")) is None:
         missing('OSRM is not installed: run pip install ".[roads]" with Python 3.12 or later')
     return Path(package.origin).parent
+
+
+@pytest.fixture(scope="session")
+def pyvroom() -> None:
+    if find_spec("vroom") is None:
+        missing("VROOM is not installed: run pip install pyvroom")
 
 
 @pytest.fixture(scope="session")

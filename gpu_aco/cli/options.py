@@ -22,8 +22,8 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="Points, places, costs or edges: TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, "
-        "JSON, GeoJSON, GPX or KML. Or a drill file or an SVG drawing. "
+        help="Points, places, costs or edges: TSPLIB, VRPLIB, Solomon's, VROOM's, text, .xlsx, "
+        ".npy, JSON, GeoJSON, GPX or KML. Or a drill file or an SVG drawing. "
         "It may be gzipped, and - is standard input.",
     ),
 ]

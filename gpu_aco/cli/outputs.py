@@ -53,40 +53,50 @@ class Outputs:
     files: list[str]
     figures: Figures
     as_json: bool
+    format: str | None  # "vroom" makes VROOM's reply of all that is JSON
 
     def check(self, problem: Problem) -> None:
         from gpu_aco.io.output import check_format
 
         if self.as_json and STANDARD in self.files:
             raise InputError("--json and --output - cannot share standard output")
+        if self.format is not None:
+            from gpu_aco.io import vroom
+
+            if self.format != "vroom":
+                raise InputError("--format takes only vroom: a file's name picks any other format")
+            vroom.origin_for_reply(problem)
         self.figures.prepare(problem)
         for path in self.files:
             check_format(path, problem)
         if not self.files and not self.as_json and problem.strokes:
             warn("only the travel will be shown: add --output FILE to keep the new order")
-        elif not self.files and not self.as_json and not _fits_screen(problem):
+        elif not (self.files or self.as_json or self.format) and not _fits_screen(problem):
             warn("the tour will be too long to show here: add --output FILE to keep it")
 
     def deliver(self, result: Result) -> bool:
         """Write everything that can be written, and say whether that was all of it."""
-        from gpu_aco.io.output import format_tour, write_result
+        from gpu_aco.io.output import format_tour, may_hold_reply, write_result
 
         files = [path for path in self.files if path != STANDARD]
-        saved = [_attempt(partial(write_result, path, result)) for path in files]
+        replies = [path for path in files if self.format and may_hold_reply(path, result.problem)]
+        saved = [_attempt(partial(write_result, path, result, path in replies)) for path in files]
         rescue = bool(files) and not any(saved)
         if rescue:
             warn("the tour goes to standard output instead")
-        shown = _attempt(partial(self._show, result, rescue))
+        shown = _attempt(partial(self._show, result, rescue, bool(replies)))
         if not shown and not any(saved):
             _attempt(lambda: say(format_tour(result.problem, result.tour), aside=True))
         # Last, since it is slow and `docker stop` does not wait long.
         drawn = [_attempt(partial(self.figures.save, kind, result)) for kind in self.figures.paths]
         return all(saved) and shown and all(drawn)
 
-    def _show(self, result: Result, rescue: bool) -> None:
-        from gpu_aco.io.output import format_tour, result_object, to_json
+    def _show(self, result: Result, rescue: bool, replied: bool) -> None:
+        from gpu_aco.io.output import format_tour, result_object, to_bytes, to_json
 
-        if self.as_json:
+        if self.format and (self.as_json or rescue or STANDARD in self.files or not replied):
+            say(to_bytes(result.problem, result.tour, self.format, result=result).decode())
+        elif self.as_json:
             say(to_json(result_object(result)))
         elif rescue or STANDARD in self.files:
             say(format_tour(result.problem, result.tour))

@@ -29,6 +29,7 @@ _FORMATS = ".tour, .sol, .json, .csv, .html, .geojson, .gpx, .kml, .drl or .svg"
 _OUTPUT = {
     "output": Option(list[str], "FILE", f"Save the tour: {_FORMATS}. Repeatable.", "--output -o"),
     **shared.JSON,
+    "format": Option(str, "NAME", "vroom: answer a request in VROOM's format with its reply."),
     "plot": Option(str, "FILE", "Draw the tour: .png, .svg or .pdf."),
     "plot_history": Option(str, "FILE", "Draw the best run's progress."),
     "plot_convergence": Option(str, "FILE", "Draw the runs' mean progress."),
@@ -80,9 +81,9 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     """Find a short tour, or routes for a fleet. Ctrl-C stops early, and keeps the best so far."""
     from gpu_aco.problem.numbering import numbered
 
-    figures, time_limit = Figures(options), options["time_limit"]
+    figures = Figures(options)
     files = [STANDARD if path == "/dev/stdout" else path for path in options["output"] or []]
-    outputs = Outputs(files, figures, options["json"])
+    outputs = Outputs(files, figures, options["json"], options["format"])
     check_paths(
         [file, options["roads"], options["initial_tour"], options["previous"]],
         [*outputs.files, *figures.paths.values(), options["checkpoint"]],
@@ -90,7 +91,8 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     problem = inputs.read_problem(file, options)
     inputs.tell_notes(problem)  # now, so that nobody waits for the wrong search
     outputs.check(problem)
-    settings = given(options, _FOR_SEARCH)
+    settings = _asked_in_file(problem, options) | given(options, _FOR_SEARCH)
+    time_limit = settings.get("time_limit")
     if options["initial_tour"] is not None:
         settings["initial_tour"] = gpu_aco.read_tour(options["initial_tour"], problem)
     if options["previous"] is not None:
@@ -114,6 +116,20 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     if result.stop_reason == "interrupted":
         raise typer.Exit(INTERRUPTED)
     summary.require_every_stop(problem, result.left_out)
+
+
+def _asked_in_file(problem: "gpu_aco.Problem", options: dict[str, Any]) -> dict[str, Any]:
+    """A request in VROOM's format may have a time limit and a start."""
+    from gpu_aco.problem.definition import request_of
+
+    if not request_of(problem):
+        return {}
+    from gpu_aco.io import vroom
+
+    settings = vroom.settings_of(problem)
+    if options["previous"] is not None:
+        settings.pop("initial_tour", None)
+    return settings
 
 
 def _search_for(options: dict[str, Any]) -> Callable[..., "gpu_aco.Result"]:

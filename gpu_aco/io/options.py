@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.tables.options import TableOptions
 
+A_REQUEST = "a request in VROOM's format"
 POINTS_OR_MATRIX = "this could be points or a cost matrix: say --table=points or --table=matrix"
 FOR_COSTS = ("cost", "missing", "symmetric")
 FOR_TABLES = ("table", "columns", "label", "decimal")
@@ -19,6 +21,7 @@ class Options(TableOptions):
     missing: float | str | None  # a number, or a table's word such as "n/a"
     symmetric: bool | None
     rounding: str | None = None
+    roads: Any = None  # as `load` takes them
     stops: Problem | None = None  # those whose `roads` this file is
     flip: bool | None = None
     home: str | Sequence[float] | None = None

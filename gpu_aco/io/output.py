@@ -15,7 +15,7 @@ from gpu_aco.io.suffixes import check_suffix
 from gpu_aco.io.toolpaths import output as toolpaths
 from gpu_aco.io.tsplib import format_file
 from gpu_aco.problem import Problem, digests
-from gpu_aco.problem.definition import network_of
+from gpu_aco.problem.definition import network_of, request_of
 from gpu_aco.problem.fleet import plans
 from gpu_aco.problem.walks import walk_of
 from gpu_aco.result import Result, method_name
@@ -34,18 +34,25 @@ def write_tour(path: FilePath, problem: Problem, tour: Sequence[int]) -> None:
     The name picks the format: .json, .csv, .tsv, .geojson, .gpx, .kml, .html, or else a TSPLIB
     tour, and for a fleet a VRPLIB solution. A further .gz compresses it.
     """
-    _write(path, problem, tour, None)
+    _write_bytes(path, _content(check_format(path, problem), problem, tour, None))
 
 
-def write_result(path: FilePath, result: Result) -> None:
+def write_result(path: FilePath, result: Result, as_reply: bool = False) -> None:
     """As `write_tour`, but JSON holds the whole result, and a page its history."""
-    _write(path, result.problem, result.tour, result)
+    suffix = ".vroom" if as_reply else check_format(path, result.problem)
+    _write_bytes(path, _content(suffix, result.problem, result.tour, result))
+
+
+def may_hold_reply(path: FilePath, problem: Problem) -> bool:
+    """Whether this name promises JSON, or nothing."""
+    return (suffix := check_format(path, problem)) == ".json" or suffix not in _SUFFIXES
 
 
 def to_bytes(
     problem: Problem, tour: Sequence[int], format: str, *, result: Result | None = None
 ) -> bytes:
-    """What `write_tour` would write. The format is a suffix without its dot, such as "csv".
+    """What `write_tour` would write. The format is a suffix without its dot, such as "csv",
+    or "vroom" for the reply to a request in VROOM's format.
 
     With the tour's `result`, JSON holds the whole result, and a page its history.
     """
@@ -59,11 +66,12 @@ def formats_for(problem: Problem) -> list[str]:
     if problem.strokes:
         return [suffix[1:] for suffix in toolpaths.suffixes_for(problem)]
     has_places = problem.places is not None
-    return [suffix[1:] for suffix in _SUFFIXES if has_places or suffix not in _FOR_PLACES]
+    names = [suffix[1:] for suffix in _SUFFIXES if has_places or suffix not in _FOR_PLACES]
+    if request_of(problem):
+        from gpu_aco.io import vroom
 
-
-def _write(path: FilePath, problem: Problem, tour: Sequence[int], result: Result | None) -> None:
-    _write_bytes(path, _content(check_format(path, problem), problem, tour, result))
+        names += ["vroom"] * bool(vroom.origin_of(problem))
+    return names
 
 
 def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result | None) -> bytes:
@@ -76,6 +84,10 @@ def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result 
         tour = problem.canonical(tour)
     if suffix == ".json":
         text = to_json(result_object(result) if result else tour_object(problem, tour))
+    elif suffix == ".vroom":
+        from gpu_aco.io import vroom
+
+        text = to_json(vroom.reply(problem, tour, result.seconds if result else 0))
     elif suffix in (".csv", ".tsv"):
         text = format_table(routes_of(problem, tour), "," if suffix == ".csv" else "\t")
     elif suffix == ".html":

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gpu_aco.errors import InputError, not_one_of
 from gpu_aco.io import costs, files, formats, npy, tsplib
-from gpu_aco.io.options import Options
+from gpu_aco.io.options import A_REQUEST, Options
 from gpu_aco.io.text import decode_or_guess, warn_of_garbled_names
 from gpu_aco.problem import Problem
-from gpu_aco.problem.definition import details_of
+from gpu_aco.problem.definition import details_of, request_of
 from gpu_aco.problem.metrics import metric_named
 from gpu_aco.problem.travel import refuse_strokes
 
@@ -41,9 +42,9 @@ def load(
 ) -> Problem:
     """Read points, places, costs, a network or a vehicle routing problem.
 
-    The file is TSPLIB, VRPLIB, Solomon's, text, .xlsx, .npy, JSON, GPX or KML. It may be gzipped,
-    "-" is standard input, and bytes are the file's content. Warnings about it are in the problem's
-    `notes`. Most files need none of the options:
+    The file is TSPLIB, VRPLIB, Solomon's, VROOM's, text, .xlsx, .npy, JSON, GPX or KML. It may be
+    gzipped, "-" is standard input, and bytes are the file's content. Warnings about it are in the
+    problem's `notes`. Most files need none of the options:
 
     table: "points", "matrix" or "edges".
     columns: the coordinates, or from, to and cost, by heading or by position from 1.
@@ -70,25 +71,8 @@ def load(
     if cost not in (None, "durations", "distances"):
         raise not_one_of("--cost", cost, ("durations", "distances"))
     costs.metric_of(rounding, metric)  # refuse a bad combination before a long read
-    if roads is not None:
-        from gpu_aco.io.roads import Roads, names_roads, open_roads
-        from gpu_aco.io.roads.join import on_roads, on_streets
-
-        if metric or rounding:
-            raise InputError("--roads has the costs, so --metric and --rounding do not apply")
-        stops = load(
-            path, table=table, columns=columns, label=label, decimal=decimal, encoding=encoding,
-            sheet=sheet, flip=flip, home=home,
-        )  # fmt: skip
-        refuse_strokes(stops, "--roads")
-        if isinstance(roads, Roads) or names_roads(roads):
-            if revisit or missing is not None or symmetric is not None:
-                raise InputError("--missing, --symmetric and --revisit apply only to a saved table")
-            return on_streets(stops, roads if isinstance(roads, Roads) else open_roads(roads), cost)
-        of_roads = Options(
-            None, None, None, None, None, None, cost, missing, symmetric, stops=stops
-        )
-        return on_roads(stops, _load(roads, None, of_roads, revisit))
+    if roads is not None and (metric or rounding):
+        raise InputError("--roads has the costs, so --metric and --rounding do not apply")
     options = Options(
         table,
         columns.split(",") if isinstance(columns, str) else columns,
@@ -100,19 +84,41 @@ def load(
         missing,
         symmetric,
         rounding,
+        roads=roads,
         flip=flip,
         home=home,
     )
-    return _load(path, encoding, options, revisit)
+    if roads is None:
+        return _load(path, encoding, options, revisit)
+    from gpu_aco.io.roads import Roads, names_roads, open_roads
+    from gpu_aco.io.roads.join import on_roads, on_streets
+
+    stops = _load(path, encoding, replace(options, cost=None, missing=None, symmetric=None))
+    refuse_strokes(stops, "--roads")
+    if isinstance(roads, Roads) or names_roads(roads):
+        if revisit or missing is not None or symmetric is not None:
+            raise InputError("--missing, --symmetric and --revisit apply only to a saved table")
+        if request_of(stops):  # its reader has asked the roads
+            options.refuse(A_REQUEST, "cost")
+            return stops
+        return on_streets(stops, roads if isinstance(roads, Roads) else open_roads(roads), cost)
+    of_roads = Options(None, None, None, None, None, None, cost, missing, symmetric, stops=stops)
+    return on_roads(stops, _load(roads, None, of_roads, revisit))
 
 
-def _load(path: files.Source, encoding: str | None, options: Options, revisit: bool) -> Problem:
+def _load(
+    path: files.Source, encoding: str | None, options: Options, revisit: bool = False
+) -> Problem:
     with files.reading(path):
         problem = _read(path, files.name_of(path), encoding, options)
         if revisit:
             refuse_strokes(problem, "--revisit")
         if not problem.strokes and (options.flip is not None or options.home is not None):
             raise InputError("--flip and --home apply only to strokes, and to holes with tools")
+        if request_of(problem):
+            if revisit:
+                raise InputError(f"--revisit does not apply to {A_REQUEST}")
+            return problem
         if problem.labels and details_of(problem) is None:
             from gpu_aco.io.tables.details import StopDetails
 
@@ -168,4 +174,12 @@ def _read_text(text: str, name: str, options: Options) -> Problem:
         return read_problem(delimited.from_text(text), name, options)
     from gpu_aco.io import documents
 
-    return (documents.read_json if found == "json" else documents.read_xml)(text, name, options)
+    if found == "xml":
+        return documents.read_xml(text, name, options)
+    from gpu_aco.io import vroom
+    from gpu_aco.io.documents import json_text
+
+    content = json_text.parse(text)
+    if vroom.is_request(content):
+        return vroom.read_problem(content, name, options)
+    return documents.read_json(content, name, options)

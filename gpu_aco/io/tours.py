@@ -47,6 +47,8 @@ def tour_in(text: str, problem: Problem) -> list[int]:
             nodes = _nodes_of_strokes(text, problem)
         elif solutions.is_solution(text):
             nodes = solutions.read_plan(text, problem)
+        elif (steps := _plan_in_reply(text, problem)) is not None:
+            nodes = steps
         elif problem.fleet:
             nodes = _nodes_of_plan(numbers_in(text), problem)
         else:
@@ -63,6 +65,19 @@ def _nodes_of_strokes(text: str, problem: Problem) -> Nodes:
     if text.lstrip().startswith("{"):
         return numbers_in(text) - 1
     return np.array(matching_tour(problem, load(text.encode())))
+
+
+def _plan_in_reply(text: str, problem: Problem) -> Nodes | None:
+    """None unless the text is VROOM's reply."""
+    if not (problem.fleet and text.lstrip().startswith("{")):
+        return None
+    from gpu_aco.io import vroom
+    from gpu_aco.io.documents import json_text
+
+    content = json_text.parse(text)
+    return (
+        np.array(vroom.read_reply(content, problem), np.int64) if vroom.is_reply(content) else None
+    )
 
 
 def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:

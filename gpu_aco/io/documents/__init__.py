@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.documents import engines, geojson, gpx, json_text, kml, lists, routing, xml_text
+from gpu_aco.io.documents import engines, geojson, gpx, kml, lists, routing, xml_text
 from gpu_aco.io.documents.sites import Sites, from_sites
 from gpu_aco.io.formats import AS_EDGES, AS_PLACES, foreign
 from gpu_aco.io.options import Options
@@ -13,12 +13,11 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.view.page import DATA
 
 _A_TOUR = "this is a tour, not a problem"
-_AS_ROWS = "give its costs as nested lists"
 _FOREIGN_JSON = {  # keyed by a top-level key of the JSON
     "arcs": ("TopoJSON", AS_PLACES),
     "spatialReference": ("Esri JSON", AS_PLACES),
     "osm3s": ("an Overpass response", AS_PLACES),
-    "vehicles": ("a vehicle routing request", _AS_ROWS),
+    "vehicles": ("a vehicle routing request with no jobs", "write it in VROOM's format"),
     "routes": ("a routing engine's route", "ask the engine for a table or a matrix"),
     "trip": ("a routing engine's route", "ask the engine for a table or a matrix"),
     "multigraph": ("a NetworkX graph in JSON", "load it, and use Problem.from_graph"),
@@ -34,8 +33,7 @@ _FOREIGN_XML = {  # keyed by the root element
 }
 
 
-def read_json(text: str, name: str, options: Options) -> Problem:
-    content = json_text.parse(text)
+def read_json(content: Any, name: str, options: Options) -> Problem:
     if geojson.is_geojson(content):
         sites = geojson.read_sites(content, options.label)
         return lists.with_properties(from_sites(sites, name, options), sites.properties)

@@ -51,10 +51,10 @@ class Fields:
                 hint = did_you_mean(key, self._asked)
                 raise self.error(f"the key {quoted(key)} is not supported{hint}")
 
-    def identify(self, kind: str) -> int:
+    def identify(self, kind: str, key: str = "id") -> int:
         """The object's id, by which errors name it from now on."""
-        if (number := self.optional_whole("id", _LARGEST_ID)) is None:
-            raise self.wrong("id", "a whole number")
+        if (number := self.optional_whole(key, _LARGEST_ID)) is None:
+            raise self.wrong(key, "a whole number")
         self.name = f"{kind} {number}"
         return number
 

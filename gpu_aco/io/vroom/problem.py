@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
+from gpu_aco.io.options import A_REQUEST, FOR_COSTS, FOR_TABLES, Options
+from gpu_aco.io.vroom.reader import read_request
 from gpu_aco.io.vroom.request import METRES_PER_KM, SECONDS_PER_HOUR, Request, Vehicle
 from gpu_aco.io.vroom.travel import Travel, distance_key, travel_of
 from gpu_aco.problem import Problem
@@ -27,12 +30,39 @@ class Origin(NamedTuple):
     """What a problem keeps for its reply."""
 
     request: Request
+    types: tuple[VehicleType, ...]
     distances: dict[str, NDArray[Any]]  # between the nodes, by profile, if they are known
     priced: frozenset[str]  # the profiles that have a matrix of costs
 
 
 def origin_of(problem: Problem) -> Origin | None:
-    return origin if isinstance(origin := request_of(problem), Origin) else None
+    """None if the problem is not a request's, or has been given other vehicles since."""
+    origin, fleet = request_of(problem), problem.fleet
+    if (
+        isinstance(origin, Origin)
+        and fleet
+        and fleet.given_types is origin.types
+        and not fleet.open
+    ):
+        return origin
+    return None
+
+
+def origin_for_reply(problem: Problem) -> Origin:
+    if (origin := origin_of(problem)) is None:
+        raise InputError(f"VROOM's reply needs {A_REQUEST}, with its own vehicles")
+    return origin
+
+
+def read_problem(content: dict[str, Any], name: str, options: Options) -> Problem:
+    """For `load`."""
+    options.refuse(A_REQUEST, *FOR_TABLES, *FOR_COSTS, "metric", "rounding")
+    request, roads = read_request(content), options.roads
+    if isinstance(roads, str | os.PathLike):
+        from gpu_aco.io.roads import open_roads
+
+        roads = open_roads(roads)
+    return problem_of(request, roads, name)
 
 
 def problem_of(request: Request, roads: Roads | None = None, name: str = "request") -> Problem:
@@ -52,15 +82,16 @@ def problem_of(request: Request, roads: Roads | None = None, name: str = "reques
         from gpu_aco.io.roads.source import Streets
 
         problem = replace(problem, roads=Streets(roads, travel.places))
-    matrices = travel.matrices.items()
+    parts = {"vehicles": types.types, "time_unit": "s", **_rules_of_stops(request)}
+    parts |= {} if types.durations is None else {"durations": types.durations}
+    fleet, matrices = changed_fleet(problem, parts)[0], travel.matrices.items()
     origin = Origin(
         replace(request, matrices={}),
+        fleet.given_types,
         {name: given["distances"] for name, given in matrices if "distances" in given},
         frozenset(name for name, given in matrices if "costs" in given),
     )
-    parts = {"vehicles": types.types, "time_unit": "s", **_rules_of_stops(request)}
-    parts |= {} if types.durations is None else {"durations": types.durations}
-    return replace(problem, fleet=changed_fleet(problem, parts)[0], _request=origin)
+    return replace(problem, fleet=fleet, _request=origin)
 
 
 def _by_node(request: Request, of_tasks: list[Any], at_depots: object) -> list[Any]:
@@ -81,7 +112,7 @@ def _rules_of_stops(request: Request) -> dict[str, Any]:
         ("skills", [task.skills for task in tasks], frozenset()),
         ("priorities", [task.priority for task in tasks], 0),
     ):
-        if values.count(default) < len(values):
+        if any(value != default for value in values):
             rules[name] = _by_node(request, values, default)
     if any(task.setup.default or task.setup.per_type for task in tasks):
         rules["locations"] = [at.position if at.row is None else at.row for at in request.locations]
@@ -105,7 +136,7 @@ class _Types:
         self.unit = "" if "costs" in kinds else {"distances": "m", "durations": "s"}[self._measure]
         self.lengths = self._matrices[self._main][self._kind(self._main)]
         self.durations = None if self.unit == "s" else self._matrices[self._main]["durations"]
-        self.types = [self._type(group) for group in request.groups]
+        self.types = [*map(self._type, request.vehicles)]
 
     def _kind(self, profile: str) -> str:
         return "costs" if "costs" in self._matrices[profile] else self._measure
@@ -122,14 +153,13 @@ class _Types:
             return None
         return np.array(_by_node(self._request, [time.of(vehicle_type) for time in times], 0))
 
-    def _type(self, group: list[Vehicle]) -> VehicleType:
-        vehicle, depots = group[0], self._request.depots
+    def _type(self, vehicle: Vehicle) -> VehicleType:
+        depots = self._request.depots
         distance_cost, driving_cost = self._rates(vehicle)
         # A break with a max_load is never taken off duty, and none of VROOM's is.
         any_load = (math.inf,) * max(1, len(vehicle.capacity))
         return VehicleType(
-            name=", ".join(str(each.id) for each in group),
-            count=len(group),
+            name=str(vehicle.id),
             start=None if vehicle.start is None else depots[vehicle.start],
             end=None if vehicle.end is None else depots[vehicle.end],
             capacity=vehicle.capacity or None,

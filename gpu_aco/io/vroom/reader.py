@@ -34,9 +34,8 @@ _REPORTED = (
 
 
 def is_request(content: object) -> bool:
-    if not isinstance(content, dict):
-        return False
-    return "vehicles" in content or ("jobs" in content and "shipments" in content)
+    keys = content if isinstance(content, dict) else ()
+    return "vehicles" in keys and ("jobs" in keys or "shipments" in keys)
 
 
 def read_request(body: bytes | dict[str, Any]) -> Request:

@@ -1,6 +1,6 @@
 """What a request consists of, once it is checked. The names are VROOM's."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -52,10 +52,9 @@ class Task(NamedTuple):
         return f"{self.kind} {self.id}"
 
 
-@dataclass(frozen=True)
-class Break:
-    id: int = field(compare=False)
-    description: str = field(compare=False)
+class Break(NamedTuple):
+    id: int
+    description: str
     service: int
     windows: tuple[Window, ...]
     max_load: Amount | None
@@ -68,12 +67,9 @@ class Costs(NamedTuple):
     per_km: int
 
 
-@dataclass(frozen=True)
-class Vehicle:
-    """Two that are equal can drive each other's routes."""
-
-    id: int = field(compare=False)
-    description: str = field(compare=False)
+class Vehicle(NamedTuple):
+    id: int
+    description: str
     profile: str
     type: str
     start: Location | None
@@ -92,7 +88,10 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Request:
-    """Its problem has a node for each of its depots, and then one for each task."""
+    """Its problem has a node for each of its depots, and then one for each task.
+
+    It has a vehicle type for each vehicle, so that every route has its vehicle's id.
+    """
 
     tasks: list[Task]
     vehicles: list[Vehicle]
@@ -120,11 +119,3 @@ class Request:
             depots.setdefault(vehicle.start, f"start of vehicle {vehicle.id}")
             depots.setdefault(vehicle.end, f"end of vehicle {vehicle.id}")
         return [*map(depots.__getitem__, self.depots), *(task.name for task in self.tasks)]
-
-    @cached_property
-    def groups(self) -> list[list[Vehicle]]:
-        """The vehicles of each of the problem's vehicle types."""
-        groups: dict[Vehicle, list[Vehicle]] = {}
-        for vehicle in self.vehicles:
-            groups.setdefault(vehicle, []).append(vehicle)
-        return list(groups.values())

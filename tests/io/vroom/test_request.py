@@ -103,9 +103,8 @@ def test_the_largest_number_is_no_limit():
     assert (kind.max_distance, kind.shift) == (None, (5, math.inf))
 
 
-def test_like_vehicles_are_one_type_and_durations_are_the_only_matrix():
+def test_durations_are_the_only_matrix_where_no_distance_matters():
     problem = problem_of(request(100, 1, ["loads", "costs", "speeds"]))
-    assert [kind.count for kind in problem.fleet.types] == [3, 2, 2, 2]
     assert (problem.unit, problem.fleet.durations) == ("s", None)
     slow = problem.fleet.types[1]  # 0.7 of the speed, which VROOM makes 1.43 of the time
     assert (slow.distance_cost, slow.driving_cost) == (pytest.approx(1.43 * 3200 / 3600), 0)

@@ -1,0 +1,61 @@
+"""Reads a plan from steps: those of a request's vehicles, or those of a reply's routes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from gpu_aco.errors import InputError
+from gpu_aco.io.vroom.fields import Fields
+from gpu_aco.io.vroom.problem import origin_for_reply, origin_of
+from gpu_aco.io.vroom.reader import tasks_among
+from gpu_aco.io.vroom.request import Request
+from gpu_aco.problem import Problem
+from gpu_aco.problem.fleet import plans
+from gpu_aco.problem.numbering import numbered
+from gpu_aco.problem.vehicles import Route
+
+
+def settings_of(problem: Problem) -> dict[str, Any]:
+    """The arguments of `solve` that a problem's request gives. Other problems have none."""
+    if (origin := origin_of(problem)) is None:
+        return {}
+    request, settings = origin.request, dict[str, Any]()
+    if request.time_limit is not None:
+        settings["time_limit"] = request.time_limit
+    if steps := [(vehicle.id, vehicle.steps) for vehicle in request.vehicles if vehicle.steps]:
+        settings["initial_tour"] = tour = _tour(problem, request, steps)
+        try:
+            with numbered(lambda node: f"{node + 1} ({request.names[node]})"):
+                problem.verify(tour)
+        except InputError as error:
+            raise InputError(f"the vehicles' steps are not a feasible start: {error}") from None
+    return settings
+
+
+def is_reply(content: object) -> bool:
+    return isinstance(content, dict) and "tour" not in content and {"code", "routes"} <= {*content}
+
+
+def read_reply(content: dict[str, Any], problem: Problem) -> list[int]:
+    """The order of its tasks, which is not yet verified. Its times and costs play no part."""
+    request, steps = origin_for_reply(problem).request, []
+    for route in Fields(content, "the reply").objects("routes"):
+        steps.append((route.identify("vehicle", key="vehicle"), tasks_among(route)))
+    return _tour(problem, request, steps)
+
+
+def _tour(
+    problem: Problem, request: Request, steps: Iterable[tuple[int, tuple[str, ...]]]
+) -> list[int]:
+    """`steps` has the id of each vehicle, and the names of its tasks."""
+    nodes = {name: node for node, name in enumerate(request.names)}
+    types = {vehicle.id: at for at, vehicle in enumerate(request.vehicles)}
+    routes: dict[int, Route] = {}
+    for vehicle, tasks in steps:
+        if vehicle not in types or vehicle in routes:
+            fault = "has two routes" if vehicle in routes else "is not in the request"
+            raise InputError(f"vehicle {vehicle} {fault}")
+        for name in tasks:
+            if name not in nodes:
+                raise InputError(f"vehicle {vehicle} has a step for {name}, which is not a task")
+        routes[vehicle] = Route(types[vehicle], [nodes[name] for name in tasks])
+    return plans.tour_of(problem, [route for route in routes.values() if route.visits])
