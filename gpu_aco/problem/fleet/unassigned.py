@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.definition import Definition, fleet_of
 from gpu_aco.problem.fleet import plans
 from gpu_aco.problem.fleet.evaluation import Evaluation, Rule
 from gpu_aco.problem.fleet.infeasibility import infeasible_stops
 from gpu_aco.problem.fleet.insertion import Candidates, Insertions
+from gpu_aco.problem.fleet.requests import requests_by_worth
 from gpu_aco.problem.fleet.times import clock, plain
 from gpu_aco.problem.fleet.wording import LIMITS, amount, in_dimension, load_word
 from gpu_aco.problem.fleet_definition import Fleet
@@ -38,7 +38,7 @@ def left_out(problem: Definition, tour: plans.Plan) -> dict[int, str]:
         return {}
     fleet, insertions = problem.fleet, Insertions(problem, plans.routes_of(problem, tour))
     infeasible, reasons, tried = infeasible_stops(problem, stops), {}, []
-    for request in _requests(fleet, stops):
+    for request in requests_by_worth(fleet, stops):
         if reason := _without_trying(insertions, request):
             reasons |= dict.fromkeys(request, reason)
         elif len(tried) < _MOST_EXPLAINED:
@@ -65,7 +65,7 @@ def with_all_that_fit(problem: Definition, tour: plans.Plan) -> list[int]:
     """Insert each stop that still fits and pays, at its cheapest place. A search may miss some."""
     fleet, routes = fleet_of(problem), plans.routes_of(problem, tour)
     insertions, budget = None, _TO_ASSIGN
-    for request in _requests(fleet, plans.unassigned(problem, tour)):
+    for request in requests_by_worth(fleet, plans.unassigned(problem, tour)):
         if budget < 0:
             break
         insertions = insertions or Insertions(problem, routes)
@@ -79,18 +79,6 @@ def with_all_that_fit(problem: Definition, tour: plans.Plan) -> list[int]:
             routes[index : index + 1] = [found.routes[verdict.candidate]]
             insertions, budget = None, budget - problem.dimension
     return plans.tour_of(problem, routes)
-
-
-def _requests(fleet: Fleet, stops: Nodes) -> Iterator[list[int]]:
-    """Single stops and whole pairs. The required come first, by priority, and then by prize."""
-    stops = np.setdiff1d(stops, fleet.pairs[:, 1], assume_unique=True)
-    partners = fleet.partners[stops]
-    worth = np.stack([fleet.priorities, np.nan_to_num(fleet.prizes)])
-    priorities, prizes = worth[:, stops] + worth[:, partners] * (partners >= 0)
-    is_required = np.isnan(fleet.prizes[stops])
-    order = np.lexsort((-prizes, -priorities * is_required, ~is_required))
-    for stop, partner in zip(stops[order].tolist(), partners[order].tolist(), strict=True):
-        yield [stop] if partner < 0 else [stop, partner]
 
 
 class _Judge:
