@@ -34,6 +34,7 @@ _DIMENSION = re.compile(r"^DIMENSION *: *(\d{1,18})\s", re.MULTILINE)
 _TITLE_ROWS = 100
 
 AS_PLACES = "export its points as GeoJSON, GPX or CSV"
+AS_ROADS = "give it to --roads beside the stops, with a name that ends in .osm.pbf or .osm"
 AS_EDGES = "write it as a table of from, to and cost"
 AS_CSV, UNPACK = "save its table as CSV", "unpack it, or use gzip"
 AS_BATCH = "give it to gpu-aco batch"
@@ -49,7 +50,7 @@ _BINARY = {
     rb"\0\0\x27\x0a\0": ("a shapefile", AS_PLACES),
     rb"fgb\x03": ("a FlatGeobuf file", AS_PLACES),
     rb"[\x0c\x0e].{7}\.FIT": ("a Garmin FIT file", AS_PLACES),
-    rb"\0\0\0.\n\tOSMHeader": ("an OpenStreetMap extract", AS_EDGES),
+    rb"\0\0\0.\n\tOSMHeader": ("an OpenStreetMap extract", AS_ROADS),
     rb"\x89HDF": ("an HDF5 file", "save its array as .npy"),
     rb"MATLAB \d\.\d MAT": ("a MATLAB file", AS_CSV),
     PICKLE: ("a Python pickle", "save its array as .npy"),

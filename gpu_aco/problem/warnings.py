@@ -107,8 +107,8 @@ def _contradictions(matrix: NDArray[Any], cost: int) -> float:
     known = np.isfinite(direct + onward) & (direct > 0) & (onward >= cost)
     if not known.any():
         return 0
-    usual = float(np.median(direct[known]))
-    slack = max(usual / 20, 1 if usual > 2 and not (direct[known] % 1).any() else 0)
+    seen = direct[known]
+    slack = max(float(np.median(seen)) / 20, 1 if seen.max() > 1 and not (seen % 1).any() else 0)
     return float(((direct > onward + cost + slack) & known).any(axis=1).mean() * len(cells))
 
 

@@ -57,7 +57,7 @@ ORDINARY = {
     "changeovers": np.subtract.outer(SHADES, SHADES).clip(0),
     "changeovers from light to dark": np.subtract.outer(*[np.sort(SHADES[:4])] * 2).clip(0),
     "shared addresses": ONE_WAY[np.ix_(TWINS, TWINS)],
-    "close stops in whole units": (np.abs(np.subtract.outer(*[SHADES / 9] * 2))).round(),
+    "close stops in whole units": (np.abs(np.subtract.outer(*[SHADES / 24] * 2))).round(),
     "a dummy node": np.where(LAST_NODE, 0, FULL),
     "a free way back": FULL * (np.arange(9) > 0),
     "random costs from 0": np.random.default_rng(0).integers(0, 50, (60, 60)) * (1 - np.eye(60)),

@@ -5,7 +5,7 @@ from typing import Any
 from gpu_aco.errors import InputError
 from gpu_aco.io.documents import engines, geojson, gpx, kml, lists, routing, xml_text
 from gpu_aco.io.documents.sites import Sites, from_sites
-from gpu_aco.io.formats import AS_EDGES, AS_PLACES, foreign
+from gpu_aco.io.formats import AS_PLACES, AS_ROADS, foreign
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -25,7 +25,7 @@ _FOREIGN_JSON = {  # keyed by a top-level key of the JSON
 }
 _FOREIGN_XML = {  # keyed by the root element
     "html": ("a web page", "download the file itself, or save its table as CSV"),
-    "osm": ("an OpenStreetMap extract", AS_EDGES),
+    "osm": ("an OpenStreetMap extract", AS_ROADS),
     "graphml": ("a GraphML graph", "load it with NetworkX, and use Problem.from_graph"),
     "Workbook": ("an Excel 2003 XML workbook", "save it as .xlsx or CSV"),
     "TrainingCenterDatabase": ("a TCX activity", AS_PLACES),

@@ -102,7 +102,7 @@ def _run(*command: FilePath) -> None:
     if done.returncode == -9:  # as the system ends a process when it runs out of memory
         raise RoadsError("OSRM was killed while it prepared the map: try one of a smaller area")
     if done.returncode:
-        said = " ".join(done.stderr.split())[-200:]
+        said = " ".join(done.stderr.rpartition("what():")[2].split())[-200:]
         raise InputError(f"this is not a whole OpenStreetMap file with roads for cars: {said!r}")
 
 

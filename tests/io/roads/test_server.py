@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from gpu_aco import InputError, RoadsError, load, open_roads
+from gpu_aco import InputError, RoadsError, load, open_roads, solve
 from gpu_aco.cli import main
 from gpu_aco.view.page import DATA
 from tests.osrm_mock import measure
@@ -71,6 +71,22 @@ def test_the_page_and_the_maps_follow_the_streets(osrm_mock, tmp_path, monkeypat
     assert len(route["lines"][0]) == 2 * 5
     _, drawn = osrm_mock.requests  # one request serves all three
     assert "continue_straight=false" in drawn.path
+
+
+def test_a_server_that_fails_after_the_search_costs_only_the_drawing(osrm_mock, tmp_path, capsys):
+    (stops := tmp_path / "stops.csv").write_text(STOPS.rpartition("Port")[0])
+    osrm_mock.faults = [(200, ANSWER), (400, {"code": "NoRoute"})]
+    outputs = ["--output", str(tmp_path / "a.html"), "--output", str(tmp_path / "a.json")]
+    assert main(["solve", str(stops), "--roads", osrm_mock.url, *outputs]) == 1
+    assert "NoRoute" in capsys.readouterr().err
+    assert json.loads((tmp_path / "a.json").read_text())["length"] == 130
+
+
+def test_a_stop_with_no_route_is_left_out(read, osrm_mock):
+    nowhere = [[0, None], [None, 0]]
+    osrm_mock.faults = [(200, ANSWER | {"durations": nowhere, "distances": nowhere})]
+    problem = read(STOPS.rpartition("Port")[0], roads=osrm_mock.url).with_fleet(vehicles=1)
+    assert list(solve(problem, iterations=1, threads=1).left_out) == [1]
 
 
 def test_a_problem_keeps_its_streets_on_a_worker(read, osrm_mock):
