@@ -12,7 +12,7 @@ from gpu_aco.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpu_aco.backends.kept import keep_devices_open
-    from gpu_aco.io import load, read_tour, to_bytes, write_tour
+    from gpu_aco.io import load, read_previous, read_tour, to_bytes, write_result, write_tour
     from gpu_aco.io.roads import open_roads
     from gpu_aco.live.tour import LiveTour
     from gpu_aco.problem import Problem
@@ -39,10 +39,12 @@ __all__ = [
     "keep_devices_open",
     "load",
     "open_roads",
+    "read_previous",
     "read_tour",
     "solve",
     "solve_many",
     "to_bytes",
+    "write_result",
     "write_tour",
 ]
 
@@ -58,10 +60,12 @@ _MODULES = {
     "keep_devices_open": "backends.kept",
     "load": "io",
     "open_roads": "io.roads",
+    "read_previous": "io",
     "read_tour": "io",
     "solve": "search.solve",
     "solve_many": "search.many",
     "to_bytes": "io",
+    "write_result": "io",
     "write_tour": "io",
 }
 

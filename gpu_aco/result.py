@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from gpu_aco.problem import Problem
     from gpu_aco.problem.fleet.itinerary import Itinerary
+    from gpu_aco.problem.fleet.replanning import Replanning
     from gpu_aco.problem.stroke_definition import Stroke
 
 # The searches: an ant colony, edge assembly crossover, iterated local search, beam search,
@@ -83,6 +84,7 @@ class Result:
     notes: list[str] = field(default_factory=list)  # what the user should know, a line each
     lower_bound: float | None = None  # that no tour can beat, if one was asked for
     changes: Changes | None = None  # since the previous route, if one was given
+    replanning: Replanning | None = field(default=None, kw_only=True)  # with `now`
     checkpoint_error: str | None = None  # why the checkpoint's last save failed, if it did
     # From `solve` only: the arguments with which `solve(problem, **settings)` repeats the search.
     settings: dict[str, Any] | None = field(default=None, repr=False, compare=False)
@@ -115,6 +117,8 @@ class Result:
         """For each vehicle that a fleet uses, its stops with their times and loads."""
         from gpu_aco.problem.fleet.itinerary import itineraries
 
+        if self.replanning:
+            return self.replanning.routes
         return itineraries(self.problem, self.tour) if self.problem.fleet else []
 
     @cached_property
@@ -122,7 +126,7 @@ class Result:
         """The stops that a fleet does not serve, and what blocks each."""
         from gpu_aco.problem.fleet.unassigned import left_out
 
-        return left_out(self.problem, self.tour)
+        return self.replanning.left_out if self.replanning else left_out(self.problem, self.tour)
 
     @cached_property
     def strokes(self) -> list[Stroke]:
@@ -172,7 +176,7 @@ class Result:
         from gpu_aco.view.page import format_inline
         from gpu_aco.view.routes import routes_of
 
-        routes = routes_of(self.problem, self.tour)
+        routes = routes_of(self.problem, self.tour, self.replanning)
         return format_inline(routes, self.length, self.history, self.notes, method_name(self))
 
 

@@ -16,7 +16,8 @@ from gpu_aco.problem import generate
 NAMES = {
     "gpu_aco": "Break Profile Route VehicleType keep_devices_open to_bytes "
     "BackendError GpuAcoError InputError NoTourError Problem Progress Result load "
-    "LiveTour RoadsError open_roads read_tour solve solve_many write_tour",
+    "LiveTour RoadsError open_roads read_tour solve solve_many write_tour "
+    "read_previous write_result",
     "gpu_aco.cluster": "solve_on_cluster",
     "gpu_aco.plots": "TrailRecorder plot_convergence plot_history plot_tour plot_trails save_plot",
     "gpu_aco.study": "Study StudyResult run_study",
@@ -24,7 +25,8 @@ NAMES = {
 SEARCH_OPTIONS = (
     "algorithm preset backend device threads mapping seed runs iterations time_limit target ants "
     "candidates alpha beta rho ranks gamma stagnation q0 xi local_search construction open start "
-    "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order"
+    "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order "
+    "now min_gain"
 )
 READING_OPTIONS = (
     "flip home "
@@ -36,7 +38,7 @@ JSON_KEYS = (
     "format_version name kind dimension metric open length tour labels best_known gap_percent "
     "lower_bound proven_gap_percent method "
     "algorithm backend seed parameters iterations tours_built run_lengths seconds search_seconds "
-    "fleet total_length routes left_out "
+    "fleet total_length costs routes left_out replanning "
     "stop_reason walk walk_labels stop_digests unit notes changes"
 )
 PARAMETERS = (
@@ -91,7 +93,7 @@ def test_attributes():
         generate.uniform(9, 1), iterations=1, backend="numpy", callback=seen.append
     )
     assert public(result) == words(
-        "routes left_out strokes lifts "
+        "routes left_out strokes lifts replanning "
         "tour length history stop_reason problem runs best_run run_lengths best_known gap_percent "
         "lower_bound proven_gap_percent changes method checkpoint_error settings "
         "algorithm backend seed parameters iterations tours_built seconds search_seconds notes walk"

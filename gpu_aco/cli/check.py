@@ -1,15 +1,19 @@
 """`gpu-aco check`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gpu_aco.cli import inputs, summary
 from gpu_aco.cli import options as shared
-from gpu_aco.cli.console import say
+from gpu_aco.cli.console import say, warn
 from gpu_aco.cli.declare import takes
 from gpu_aco.cli.outputs import check_paths
+from gpu_aco.errors import InputError
 from gpu_aco.view.rounding import gap_percent
+
+if TYPE_CHECKING:
+    from gpu_aco.problem import Problem
 
 
 @takes(
@@ -29,7 +33,7 @@ def check(
     **options: Any,
 ) -> None:
     """Verify a tour or a fleet's plan, and measure it."""
-    from gpu_aco.io import files, tours
+    from gpu_aco.io import files, formats, tours
     from gpu_aco.io.fleets.solutions import beside_stated_cost
     from gpu_aco.io.output import to_json, tour_object
     from gpu_aco.io.text import decode
@@ -38,11 +42,13 @@ def check(
     check_paths([file, options["roads"], tour], [])
     problem = inputs.read_problem(file, options)
     with files.reading(tour):
-        text = decode(files.read_bytes(tour))
+        data = files.read_bytes(tour)
+        text = "" if data.startswith(formats.ZIP) else decode(data)
         may_round = not (options["rounding"] or options["metric"])
         problem = beside_stated_cost(problem, text, may_round=may_round)
         inputs.tell_notes(problem)
-        nodes = tours.tour_in(text, problem)
+        nodes = tours.unverified_tour(data, problem)
+        _verify(problem, nodes)
     unassigned = left_out(problem, nodes)
     if options["json"]:
         known, measured = problem.best_known, tour_object(problem, nodes)
@@ -50,7 +56,20 @@ def check(
         say(to_json(measured | {"best_known": known, "gap_percent": gap}))
     else:
         what = "plan" if problem.fleet else "tour"
-        verdict = "incomplete" if unassigned else "feasible"
+        verdict = "incomplete" if summary.required_among(problem, unassigned) else "feasible"
         say(summary.of_tour(problem, nodes) + summary.of_left_out(problem, unassigned))
         say(f"{what}     {verdict}\n")
     summary.require_every_stop(problem, unassigned)
+
+
+def _verify(problem: "Problem", nodes: list[int]) -> None:
+    """Names every rule that a plan breaks."""
+    from gpu_aco.problem.fleet.plans import violations
+    from gpu_aco.problem.numbering import numbered
+
+    if problem.fleet and len(faults := violations(problem, nodes)) > 1:
+        for fault in faults:
+            warn(fault)
+        raise InputError(f"the plan has these {len(faults):,} violations")
+    with numbered(problem.numbers.item):
+        problem.verify(nodes)

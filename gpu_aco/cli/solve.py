@@ -25,7 +25,7 @@ Examples:
   gpu-aco solve pr1002.tsp --time-limit 5min --within 1 --json
   gpu-aco solve kroA100.tsp --preset paper --runs 30 --seed 1
 """
-_FORMATS = ".tour, .sol, .json, .csv, .html, .geojson, .gpx, .kml, .drl or .svg"
+_FORMATS = ".tour, .sol, .json, .csv, .xlsx, .html, .geojson, .gpx, .kml, .drl or .svg"
 _OUTPUT = {
     "output": Option(list[str], "FILE", f"Save the tour: {_FORMATS}. Repeatable.", "--output -o"),
     **shared.JSON,
@@ -47,6 +47,12 @@ _EARLIER = {
     "initial_tour": Option(str, "FILE", "A tour to improve on."),
     "previous": Option(str, "FILE", "An earlier route to begin from. Its stops may differ."),
     "keep_order": switch("Leave the stops of --previous in their order."),
+    "now": Option(str, "TIME", "Plan again: the fleet has driven --previous until this time."),
+    "min_gain": Option(
+        float,
+        "COST",
+        "What moving a stop to another vehicle must save. Default: a stop's mean cost.",
+    ),
 }
 _CHECKPOINTS = {
     "checkpoint": Option(str, "FILE", "Save the search's state here."),
@@ -61,7 +67,7 @@ _SEARCH = shared.SEED | _RUNS | shared.SEARCH
 _BACKEND = shared.BACKEND | shared.MAPPING
 # These go to the library's `solve` as they are.
 _FOR_SEARCH = _STOPPING | _SEARCH | shared.TRAILS | _BACKEND | _CHECKPOINTS
-_FOR_SEARCH |= only(_EARLIER, "keep_order")
+_FOR_SEARCH |= only(_EARLIER, "keep_order", "now", "min_gain")
 
 
 @takes(

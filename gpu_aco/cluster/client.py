@@ -73,6 +73,8 @@ def solve_on_cluster(
         raise InputError("solve_on_cluster needs devices or a scheduler")
     if options.get("checkpoint") is not None or options.get("resume"):
         raise InputError("a search on several workers cannot use a checkpoint")
+    if options.get("now") is not None:
+        raise InputError("a search on several workers cannot plan again with --now")
     request, finish = checked_request(arguments.arguments), None
     if request.previous is not None:
         request, finish = warm_start(request, solve)

@@ -17,28 +17,33 @@ from gpu_aco.io.tsplib import format_file
 from gpu_aco.problem import Problem, digests
 from gpu_aco.problem.definition import network_of, request_of
 from gpu_aco.problem.fleet import plans
+from gpu_aco.problem.fleet.replanning import Replanning
 from gpu_aco.problem.walks import walk_of
 from gpu_aco.result import Result, method_name
 from gpu_aco.stored import Keys, finite_or_none
-from gpu_aco.view.routes import labels_in_network, numbers_in_network, routes_of
+from gpu_aco.view.routes import labels_in_network, numbers_in_network, numbers_of, routes_of
 
 FORMAT_VERSION = 1  # of the JSON. Keys may be added without changing it.
 _CHANGES = Keys("kept", "added", "dropped", "edges_kept", "edges_before")
-_SUFFIXES = ".tour", ".sol", ".json", ".csv", ".tsv", ".html", ".geojson", ".gpx", ".kml"
+_SUFFIXES = ".tour", ".sol", ".json", ".csv", ".tsv", ".xlsx", ".html", ".geojson", ".gpx", ".kml"
+_MOST_IN_A_WORKBOOK = 100_000  # nodes
 _FOR_PLACES = {".geojson": "GeoJSON", ".gpx": "GPX", ".kml": "KML"}
 
 
 def write_tour(path: FilePath, problem: Problem, tour: Sequence[int]) -> None:
     """Write a feasible tour in its canonical form, or a fleet's plan as it is.
 
-    The name picks the format: .json, .csv, .tsv, .geojson, .gpx, .kml, .html, or else a TSPLIB
-    tour, and for a fleet a VRPLIB solution. A further .gz compresses it.
+    The name picks the format: .json, .csv, .tsv, .xlsx, .geojson, .gpx, .kml, .html, or else a
+    TSPLIB tour, and for a fleet a VRPLIB solution. A further .gz compresses it.
     """
     _write_bytes(path, _content(check_format(path, problem), problem, tour, None))
 
 
 def write_result(path: FilePath, result: Result, as_reply: bool = False) -> None:
-    """As `write_tour`, but JSON holds the whole result, and a page its history."""
+    """As `write_tour`, but JSON holds the whole result, and a page its history.
+
+    A plan that was made with `now` keeps the times of its past only if it is written in this way.
+    """
     suffix = ".vroom" if as_reply else check_format(path, result.problem)
     _write_bytes(path, _content(suffix, result.problem, result.tour, result))
 
@@ -65,13 +70,20 @@ def formats_for(problem: Problem) -> list[str]:
     """The formats in which a tour of this problem can be written."""
     if problem.strokes:
         return [suffix[1:] for suffix in toolpaths.suffixes_for(problem)]
-    has_places = problem.places is not None
-    names = [suffix[1:] for suffix in _SUFFIXES if has_places or suffix not in _FOR_PLACES]
+    names = [suffix[1:] for suffix in _SUFFIXES if not _obstacle(suffix, problem)]
     if request_of(problem):
         from gpu_aco.io import vroom
 
         names += ["vroom"] * bool(vroom.origin_of(problem))
     return names
+
+
+def _obstacle(suffix: str, problem: Problem) -> str | None:
+    if suffix in _FOR_PLACES and problem.places is None:
+        return f"{_FOR_PLACES[suffix]} needs places with latitude and longitude"
+    if suffix == ".xlsx" and problem.dimension > _MOST_IN_A_WORKBOOK:
+        return f"a workbook is for at most {_MOST_IN_A_WORKBOOK:,} stops: use .csv"
+    return None
 
 
 def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result | None) -> bytes:
@@ -82,31 +94,41 @@ def _content(suffix: str, problem: Problem, tour: Sequence[int], result: Result 
         tour = plans.tour_of(problem, plans.routes_of(problem, tour))
     elif result is None:  # a result's tour keeps its first stop and its direction
         tour = problem.canonical(tour)
+    content: str | bytes
     if suffix == ".json":
-        text = to_json(result_object(result) if result else tour_object(problem, tour))
+        content = to_json(result_object(result) if result else tour_object(problem, tour))
     elif suffix == ".vroom":
         from gpu_aco.io import vroom
 
-        text = to_json(vroom.reply(problem, tour, result.seconds if result else 0))
-    elif suffix in (".csv", ".tsv"):
-        text = format_table(routes_of(problem, tour), "," if suffix == ".csv" else "\t")
-    elif suffix == ".html":
+        content = to_json(vroom.reply(problem, tour, result.seconds if result else 0))
+    elif suffix in _SUFFIXES and suffix not in (".tour", ".sol"):
+        content = _for_people(suffix, problem, tour, result)
+    else:
+        content = (_as_tsplib if suffix == ".tour" else format_tour)(problem, tour)
+    return content if isinstance(content, bytes) else content.encode("utf-8", "replace")
+
+
+def _for_people(
+    suffix: str, problem: Problem, tour: Sequence[int], result: Result | None
+) -> str | bytes:
+    routes = routes_of(problem, tour, result.replanning if result else None)
+    length = result.length if result and result.replanning else problem.length(tour)
+    history, notes = (result.history, result.notes) if result else ((), problem.notes)
+    if suffix in (".csv", ".tsv"):
+        return format_table(routes, "," if suffix == ".csv" else "\t")
+    if suffix == ".xlsx":
+        from gpu_aco.io.plans.sheets import format_workbook
+
+        return format_workbook(routes, length, notes)
+    if suffix == ".html":
         from gpu_aco.view.page import format_page
 
-        history, notes = (result.history, result.notes) if result else ((), problem.notes)
-        method = method_name(result) if result else ""
-        text = format_page(routes_of(problem, tour), problem.length(tour), history, notes, method)
-    elif suffix in _FOR_PLACES:
-        from gpu_aco.io.documents import geojson, gpx, kml
+        return format_page(routes, length, history, notes, method_name(result) if result else "")
+    from gpu_aco.io.documents import geojson, gpx, kml
 
-        routes = routes_of(problem, tour)
-        if suffix == ".geojson":
-            text = to_json(geojson.as_collection(routes, problem.length(tour)))
-        else:
-            text = (gpx if suffix == ".gpx" else kml).format_routes(routes)
-    else:
-        text = (_as_tsplib if suffix == ".tour" else format_tour)(problem, tour)
-    return text.encode("utf-8", "replace")
+    if suffix == ".geojson":
+        return to_json(geojson.as_collection(routes, length))
+    return gpx.format_routes(routes) if suffix == ".gpx" else kml.format_routes(routes)
 
 
 def write_text(path: FilePath, text: str) -> None:
@@ -123,8 +145,7 @@ def check_format(path: FilePath, problem: Problem) -> str:
     if problem.strokes:
         return toolpaths.check_format(path, problem)
     suffix = check_suffix(path, "a tour", _SUFFIXES)
-    if suffix in _FOR_PLACES and problem.places is None:
-        fault = f"{_FOR_PLACES[suffix]} needs places with latitude and longitude"
+    if fault := _obstacle(suffix, problem):
         raise InputError(f"{os.fspath(path)}: {fault}")
     return suffix
 
@@ -143,10 +164,13 @@ def _as_tsplib(problem: Problem, tour: Sequence[int]) -> str:
         "COMMENT": (*digests.lines(problem), f"{shape} of length {problem.length(tour)}"),
         "DIMENSION": len(tour),
     }
-    return format_file(values, "TOUR_SECTION", [*map(str, problem.numbers[tour].tolist()), "-1"])
+    return format_file(values, "TOUR_SECTION", [*map(str, numbers_of(problem, tour)), "-1"])
 
 
-def tour_object(problem: Problem, tour: Sequence[int]) -> dict[str, Any]:
+def tour_object(
+    problem: Problem, tour: Sequence[int], replanning: Replanning | None = None
+) -> dict[str, Any]:
+    labels, n = problem.labels, problem.dimension
     walk = None if network_of(problem) is None else walk_of(problem, tour)
     return {
         "format_version": FORMAT_VERSION,
@@ -156,20 +180,21 @@ def tour_object(problem: Problem, tour: Sequence[int]) -> dict[str, Any]:
         "metric": problem.metric,
         "open": problem.open,
         "length": problem.length(tour),
-        "tour": problem.numbers[tour].tolist(),
-        "labels": problem.labels and [problem.labels[node] for node in tour],
+        "tour": numbers_of(problem, tour),
+        "labels": labels and [labels[node] if node < n else None for node in tour],
         digests.KEY: digests.of_stops(problem),
         "walk": walk and numbers_in_network(problem, walk),
         "walk_labels": walk and labels_in_network(problem, walk),
         "unit": problem.unit or None,
         "notes": list(problem.notes),
         **toolpaths.toolpath_object(problem, tour),
-    } | objects.plan_object(problem, tour)
+    } | objects.plan_object(problem, tour, replanning)
 
 
 def result_object(result: Result) -> dict[str, Any]:
     """What `gpu-aco solve --json` prints."""
-    return tour_object(result.problem, result.tour) | {
+    return tour_object(result.problem, result.tour, result.replanning) | {
+        "length": result.length,
         "best_known": result.best_known,
         "gap_percent": result.gap_percent,
         "lower_bound": result.lower_bound,

@@ -1,26 +1,24 @@
 """Reads an earlier route: any file that gpu-aco writes, or a user's list in driving order."""
 
-import os
 import re
 from collections.abc import Mapping
-from itertools import islice, takewhile
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import files, formats, tours
+from gpu_aco.io import files, formats, plans, tours
 from gpu_aco.io.fleets import solutions
-from gpu_aco.io.formulas import from_spreadsheet_text
+from gpu_aco.io.plans.table import from_table
 from gpu_aco.io.problems import load
 from gpu_aco.io.tables.delimited import from_text
 from gpu_aco.io.text import decode
 from gpu_aco.problem import Problem, digests
+from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.stops import Stops
-from gpu_aco.problem.tables.notation import Notation
 from gpu_aco.problem.tables.table import Table
 
-_AXIS = re.compile(r"latitude|longitude|[xyz]|x\d+")
 _HEADING = re.compile(
     r"(\w+[ _]name|name|label|city|place|town|location|stop"
     r"|site|station|address|customer|id|node)s?",
@@ -33,20 +31,27 @@ _STATED = re.compile(  # as gpu-aco and LKH write it
 _SHARED_OPTIONS = "columns", "label", "metric", "decimal", "sheet"
 
 
-def read_previous(path: files.FilePath, problem: Problem, given: Mapping[str, Any]) -> Stops:
-    """Read the route. `given` are the options that loaded `problem`, and are tried here too."""
-    if os.fspath(path) == files.STDIN:
+def read_previous(
+    path: files.Source, problem: Problem, options: Mapping[str, Any] | None = None
+) -> Stops:
+    """Read an earlier route or plan for the `previous` of `solve`. Its stops may differ.
+
+    `options` are those with which `load` read the problem, and are tried on this file too.
+    """
+    if path == files.STDIN:
         raise InputError("the previous route must be a file, not standard input")
+    given = options or {}
     with files.reading(path):
         data, encoding = files.read_bytes(path, check_limits=True), given.get("encoding")
         is_text = not data.startswith((formats.ZIP, formats.NPY))
         text = decode(data, encoding) if is_text else ""
-        if is_text and (stops := _from_text(text, problem)) is not None:
+        stops = _from_text(text, problem) if is_text else plans.from_workbook(data, problem)
+        if stops is not None:
             return stops
     faults = []
-    for options in {name: given[name] for name in _SHARED_OPTIONS}, {}:
+    for shared in {name: given[name] for name in _SHARED_OPTIONS if name in given}, {}:
         try:
-            return Stops.of(load(path, encoding=encoding if is_text else None, **options))
+            return Stops.of(load(path, encoding=encoding if is_text else None, **shared))
         except InputError as fault:
             faults.append(fault)
     with files.reading(path):
@@ -67,7 +72,7 @@ def _from_text(text: str, problem: Problem) -> Stops | None:
         return _from_xml(text, problem)
     if found == "tsplib":
         return _from_tsplib(text, problem) if "TOUR_SECTION" in text else None
-    return _from_our_table(from_text(text)) or _from_words(text, problem)
+    return from_table(from_text(text)) or _from_words(text, problem)
 
 
 def _from_tsplib(text: str, problem: Problem) -> Stops:
@@ -78,41 +83,34 @@ def _from_tsplib(text: str, problem: Problem) -> Stops:
 
 def _from_solution(text: str, problem: Problem) -> Stops:
     """Read a VRPLIB solution. A customer that the problem lacks gets a number that no node has."""
-    customers = solutions.customers_in(text)
+    customers, vehicles = solutions.customers_in(text), None
+    if problem.fleet and not problem.fleet.is_plain:
+        visits = [(k - 1, x) for k, route in solutions.routes_in(text) for x in route]
+        vehicles, customers = [k for k, _ in visits], np.array([x for _, x in visits], np.int64)
     numbers = problem.numbers[solutions.nodes_of(problem)] if problem.fleet else problem.numbers
     beyond = problem.numbers[-1] + customers
     known = np.where(customers < len(numbers), numbers.take(customers, mode="clip"), beyond)
-    return digests.identified(Stops(numbers=known.tolist()), text, problem, customers.tolist())
+    stops = Stops(numbers=known.tolist(), vehicles=vehicles)
+    return digests.identified(stops, text, problem, customers.tolist())
 
 
 def _from_json(text: str, problem: Problem) -> Stops | None:
     from gpu_aco.io.documents import geojson, json_text
+    from gpu_aco.io.plans import documents
 
     content = json_text.parse(text)
     if isinstance(content, list) and content and all(isinstance(x, str) for x in content):
         return Stops(names=content)
     if geojson.is_geojson(content):
-        return _from_our_map(content)
+        is_ours = isinstance(content, dict) and "tour" in content
+        return documents.from_geojson(content) if is_ours else None
     is_ours = isinstance(content, dict) and "tour" in content
     if not is_ours and not (isinstance(content, list) and all(type(x) is int for x in content)):
         return None
     about = content if is_ours else {}
+    if stops := documents.from_result(about, problem):
+        return digests.identified(stops, text, problem, stops.numbers or [])
     return _numbered(text, problem, about.get("labels"), about.get("length"), not about.get("open"))
-
-
-def _from_our_map(content: Any) -> Stops | None:
-    """A fleet's GeoJSON, which has the stops that were left out too."""
-    from gpu_aco.io.documents import geojson
-
-    if not isinstance(content, dict) or "tour" not in content:
-        return None
-    sites = geojson.read_sites(content, "label")
-    if not any(p.keys() & {"vehicle", "left_out"} for p in sites.properties):
-        return None
-    described = zip(sites.points, sites.properties, strict=True)
-    served = [site for site, properties in described if "left_out" not in properties]
-    points = np.array([site.position[::-1] for site in served]).reshape(-1, 2)
-    return Stops([site.name for site in served], points)
 
 
 def _numbered(text: str, problem: Problem, labels: object, length: object, closed: bool) -> Stops:
@@ -120,64 +118,56 @@ def _numbered(text: str, problem: Problem, labels: object, length: object, close
     names = [*map(str, labels)] if isinstance(labels, list) else []
     stated = length if isinstance(length, int | float) and abs(length) < 1e300 else None
     stops = Stops(names if len(names) == len(numbers) else None, None, numbers, stated, closed)
-    return digests.identified(stops, text, problem, numbers)
+    if problem.fleet and problem.fleet.marks_types:
+        stops = _with_vehicles(
+            stops, problem.fleet, digests.last_number(text) or problem.numbers[-1]
+        )
+    return digests.identified(stops, text, problem, stops.numbers or [])
+
+
+def _with_vehicles(stops: Stops, fleet: Fleet, last_number: int) -> Stops:
+    """A number after the last node's marks the type of the route that it begins."""
+    numbers, vehicles, following = [], [], fleet.first_vehicles.tolist()
+    vehicle = None
+    for number in stops.numbers or ():
+        if 0 <= (index := number - last_number - 1) < len(following):
+            vehicle, following[index] = following[index], following[index] + 1
+        elif vehicle is None:
+            return stops
+        else:
+            numbers.append(number)
+            vehicles.append(vehicle)
+    return Stops(numbers=numbers, vehicles=vehicles)
 
 
 def _from_xml(text: str, problem: Problem) -> Stops:
     from gpu_aco.io.documents import json_text, sites_in_xml
+    from gpu_aco.io.plans import documents
     from gpu_aco.view.page import DATA
 
     if page := DATA.search(text):
+        if stops := documents.from_page(content := json_text.parse(page[1])):
+            return digests.identified(stops, page[1], problem, stops.numbers or [])
         try:
-            routes = json_text.parse(page[1])["routes"]
+            routes = content["routes"]
             labels = [label for route in routes for label in route["labels"] or ()]
             length, closed = sum(routes[0]["legs"]), routes[0]["closed"]
         except (LookupError, TypeError):
             labels, length, closed = [], None, False
         return _numbered(page[1], problem, labels, length, closed)
-    sites = sites_in_xml(text)
+    if stops := documents.from_sites(sites := sites_in_xml(text)):
+        return stops
     # A navigator reorders the route, and leaves the waypoints alone. A line with no names is a
     # drawing of the way, unless there is nothing else.
     planned = [site for line in sites.lines for site in line]
     points = [site for site in sites.points if not site.is_left_out]
-    stops = planned if any(site.name for site in planned) else points or planned
-    if not stops:
+    chosen = planned if any(site.name for site in planned) else points or planned
+    if not chosen:
         raise InputError("the file has no points")
     # gpu-aco writes a stop's number where it has no name. That is not a name.
-    numbers = {str(site.node) for site in stops}
-    names = ["" if site.name in numbers else site.name for site in stops]
-    return Stops(names, np.array([site.position[::-1] for site in stops]))
-
-
-def _from_our_table(table: Table) -> Stops | None:
-    for index, (_, cells) in enumerate(table.head):
-        header = [cell.casefold() for cell in cells]
-        if {"order", "node", "leg"} <= set(header):
-            rows = tours.served_rows(islice(table.rows(), index + 1, None), header)
-            break
-    else:
-        return None
-    table.fill(rows, len(header))
-
-    def numbers(column: int) -> Any:
-        notation = Notation(None, table.delimiter, "points")
-        values = notation.parse(
-            [row.cells[column] for row in rows], lambda row: table.place(rows[row].line)
-        )
-        if len(empty := np.flatnonzero(np.isinf(values))):
-            raise InputError(f"{table.place(rows[empty[0]].line)} has no {header[column]}")
-        return values
-
-    if not rows:
-        raise InputError("the table has a header, but no rows under it")
-    axes = [numbers(column) for column, name in enumerate(header) if _AXIS.fullmatch(name)]
-    names = [row.cells[header.index("label")] for row in rows] if "label" in header else None
-    return Stops(
-        names and [*map(from_spreadsheet_text, names)],
-        np.column_stack(axes).astype(np.float64) if axes else None,
-        numbers(header.index("node")).tolist(),
-        None if axes or names or "vehicle" in header else numbers(header.index("leg"))[:-1].sum(),
-    )
+    numbers = {str(site.node) for site in chosen}
+    names = ["" if site.name in numbers else site.name for site in chosen]
+    return Stops(names, np.array([site.position[::-1] for site in chosen]))
 
 
 def _from_words(text: str, problem: Problem) -> Stops | None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import files, formats
 from gpu_aco.io.fleets import solutions
+from gpu_aco.io.plans.numbers import tour_by_vehicles
+from gpu_aco.io.plans.table import served_rows
 from gpu_aco.io.text import decode, lines_of
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
 from gpu_aco.problem import Problem
@@ -23,7 +24,6 @@ from gpu_aco.problem.numbering import numbered, quoted
 
 if TYPE_CHECKING:
     from gpu_aco.io.documents.sites import Site
-    from gpu_aco.problem.tables.table import Row
 
 _SALESMEN = re.compile(r"^The tours traveled by the \d+ salesmen are:.*", re.MULTILINE)
 _SALESMAN = re.compile(r"\s*((?:\d{1,16}\s+)+)\(#\d+\).*\s*")
@@ -37,15 +37,19 @@ def read_tour(path: files.Source, problem: Problem) -> list[int]:
     any file that gpu-aco writes. It numbers nodes as the problem's own file does, or else from 1.
     A fleet's plan may be a solution of VRPLIB or LKH too, and may leave stops out.
     """
-    with files.reading(path):
-        return tour_in(decode(files.read_bytes(path)), problem)
+    with files.reading(path), numbered(problem.numbers.item):
+        problem.verify(tour := unverified_tour(files.read_bytes(path), problem))
+    return tour
 
 
-def tour_in(text: str, problem: Problem) -> list[int]:
+def unverified_tour(data: bytes, problem: Problem) -> list[int]:
+    nodes: ArrayLike
     with numbered(problem.numbers.item):
         if problem.strokes:
-            nodes = _nodes_of_strokes(text, problem)
-        elif solutions.is_solution(text):
+            nodes = _nodes_of_strokes(decode(data), problem)
+        elif (own := tour_by_vehicles(data, problem)) is not None:
+            nodes = own
+        elif solutions.is_solution(text := decode(data)):
             nodes = solutions.read_plan(text, problem)
         elif (steps := _plan_in_reply(text, problem)) is not None:
             nodes = steps
@@ -53,8 +57,8 @@ def tour_in(text: str, problem: Problem) -> list[int]:
             nodes = _nodes_of_plan(numbers_in(text), problem)
         else:
             nodes = _nodes_of_tour(numbers_in(text), problem)
-        problem.verify(nodes)
-    tour: list[int] = (plans.as_plan(problem, nodes) if problem.fleet else nodes).tolist()
+        found = plans.as_plan(problem, nodes) if problem.fleet else np.asarray(nodes)
+    tour: list[int] = found.tolist()
     return tour
 
 
@@ -219,11 +223,3 @@ def _from_table(text: str) -> Nodes:
                 numbers.append(int(cell))
             return np.array(numbers, np.int64)
     raise InputError("found no TOUR_SECTION, no list of node numbers, and no column headed 'node'")
-
-
-def served_rows(rows: Iterable[Row], header: list[str]) -> list[Row]:
-    """The rows of a plan's table that have a vehicle. The others are unassigned stops."""
-    if "vehicle" not in header:
-        return list(rows)
-    column = header.index("vehicle")
-    return [row for row in rows if any(row.cells[column : column + 1])]

@@ -44,14 +44,17 @@ def plot_tour(problem: Problem, tour: Sequence[int]) -> Figure:
 
 def plot_result(result: Result) -> Figure:
     """The result's tour, with the method that found it in the title."""
-    return _plot(result.problem, result.tour, f", found by {method_name(result)}")
+    return _plot(result.problem, result.tour, f", found by {method_name(result)}", result)
 
 
-def _plot(problem: Problem, tour: Sequence[int], found_by: str) -> Figure:
+def _plot(
+    problem: Problem, tour: Sequence[int], found_by: str, result: Result | None = None
+) -> Figure:
     problem.verify(tour)
     if problem.strokes:
         return plot_toolpath(problem, tour, found_by)
-    length, routes = problem.length(tour), routes_of(problem, tour)
+    routes = routes_of(problem, tour, result.replanning if result else None)
+    length = result.length if result else problem.length(tour)
     if problem.fleet:
         title = f"{problem.name}: {' · '.join(fleet_summary(routes, length))}{found_by}"
         return fleet.bars(routes, title) if problem.coordinates is None else _map(routes, title)

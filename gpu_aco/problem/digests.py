@@ -60,6 +60,12 @@ def identified(stops: Stops, text: str, problem: Definition, numbers: Sequence[i
     return stops
 
 
+def last_number(text: str) -> int | None:
+    """The greatest number among a text's entries."""
+    numbers = re.findall(r"(?:^|,)(-?\d{1,18}):", ",".join(_ENTRIES.findall(text)))
+    return max(map(int, numbers), default=None)
+
+
 def _of_name(name: str) -> str:
     """Short numbers stay as they are, since names that only count the rows are trusted less."""
     return name if re.fullmatch("[0-9]{0,7}", name) else _digest(name.encode("utf-8", "replace"))

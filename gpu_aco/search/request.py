@@ -84,6 +84,10 @@ def checked_request(given: dict[str, Any]) -> Request:
     tour, previous, keep_order = given["initial_tour"], given["previous"], given["keep_order"]
     if keep_order and previous is None:
         raise InputError("keep_order needs a previous route")
+    if given["now"] is not None and previous is None:
+        raise InputError("--now needs --previous, the plan that is being driven")
+    if given["min_gain"] is not None and given["now"] is None:
+        raise InputError("--min-gain needs --now")
     if previous is not None and tour is not None:
         raise InputError("give a previous route or an initial tour, not both")
     if keep_order and (proof or guidance or problem.fleet):

@@ -2,6 +2,7 @@
 
 request.py      checks the arguments
 warm_start/     turns a previous route into an initial tour
+replan/         with `now`, derives a problem that holds the past of a fleet's day in place
 the registry    offers a small problem to a direct solver, which needs no set-up
 auto/           otherwise chooses the device,
 search.py       and runs an iterative solver on it
@@ -9,6 +10,7 @@ search.py       and runs an iterative solver on it
 
 from __future__ import annotations
 
+import datetime
 import os
 import threading
 from collections.abc import Sequence
@@ -69,6 +71,8 @@ def solve(
     initial_tour: Sequence[int] | None = None,
     previous: Previous | None = None,
     keep_order: bool = False,
+    now: float | str | datetime.time | None = None,
+    min_gain: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 30.0,
     resume: bool = False,
@@ -80,6 +84,7 @@ def solve(
     With one node as both `start` and `end`, the tour is a round trip that begins there.
     `heuristic` and `initial_trails` are n × n heat maps, dense or sparse, in the place of 1/d and
     of equal trails. `candidates` is a number, or a list of neighbours for each node.
+    With `now`, a fleet has driven its `previous` plan until then, and only the rest changes.
     `callback` sees a `Progress` after each iteration, and ends the search by returning True.
     Setting `stop`, from any thread or a signal handler, ends it within about a second.
     """
@@ -90,6 +95,10 @@ def solve(
         return _with_settings(solve_strokes(request, solve), given)
     if previous is None:
         return _with_settings(_run(request), given)
+    if now is not None:
+        from gpu_aco.search.replan.solve import plan_again
+
+        return _with_settings(plan_again(request, now, min_gain, _run), given)
     from gpu_aco.search.warm_start.prepare import warm_start
 
     request, finish = warm_start(request, solve)

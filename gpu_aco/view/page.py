@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from gpu_aco.problem import digests
+from gpu_aco.problem.definition import fleet_of
 from gpu_aco.view import schedule
+from gpu_aco.view.columns import remarks_at
 from gpu_aco.view.drawing import drawing
 from gpu_aco.view.rounding import counted, gap_percent, rounded, with_unit
-from gpu_aco.view.routes import Route, left_out_of, name_of, passed_on_legs, tour_of
+from gpu_aco.view.routes import Route, left_out_of, name_of, numbers_of, passed_on_legs, tour_of
 
 DATA = re.compile(r'<script type="application/json" id="gpu-aco">([^<]*)</script>')
 History = Sequence[tuple[int, int, float, float]]  # a result's: each step ends in seconds, length
@@ -46,13 +48,14 @@ def format_page(
         "unit": problem.unit,
         "fleet": problem.fleet is not None,
         "history": _thinned(history),
-        "tour": problem.numbers[tour_of(routes)].tolist(),
+        "tour": numbers_of(problem, tour_of(routes)),
         digests.KEY: digests.of_stops(problem),
     }
     data["leftOut"] |= {
         "names": [name_of(problem, node) for node in left_out],
         "reasons": list(left_out.values()),
     }
+    has_waits = any(schedule.waits(fleet_of(problem), x) for route in routes for x in route.steps)
     for route, entry in zip(routes, data["routes"], strict=True):
         entry |= {
             "name": route.name,
@@ -61,7 +64,11 @@ def format_page(
             "labels": problem.labels and [problem.labels[node] for node in route.stops],
             "legs": route.legs if problem.integral else [float(f"{x:.8g}") for x in route.legs],
             "via": [", ".join(names) for names in passed_on_legs(route)],
-        } | _of_vehicle(route)
+        }
+        if problem.columns:
+            entry["remarks"] = [remarks_at(problem, node) for node in route.stops]
+        if problem.fleet:
+            entry |= _of_vehicle(route, has_waits)
     fields = {
         "name": html.escape(problem.name),
         "headline": html.escape(headline(routes, length, method)),
@@ -82,21 +89,30 @@ def filled(template: str, scripts: Sequence[str], fields: dict[str, str]) -> str
     return re.sub(r"\{\{(\w+)\}\}", lambda field: fields[field[1]], markup)
 
 
-def _of_vehicle(route: Route) -> dict[str, Any]:
-    """A vehicle's heading in the list, and each visit's table cells and tooltip."""
-    if route.itinerary is None:
-        return {}
-    text, cells = schedule.written(route), {}
+def _of_vehicle(route: Route, has_waits: bool) -> dict[str, Any]:
+    """A vehicle's heading in the list, and each step's table cells and tooltip."""
+    problem, steps = route.problem, route.steps
+    nodes = {"nodes": problem.numbers[route.stops].tolist()}
+    if not steps:
+        return nodes
+    fleet, text, cells = fleet_of(problem), schedule.written(route), {}
     if "earliest" in text:
-        cells["Window"] = schedule.windows(text)
+        cells["Window"] = [schedule.window_of(fleet, step) for step in steps]
     if "arrival" in text:
-        cells["Time"] = [text["departure"][0], *text["arrival"][1:]]
-    if "load" in text:
-        cells["Load"] = text["load"]
-    return {
+        times = zip(steps, text["arrival"], text["departure"], strict=True)
+        cells["Time"] = [leaves if x.kind == "start" else arrives for x, arrives, leaves in times]
+    if "arrival" in text and has_waits:
+        cells["Arrival"] = cells.pop("Time")
+        for name in "wait", "start":
+            shown = zip(steps, text[name], strict=True)
+            cells[name.title()] = [cell * schedule.waits(fleet, step) for step, cell in shown]
+    cells |= {"L" + name[1:]: text[name] for name in schedule.loads_of(route)}
+    return nodes | {
+        "vehicle": route.vehicle,
         "summary": schedule.summary_of(route),
+        "steps": [(step.kind, step.order, step.name or step.status) for step in steps],
         "cells": cells,
-        "tips": schedule.details_of(route, text),
+        "tips": [schedule.details_of(problem, step) for step in steps],
     }
 
 

@@ -10,9 +10,14 @@ import numpy as np
 
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import network_of
+from gpu_aco.problem.fleet import plans
 from gpu_aco.problem.fleet.itinerary import Itinerary, itineraries
+from gpu_aco.problem.fleet.replanning import Replanning
+from gpu_aco.problem.fleet.steps import name_of_vehicle, steps_of
 from gpu_aco.problem.fleet.unassigned import left_out
 from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.stops import Step
+from gpu_aco.problem.vehicles import Route as Visits
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
@@ -23,15 +28,25 @@ class Route:
     problem: Problem
     name: str
     colour: str
-    stops: list[int]  # in visiting order, each once
+    stops: list[int]  # in visiting order, with any depots, but without a return to the first
     closed: bool
-    vehicle: int = 0  # from 1, in a fleet. Its first stop is the depot
+    vehicle: int = 0  # from 1, in a fleet
     itinerary: Itinerary | None = None
+    replanning: Replanning | None = None
 
     @property
     def first_order(self) -> int:
         """The number shown for the first stop: 0 for a depot, else 1."""
-        return 0 if self.problem.fleet else 1
+        fleet = self.problem.fleet
+        return int(fleet.is_stop[self.stops[0]]) if fleet else 1
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """A vehicle's visits, with its breaks between them."""
+        if self.itinerary is None:
+            return []
+        statuses = self.replanning.statuses if self.replanning else {}
+        return steps_of(self.problem, self.itinerary, statuses)
 
     @cached_property
     def visits(self) -> list[int]:
@@ -41,9 +56,12 @@ class Route:
     @cached_property
     def legs(self) -> list[float]:
         """The cost from each visit to the next."""
-        nodes = np.array(self.visits)
-        legs = self.problem.costs(nodes[:-1], nodes[1:]).tolist()
-        return list(map(int, legs)) if self.problem.integral else legs
+        if self.itinerary is not None:  # its vehicle may have distances of its own
+            legs = self.itinerary.legs[self.first_order :][: len(self.visits) - 1]
+        else:
+            nodes = np.array(self.visits)
+            legs = self.problem.costs(nodes[:-1], nodes[1:]).tolist()
+        return [x if x % 1 else int(x) for x in legs] if self.problem.integral else legs
 
     @cached_property
     def totals(self) -> list[float]:
@@ -76,16 +94,24 @@ class Route:
         return points[self.visits]
 
 
-def routes_of(problem: Problem, tour: Sequence[int]) -> list[Route]:
-    """A plan's routes, or a tour as one route. An empty plan gives a route of only the depot."""
+def routes_of(
+    problem: Problem, tour: Sequence[int], replanning: Replanning | None = None
+) -> list[Route]:
+    """A plan's routes, or a tour as one route. An empty plan gives a route of only a depot."""
     if problem.fleet is None:
         stops = np.asarray(tour).tolist()
         return [Route(problem, problem.name, COLOURS[0], stops, not problem.open)]
-    depot = problem.fleet.depot
-    return [
-        Route(problem, f"Vehicle {i}", _colour(i - 1), [depot, *trip], not problem.open, i, trip)
-        for i, trip in enumerate(itineraries(problem, tour), 1)
-    ] or [Route(problem, "Depot", COLOURS[0], [depot], closed=False)]
+    routes = []
+    for index, trip in enumerate(replanning.routes if replanning else itineraries(problem, tour)):
+        closed = trip.end_node is not None and trip.end_node == trip.start_node
+        nodes = trip.start_node, *trip, None if closed else trip.end_node
+        stops, colour = [node for node in nodes if node is not None], _colour(index)
+        name = name_of_vehicle(problem.fleet, trip.vehicle)
+        routes.append(
+            Route(problem, name, colour, stops, closed, trip.vehicle + 1, trip, replanning)
+        )
+    depot = [problem.fleet.depot]
+    return routes or [Route(problem, "Depot", COLOURS[0], depot, False, replanning=replanning)]
 
 
 def _colour(index: int) -> str:
@@ -97,10 +123,22 @@ def _colour(index: int) -> str:
 
 
 def tour_of(routes: Sequence[Route]) -> list[int]:
-    return [node for route in routes for node in route.stops]
+    if (problem := routes[0].problem).fleet is None:
+        return routes[0].stops
+    trips = (route.itinerary for route in routes if route.itinerary)
+    return plans.tour_of(problem, [Visits(trip.vehicle_type, [*trip]) for trip in trips])
+
+
+def numbers_of(problem: Problem, tour: Sequence[int]) -> list[int]:
+    """A tour as files write it. The markers of vehicle types follow the last node's number."""
+    markers = problem.numbers[-1] + 1 + np.arange(len(problem.fleet.types) if problem.fleet else 0)
+    numbers: list[int] = np.append(problem.numbers, markers)[list(tour)].tolist()
+    return numbers
 
 
 def left_out_of(routes: Sequence[Route]) -> dict[int, str]:
+    if replanning := routes[0].replanning:
+        return replanning.left_out
     problem = routes[0].problem
     return left_out(problem, tour_of(routes)) if problem.fleet else {}
 

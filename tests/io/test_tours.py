@@ -94,7 +94,7 @@ def test_geojson_converts_tsplibs_minutes(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "tour", "message"),
-    [("t.geojson", TOUR, "latitude"), ("t.xlsx", TOUR, "use .tour"), ("t", [0, 1], "missing")],
+    [("t.geojson", TOUR, "latitude"), ("t.ods", TOUR, "use .tour"), ("t", [0, 1], "missing")],
 )
 def test_nothing_wrong_is_written(tmp_path, name, tour, message):
     with pytest.raises(InputError, match=message):

@@ -109,5 +109,18 @@ def test_a_result_is_read_back(release, suffix):
 def test_a_plan_is_read_back_and_written_with_the_same_keys(suffix):
     problem = load(STORED / "twelve.tsp").with_fleet(vehicles=3, objective="longest")
     written = tour_object(problem, read_tour(STORED / f"plan-1.1{suffix}", problem))
-    del written["stop_digests"]  # which release 1.1 did not write
-    assert written.items() <= json.loads((STORED / "plan-1.1.json").read_text()).items()
+    stored = json.loads((STORED / "plan-1.1.json").read_text())
+    assert {"fleet", "routes", "left_out", "tour"} <= written.keys()
+    assert_keeps({key: stored[key] for key in stored.keys() & written.keys()}, written)
+
+
+def assert_keeps(stored, written):
+    """Keys may have been added since."""
+    if isinstance(stored, dict):
+        for key in stored:
+            assert_keeps(stored[key], written[key])
+    elif isinstance(stored, list):
+        for old, new in zip(stored, written, strict=True):
+            assert_keeps(old, new)
+    else:
+        assert stored == written

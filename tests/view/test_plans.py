@@ -57,9 +57,10 @@ def test_the_json(tmp_path):
     write_tour(path := tmp_path / "t.json", VANS, PLAN)
     content = json.loads(path.read_text())
     first, second = content["routes"]
+    keys = "node", "label", "kind", "arrival", "wait", "start", "departure", "load"
     assert first["stops"] == [
-        {"node": 1, "label": "=a", "arrival": 490, "wait": 0, "departure": 495, "load": 3},
-        {"node": 3, "label": "<b>", "arrival": 505, "wait": 35, "departure": 545, "load": 0},
+        dict(zip(keys, (1, "=a", "stop", 490, 0, 490, 495, 3), strict=True)),
+        dict(zip(keys, (3, "<b>", "stop", 505, 35, 540, 545, 0), strict=True)),
     ]
     assert [first[key] for key in ("vehicle", "load", "start", "end", "duration")] == [
         1,

@@ -9,16 +9,19 @@ from gpu_aco.io.documents.json_text import as_text
 from gpu_aco.io.documents.sites import Site, Sites, positions
 from gpu_aco.problem import Problem, headings
 from gpu_aco.problem.numbering import quoted
+from gpu_aco.view.columns import own_columns
 from gpu_aco.view.globe import cut
-from gpu_aco.view.routes import Route, left_out_of, tour_of
-from gpu_aco.view.schedule import columns_of
+from gpu_aco.view.routes import Route, left_out_of, numbers_of, tour_of
+from gpu_aco.view.schedule import loads_of, times_of
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", *_GEOMETRIES)
 _MERCATOR = re.compile(r"\b(?:3857|900913|102100)\b")
 _SAMPLE = 100  # how many points are searched for the property with the names
 Feature = dict[str, Any]
-_AT_A_STOP = "arrival", "wait", "departure", "load"
+_OURS = re.compile(  # the properties that a point may get
+    r"order|node|label|vehicle(_name)?|marker-color|left_out|arrival|wait|start|departure|load.*"
+)
 
 
 def is_geojson(content: Any) -> bool:
@@ -119,19 +122,23 @@ def as_collection(routes: Sequence[Route], length: float) -> Feature:
     problem, features = routes[0].problem, []
     for route in routes:
         features.append(_line(route, route.itinerary.length if route.itinerary else length))
-        columns = {name: cells for name, cells in columns_of(route).items() if name in _AT_A_STOP}
-        vehicle = {"vehicle": route.vehicle, "marker-color": route.colour} if route.vehicle else {}
+        columns = times_of(route) | loads_of(route)
+        visits = [index for index, step in enumerate(route.steps) if step.node is not None]
+        vehicle = {
+            "vehicle": route.vehicle,
+            "vehicle_name": route.name,
+            "marker-color": route.colour,
+        }
         for index, point in enumerate(_points(problem, route.stops)):
-            figures = vehicle | {name: cells[index] for name, cells in columns.items()}
-            point["properties"] = (
-                {"order": route.first_order + index} | point["properties"] | figures
-            )
+            point["properties"] = {"order": route.first_order + index} | point["properties"]
+            if route.vehicle:
+                point["properties"] |= vehicle | {x: columns[x][visits[index]] for x in columns}
             features.append(point)
     left_out = left_out_of(routes)
     for point, why in zip(_points(problem, list(left_out)), left_out.values(), strict=True):
         point["properties"]["left_out"] = why
         features.append(point)
-    tour = problem.numbers[tour_of(routes)].tolist()
+    tour = numbers_of(problem, tour_of(routes))
     return {"type": "FeatureCollection", "features": features, "tour": tour}
 
 
@@ -141,7 +148,9 @@ def _line(route: Route, length: float) -> Feature:
         lines[0] *= 2
     in_km = problem.unit == "km" or problem.metric == "GEO"
     measured = {"length_km": length} if in_km else {"length": length, "unit": problem.unit or None}
-    vehicle = {"vehicle": route.vehicle, "stroke": route.colour} if route.vehicle else {}
+    vehicle: Feature = {"vehicle": route.vehicle, "stroke": route.colour} if route.vehicle else {}
+    if breaks := [step for step in route.steps if step.node is None]:
+        vehicle["breaks"] = [{"name": x.name, "start": x.start, "end": x.departure} for x in breaks]
     line = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     return _feature(*line, name=route.name, **measured, **vehicle)
 
@@ -149,8 +158,10 @@ def _line(route: Route, length: float) -> Feature:
 def _points(problem: Problem, nodes: list[int]) -> Iterator[Feature]:
     assert problem.places is not None
     places, numbers = positions(problem.places[nodes]), problem.numbers[nodes].tolist()
+    own = own_columns(problem, _OURS.fullmatch)
     for at, node, number in zip(places, nodes, numbers, strict=True):
-        yield _feature("Point", at, node=number, label=problem.labels and problem.labels[node])
+        label, cells = problem.labels and problem.labels[node], {x: own[x][node] for x in own}
+        yield _feature("Point", at, node=number, label=label, **cells)
 
 
 def _feature(kind: str, coordinates: object, /, **properties: object) -> Feature:

@@ -37,11 +37,12 @@ def read_sites(text: str, label: str | int | None) -> Sites:
 
 def format_routes(routes: Sequence[Route]) -> str:
     """Each stop as a waypoint and in its route, and the walk through a network as a track."""
-    waypoints, planned, tracks = [], [], []
+    waypoints: dict[int, str] = {}  # by node, so that a depot has only one
+    planned, tracks = [], []
     for route in routes:
         name, stops = f"<name>{escaped(route.name)}</name>", list(sites_of(route))
-        # The depot only once.
-        waypoints += [_point("wpt", stop) for stop in stops[route.vehicle > 1 :]]
+        for node, stop in zip(route.stops, stops, strict=True):
+            waypoints.setdefault(node, _point("wpt", stop))
         visits = [_point("rtept", stop) for stop in stops]
         if route.closed:
             visits.append(_point("rtept", Site(stops[0].position, stops[0].name)))
@@ -49,11 +50,11 @@ def format_routes(routes: Sequence[Route]) -> str:
         if route.walk is not None:
             way = (_point("trkpt", Site(at)) for at in positions(route.line))
             tracks += [f"<trk>{name}<trkseg>", *way, "</trkseg></trk>"]
-    waypoints += [_point("wpt", stop) for stop in sites_left_out(routes)]
+    left_out = [_point("wpt", stop) for stop in sites_left_out(routes)]
     return "\n".join([
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<gpx version="1.1" creator="gpu-aco" xmlns="http://www.topografix.com/GPX/1/1">',
-        *waypoints, *planned, *tracks,
+        *waypoints.values(), *left_out, *planned, *tracks,
         "</gpx>\n",
     ])  # fmt: skip
 

@@ -12,16 +12,18 @@ from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
 from gpu_aco.io.options import FOR_COSTS, Options
 from gpu_aco.problem import Problem
+from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.problem.numbering import numbered, quoted
+from gpu_aco.view.columns import remarks_at
 from gpu_aco.view.globe import wrapped
 from gpu_aco.view.rounding import with_unit
 from gpu_aco.view.routes import Route, left_out_of, name_of
-from gpu_aco.view.schedule import details_of, written
+from gpu_aco.view.schedule import details_of
 
 Position = tuple[float, float]  # east, north
 _LEFT_OUT = "Left out"
-_NODE = re.compile(r"Stop \d+, node (-?\d{1,18})\b")
+_NODE = re.compile(r"Stop \d+, node (-?\d{1,18})\b(?:, vehicle (\d{1,9})\b)?")
 
 
 @dataclass(slots=True)
@@ -34,6 +36,12 @@ class Site:
     def node(self) -> int | None:
         """The site's node number, if its description was written by `sites_of`."""
         return int(found[1]) if (found := _NODE.match(self.description)) else None
+
+    @property
+    def vehicle(self) -> int | None:
+        """Its vehicle's number likewise. That is written only if vehicles can differ."""
+        found = _NODE.match(self.description)
+        return int(found[2]) if found and found[2] else None
 
     @property
     def is_left_out(self) -> bool:
@@ -110,12 +118,28 @@ def sites_of(route: Route) -> Iterator[Site]:
     """A route's stops in order, as a navigator shows them."""
     problem = route.problem
     assert problem.places is not None
-    places, details = positions(problem.places[route.stops]), details_of(route, written(route))
+    places = positions(problem.places[route.stops])
+    steps = [step for step in route.steps if step.node is not None]
+    breaks = _breaks_after_visits(route)
     for index, (node, at) in enumerate(zip(route.stops, places, strict=True)):
-        so_far = f"{with_unit(route.totals[index], problem.unit)} so far"
-        parts = [so_far, route.name * bool(route.vehicle), details[index]]
-        stop = f"Stop {route.first_order + index}, node {problem.numbers[node]}"
+        order = steps[index].order if steps else route.first_order + index
+        stop = f"Stop {order}, node {problem.numbers[node]}"
+        parts = [f"{with_unit(route.totals[index], problem.unit)} so far"]
+        if steps:
+            stop += f", vehicle {route.vehicle}" * (not fleet_of(problem).is_plain)
+            parts += route.name, details_of(problem, steps[index]), *breaks[index]
+        parts += remarks_at(problem, node)
         yield Site(at, name_of(problem, node), f"{stop}: {'; '.join(filter(None, parts))}")
+
+
+def _breaks_after_visits(route: Route) -> list[list[str]]:
+    after: list[list[str]] = [[]]  # the first holds any that come before the first visit
+    for step in route.steps:
+        if step.node is None:
+            after[-1].append(f"{step.name} {details_of(route.problem, step)}")
+        else:
+            after.append([] if after[1:] else after[0])
+    return after[1:]
 
 
 def sites_left_out(routes: Sequence[Route]) -> Iterator[Site]:
@@ -123,7 +147,8 @@ def sites_left_out(routes: Sequence[Route]) -> Iterator[Site]:
     assert problem.places is not None
     for node, why in left_out_of(routes).items():
         (at,) = positions(problem.places[[node]])
-        yield Site(at, name_of(problem, node), f"{_LEFT_OUT}, node {problem.numbers[node]}: {why}")
+        text = "; ".join([why, *remarks_at(problem, node)])
+        yield Site(at, name_of(problem, node), f"{_LEFT_OUT}, node {problem.numbers[node]}: {text}")
 
 
 def decimal(degrees: float) -> str:

@@ -42,7 +42,7 @@ def read_plan(text: str, problem: Problem) -> Nodes:
     if (fleet := problem.fleet) is None:
         raise InputError(f"this is a plan for a fleet, and the problem has none: {GIVE_FLEET}")
     nodes, routes = nodes_of(problem), list[Route | list[int]]()
-    for vehicle, customers in _routes_in(text):
+    for vehicle, customers in routes_in(text):
         if max(customers) >= problem.dimension:
             known = f"the problem's are {len(fleet.depots)} to {problem.dimension - 1}"
             raise InputError(f"the plan names customer {max(customers)}, but {known}")
@@ -90,7 +90,7 @@ def _scale_of(stated: str, problem: Problem, plan: Nodes) -> float | None:
     return next(fits, None)
 
 
-def _routes_in(text: str) -> list[tuple[int, list[int]]]:
+def routes_in(text: str) -> list[tuple[int, list[int]]]:
     """The number and the customers of each route that has any."""
     routes, vehicle = [], 0
     for number, line in enumerate(lines_of(text), 1):
@@ -108,7 +108,7 @@ def _routes_in(text: str) -> list[tuple[int, list[int]]]:
 
 def customers_in(text: str) -> Nodes:
     """The customers of all routes in one array, with a 0 before each route."""
-    return np.array([x for _, route in _routes_in(text) for x in (0, *route)] or [0], np.int64)
+    return np.array([x for _, route in routes_in(text) for x in (0, *route)] or [0], np.int64)
 
 
 def nodes_of(problem: Problem) -> Nodes:

@@ -9,22 +9,23 @@ const writeLength = lengthWriter(data.unit, sum, sum / (legs.length || 1), legs.
 const map = new RouteMap(data, visits);
 const list = new StopList(rows, writeLength, Object.keys(data.routes[0].cells ?? {}));
 document.body.classList.toggle("fleet", data.fleet);
+document.body.classList.toggle("wide", list.columns.length > 3);
 element("caption").textContent = data.caption;
 drawHistory(data.history, writeLength);
 
 function describe(visit) {
   if (visit.reason) return `Left out: ${visit.reason}`;
-  const home = visit.returns ? "back at the start" : "the depot";
+  const home = { start: "the start", reload: "a reload", end: "the end" }[visit.kind];
   const where = visit.order ? `stop ${visit.order.toLocaleString("en")}` : home;
   const parts = [data.fleet ? `${visit.route.name}, ${where}` : where, `${writeLength(visit.total)} so far`];
-  return [...parts, visit.route.tips?.[visit.index]].filter(Boolean).join(" · ");
+  return [...parts, visit.route.tips?.[visit.index], ...visit.remarks].filter(Boolean).join(" · ");
 }
 
 let pointed = null;
 function point(visit) {
   pointed = visit;
   const [ring, tip] = [element("ring"), element("tip")];
-  const [x, y] = visit?.name ? [map.pixelX(visit.x), map.pixelY(visit.y)] : [-1, -1];
+  const [x, y] = visit?.x !== undefined ? [map.pixelX(visit.x), map.pixelY(visit.y)] : [-1, -1];
   ring.hidden = tip.hidden = !map.shows(x, y);
   if (tip.hidden) return;
   tip.firstChild.textContent = visit.name;
@@ -93,6 +94,7 @@ list.rows.addEventListener("click", (event) => {
     return map.draw();
   }
   list.choose(visit, false);
+  if (visit.kind === "break") return;
   map.show({ x: visit.x, y: visit.y, zoom: Math.max(map.view.zoom, Math.sqrt(visits.length / 40)) });
 });
 

@@ -10,6 +10,9 @@ class RouteMap {
   constructor(data, visits) {
     Object.assign(this, { data, visits, box: element("map"), onMove: () => {} });
     this.canvas = this.box.querySelector("canvas");
+    // Each depot once, or the first stop of a tour.
+    const starts = data.fleet ? visits.filter((visit) => visit.order === 0) : visits.slice(0, 1);
+    this.starts = new Set(new Map(starts.map((visit) => [`${visit.x} ${visit.y}`, visit])).values());
     this.slow = visits.length > RouteMap.MOST_DOTS;
     this.view = { x: 0, y: 0, zoom: 1 }; // its middle in steps, and the zoom from the whole route
     this.measure();
@@ -68,8 +71,7 @@ class RouteMap {
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
     pen.font = "12px system-ui, sans-serif";
-    const start = this.visits.find((visit) => visit.route);
-    const seen = [start, ...this.visits.filter((v) => v !== start && (v.order || v.reason))]
+    const seen = [...this.starts, ...this.visits.filter((v) => !this.starts.has(v) && (v.order || v.reason))]
       .filter((v) => this.shows(this.pixelX(v.x), this.pixelY(v.y)));
     const faded = (route) => this.focus && route !== this.focus;
     const spacing = Math.sqrt((this.width * this.height) / (seen.length + 1));
@@ -84,9 +86,9 @@ class RouteMap {
       }
     }
     pen.globalAlpha = 1;
-    const shown = seen.filter((visit) => visit === start || !faded(visit.route));
+    const shown = seen.filter((visit) => this.starts.has(visit) || !faded(visit.route));
     if (shown.length <= RouteMap.MOST_NAMES) this.drawNames(pen, shown);
-    this.drawStops(pen, shown, start, Math.min(this.data.fleet ? 4 : 3.2, spacing / 8));
+    this.drawStops(pen, shown, Math.min(this.data.fleet ? 4 : 3.2, spacing / 8));
     this.drawn = this.view;
     this.slow = seen.length > RouteMap.MOST_DOTS || performance.now() - began > RouteMap.QUICK;
     this.moved();
@@ -103,7 +105,7 @@ class RouteMap {
   }
 
   // A dot for a stop, a cross for one that is left out, and a square for a depot.
-  drawStops(pen, stops, start, radius) {
+  drawStops(pen, stops, radius) {
     const at = (visit) => [this.pixelX(visit.x), this.pixelY(visit.y)];
     const dot = (visit, radius, colour) => {
       pen.beginPath();
@@ -117,9 +119,11 @@ class RouteMap {
       if (visit.reason) pen.stroke(new Path2D(`M${at(visit)}m${-arm} ${-arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`));
       else if (stops.length <= RouteMap.MOST_DOTS) dot(visit, radius, this.data.fleet ? visit.route.colour : "#222");
     }
-    if (!this.data.fleet) return dot(start, 6, "#D55E00");
     pen.fillStyle = "#222";
-    pen.fillRect(...at(start).map((pixel) => pixel - 6), 12, 12);
+    for (const start of this.starts) {
+      if (this.data.fleet) pen.fillRect(...at(start).map((pixel) => pixel - 6), 12, 12);
+      else dot(start, 6, "#D55E00");
+    }
   }
 
   // Legs outside the view and steps of under a pixel are left out. Short paths draw fastest.

@@ -6,6 +6,7 @@ class StopList {
   static MOST_PRINTED = 2000;
   static TALLEST = 8e6; // px, within what every browser can scroll
   static DIGIT = 0.65; // em, in a wide font
+  static SIGNS = { start: "■", reload: "↻", break: "‖", end: "↩" };
 
   static cell(textContent, role = "cell") {
     return Object.assign(document.createElement("span"), { textContent, role });
@@ -26,7 +27,7 @@ class StopList {
   // Room for the column's longest text, since a number that is cut short misleads.
   widthOf(column) {
     const key = { Leg: "leg", "So far": "total" }[column];
-    let [letters, low, high] = [column.length + 1, 0, 0];
+    let [letters, low, high] = [Math.max(...column.split(" (").map((part) => part.length)) + 1, 0, 0];
     for (const visit of this.visits) {
       if (visit.index === undefined) continue;
       if (key) [low, high] = [Math.min(low, visit[key] ?? 0), Math.max(high, visit[key] ?? 0)];
@@ -64,11 +65,12 @@ class StopList {
     const row = Object.assign(document.createElement("div"), { visit, role: "row", className: "row" });
     const texts = visit.heading ? [visit.heading] : this.texts(visit);
     row.append(...texts.map((text) => StopList.cell(text)));
-    const [name, aside] = [row.children[visit.heading ? 0 : 1], visit.summary || visit.reason || (visit.via && `via ${visit.via}`)];
+    const [name, aside] = [row.children[visit.heading ? 0 : 1], visit.summary || visit.reason || visit.status || (visit.via && `via ${visit.via}`)];
     if (aside) name.append(Object.assign(document.createElement("small"), { textContent: ` ${aside}` }));
     row.title = name.textContent;
     row.classList.toggle("chosen", visit === this.chosen);
     row.classList.toggle("heading", "heading" in visit);
+    row.classList.toggle("done", visit.status === "done");
     row.classList.toggle("left-out", !visit.route);
     if (visit.route?.summary) row.style.borderLeftColor = visit.route.colour;
     return row;
@@ -76,9 +78,10 @@ class StopList {
 
   texts(visit) {
     if (visit.reason) return ["✕", visit.name];
-    const lengths = { Leg: visit.leg === undefined ? "" : this.writeLength(visit.leg), "So far": this.writeLength(visit.total) };
+    const write = (length) => (length === undefined ? "" : this.writeLength(length));
+    const lengths = { Leg: write(visit.leg), "So far": write(visit.total) };
     const cells = this.columns.map((name) => lengths[name] ?? visit.route.cells[name][visit.index]);
-    return [visit.returns ? "↩" : visit.order || "■", visit.name, ...cells];
+    return [StopList.SIGNS[visit.kind] ?? visit.order, visit.name, ...cells];
   }
 
   choose(visit, scroll) {
