@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import files, formats, plans, tours
+from gpu_aco.io import files, formats, plans, solver_tours, tours
 from gpu_aco.io.fleets import solutions
 from gpu_aco.io.plans.table import from_table
 from gpu_aco.io.problems import load
@@ -65,6 +65,8 @@ def _from_text(text: str, problem: Problem) -> Stops | None:
     """The route, or None if the file should be loaded as a problem instead."""
     if solutions.is_solution(text):
         return _from_solution(text, problem)
+    if (numbers := solver_tours.numbers_in(text, problem.numbers)) is not None:
+        return Stops(numbers=numbers.tolist())
     found = formats.of_text(text)
     if found == "json":
         return _from_json(text, problem)

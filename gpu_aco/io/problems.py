@@ -169,7 +169,8 @@ def _read_text(text: str, name: str, options: Options) -> Problem:
 
         for reader in li_lim, cordeau, tsptw:
             if options.table is None and reader.recognises(text):
-                return reader.read_problem(text, name, options)
+                problem: Problem = reader.read_problem(text, name, options)
+                return problem
         formats.refuse_foreign_text(text)
         return read_problem(delimited.from_text(text), name, options)
     from gpu_aco.io import documents

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import files, formats
+from gpu_aco.io import files, formats, solver_tours
 from gpu_aco.io.fleets import solutions
 from gpu_aco.io.plans.numbers import tour_by_vehicles
 from gpu_aco.io.plans.table import served_rows
-from gpu_aco.io.text import decode, lines_of
+from gpu_aco.io.text import decode
 from gpu_aco.io.tsplib_text import Section, nodes_of, parse, whole_numbers
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
@@ -24,10 +23,6 @@ from gpu_aco.problem.numbering import numbered, quoted
 
 if TYPE_CHECKING:
     from gpu_aco.io.documents.sites import Site
-
-_SALESMEN = re.compile(r"^The tours traveled by the \d+ salesmen are:.*", re.MULTILINE)
-_SALESMAN = re.compile(r"\s*((?:\d{1,16}\s+)+)\(#\d+\).*\s*")
-_LINKERN = re.compile(r"\s*(\d+) +\1[ \t]*\n(?=\s*\d+[ \t]+\d+[ \t]+-?\d+[ \t]*\n)")
 
 
 def read_tour(path: files.Source, problem: Problem) -> list[int]:
@@ -53,10 +48,10 @@ def unverified_tour(data: bytes, problem: Problem) -> list[int]:
             nodes = solutions.read_plan(text, problem)
         elif (steps := _plan_in_reply(text, problem)) is not None:
             nodes = steps
-        elif problem.fleet:
-            nodes = _nodes_of_plan(numbers_in(text), problem)
         else:
-            nodes = _nodes_of_tour(numbers_in(text), problem)
+            if (numbers := solver_tours.numbers_in(text, problem.numbers)) is None:
+                numbers = numbers_in(text)
+            nodes = (_nodes_of_plan if problem.fleet else _nodes_of_tour)(numbers, problem)
         found = plans.as_plan(problem, nodes) if problem.fleet else np.asarray(nodes)
     tour: list[int] = found.tolist()
     return tour
@@ -89,7 +84,7 @@ def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:
     fleet, beyond = fleet_of(problem), numbers - problem.numbers[-1]
     if fleet.marks_types:
         is_marker = (beyond > 0) & (beyond <= len(fleet.types))
-        nodes = problem.dimension - 1 + beyond
+        nodes: Nodes = problem.dimension - 1 + beyond
         nodes[~is_marker] = nodes_of(numbers[~is_marker], problem.numbers, "the plan")
         return nodes
     copies = np.sort(beyond[beyond > 0])
@@ -103,8 +98,6 @@ def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:
 
 def _nodes_of_tour(numbers: Nodes, problem: Problem) -> Nodes:
     n = problem.dimension
-    if numbers[:1].tolist() == [n] and np.array_equal(np.sort(numbers[1:]), np.arange(n)):
-        numbers = problem.numbers[numbers[1:]]  # Concorde's: the count, then nodes from 0
     if len(numbers) == n + 1 and numbers[0] == numbers[-1] and not problem.open:
         numbers = numbers[:-1]  # the first node is repeated at the end
     if len(numbers) and numbers[0] in numbers[1:-1]:
@@ -123,10 +116,6 @@ def numbers_in(text: str) -> Nodes:
         return _from_xml(text)
     if found == "tsplib":
         return _from_tsplib(text)
-    if heading := _SALESMEN.search(text, 0, 1000):
-        return _from_salesmen(text, heading.end())
-    if counts := _LINKERN.match(text):
-        return _from_linkern(Section("an edge", counts[0].count("\n") + 1, text[counts.end() :]))
     if not start.isdecimal():
         return _from_table(text)
     words = text.replace(",", " ").replace(";", " ")
@@ -152,26 +141,6 @@ def _from_tsplib(text: str) -> Nodes:
             f"DIMENSION is {values['DIMENSION']}, but the tour has {len(numbers)} nodes"
         )
     return numbers
-
-
-def _from_salesmen(text: str, start: int) -> Nodes:
-    """LKH's MTSP_SOLUTION_FILE, which has a line for each route: 1 4 2 1 (#2)  Cost: 17."""
-    numbers: list[int] = []
-    for number, line in enumerate(lines_of(text[start:]), 1 + text.count("\n", 0, start)):
-        if route := _SALESMAN.fullmatch(line):
-            depot, *stops = map(int, route[1].split())
-            numbers += [depot, *(stops[:-1] if stops[-1:] == [depot] else stops)]
-        elif line.strip():
-            raise InputError(f"line {number}: a route is written like 1 4 2 1 (#2)  Cost: 17")
-    return np.array(numbers, np.int64)
-
-
-def _from_linkern(edges: Section) -> Nodes:
-    """Linkern lists a tour's edges, with their lengths. They are put in Concorde's form."""
-    tails, heads = whole_numbers(edges.rows(3)[:, :2], "the tour").T
-    if not np.array_equal(np.roll(tails, -1), heads):
-        raise InputError("these edges do not follow each other around one tour")
-    return np.append(len(tails), tails)
 
 
 def _from_json(text: str) -> Nodes:

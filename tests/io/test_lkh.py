@@ -3,6 +3,7 @@
 import pytest
 
 from gpu_aco import InputError, read_tour
+from gpu_aco.io.previous import read_previous
 
 POINTS = "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: {}\nNODE_COORD_SECTION\n"
 YARD = POINTS.format("EUC_2D") + "1 0 0\n2 30 40\n3 30 0\n4 0 40\n"
@@ -27,11 +28,13 @@ def tour(read, tmp_path):
     [
         "TYPE : TOUR\nOPTIMUM : 140\nDIMENSION : 4\nTOUR_SECTION\n1\n3\n2\n4\n-1\nEOF\n",
         "4 4\n0 2 30 \n2 1 40 \n1 3 30 \n3 0 40 \n",
+        "4\n0 2 1 3 \n",
         SALESMEN.replace("3", "1") + "1 3 2 4 1 (#3)  Cost: 140\n",
     ],
 )
-def test_other_solvers_tours(tour, text):
+def test_other_solvers_tours(read, tour, tmp_path, text):
     assert tour(text) == [0, 2, 1, 3]
+    assert read_previous(tmp_path / "t", read(YARD), {}).numbers == [1, 3, 2, 4]
 
 
 @pytest.mark.parametrize(

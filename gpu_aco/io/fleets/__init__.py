@@ -1,1 +1,1 @@
-"""What only fleets need: VRPLIB's and Solomon's instances, road matrices, and plans."""
+"""What only fleets need: the public formats of instances, road matrices, and plans."""

@@ -65,7 +65,7 @@ def paired(loads: Floats, halves: Floats, numbers: Nodes) -> dict[str, Any]:
 def with_fleet(problem: Problem, options: Options, depots: list[int], **parts: Any) -> Problem:
     """`Problem.with_fleet`, as the solvers that these formats come from understand it."""
     notes = []
-    if np.ndim(services := parts.get("service_times")) and services[depots].any():
+    if np.ndim(services := parts.get("service_times", 0)) and services[depots].any():
         is_depot = np.isin(np.arange(problem.dimension), depots)
         parts["service_times"] = np.where(is_depot, 0, services)
         advice = "to count it, open the depot's window that much later"
