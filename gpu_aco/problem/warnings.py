@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gpu_aco.problem.metrics import METRICS, Floats
 
 _DWARFS = 50  # a penalty is this many times any other cost
-_ARCS = 200  # that are sampled
+_CELLS = 200_000  # in the rows of the arcs that are sampled
 _COARSE_SPACING = 2.0  # units between neighbours, below which rounding decides the tour
 _SAMPLE = 1000  # rows
 UNROUNDED: dict[str | None, str] = {
@@ -101,7 +101,7 @@ def _contradictions(matrix: NDArray[Any], cost: int) -> float:
     arcs = matrix == cost
     np.fill_diagonal(arcs, False)
     cells = np.flatnonzero(arcs)
-    tails, heads = np.divmod(cells[:: len(cells) // _ARCS + 1], max(len(matrix), 1))
+    tails, heads = np.divmod(cells[:: len(cells) * len(matrix) // _CELLS + 1], max(len(matrix), 1))
     direct = np.hstack((matrix[tails], matrix[:, heads].T)).astype(np.float64)
     onward = np.hstack((matrix[heads], matrix[:, tails].T)).astype(np.float64)
     known = np.isfinite(direct + onward) & (direct > 0) & (onward >= cost)
