@@ -69,6 +69,10 @@ def infeasible_stops(problem: Definition, among: Nodes | None = None) -> dict[in
     fleet = fleet_of(problem)
     is_tried = fleet.is_stop.copy() if among is None else np.isin(np.arange(fleet.dimension), among)
     is_tried[fleet.pairs[:, 1]] = False
+    if fleet.is_plain and not fleet.timed and problem.matrix is None:  # only a load can block it
+        is_tried &= fleet.deliveries[:, 0] > (fleet.capacity or math.inf)
+    if not is_tried.any():
+        return {}
     alone = Alone(problem, np.flatnonzero(is_tried), exact=among is not None)
     stops = alone.stops[alone.rules != Rule.NONE]
     stops = np.append(stops, fleet.partners[stops])

@@ -1,4 +1,4 @@
-"""Routes that would put an unassigned stop or pair into a plan, for the evaluator to judge.
+"""Routes that would put an unassigned request into a plan, for the evaluator to judge.
 
 Bounds pass over vehicles and places that surely cannot take it. The nearest others come first.
 """
@@ -50,10 +50,10 @@ class Insertions:
         self.routes = routes + [Route(index, []) for index in np.flatnonzero(has_spare).tolist()]
         self.plan = Timetable.of(problem, self.routes)
         self._sizes = self.plan.lasts - self.plan.firsts + 1
+        self._middles = self.plan.nodes[(self.plan.firsts + self.plan.lasts) // 2]
         self._takers: dict[tuple[int, ...], Takers] = {}
 
     def takers(self, request: list[int]) -> Takers:
-        """A request is one stop, or a pickup and its delivery."""
         (classes, table), plan = self._fleet.eligibility, self.plan
         if (key := tuple(classes[stop] for stop in request)) not in self._takers:
             if len(self._takers) * len(self.routes) > 10**6:
@@ -110,7 +110,10 @@ class Insertions:
     def candidates(self, request: list[int], most_visits: int) -> Candidates:
         """Each kind of insertion gets routes of about `most_visits` together."""
         takers = self.takers(request).routes
-        routes = takers[(self._room[takers] + self._slack >= self._loads(request)).all(axis=(1, 2))]
+        routes = takers
+        for (kind, dimension), load in np.ndenumerate(self._loads(request)):
+            if load:
+                routes = routes[self._room[routes, kind, dimension] >= load - self._slack]
         most_routes = max(_FEWEST_ROUTES, most_visits // 20)
         used = self._nearest(routes[routes < self.used], request[0], most_routes)
         spare = self._nearest(routes[routes >= self.used], request[0], most_routes)
@@ -145,12 +148,11 @@ class Insertions:
 
     def _nearest(self, routes: Nodes, stop: int, count: int) -> Nodes:
         """By their middle visits."""
-        middles = self.plan.nodes[(self.plan.firsts[routes] + self.plan.lasts[routes]) // 2]
-        costs = self._costs(middles, stop)
-        near = (
-            np.argpartition(costs, count)[:count] if count < len(costs) else np.arange(len(costs))
-        )
-        return np.asarray(routes[near[costs[near].argsort(kind="stable")]])
+        if len(routes) < 2:
+            return routes
+        costs = self._costs(self._middles[routes], stop)
+        near = np.argpartition(costs, min(count, len(costs) - 1))[:count]
+        return np.asarray(routes[near[np.lexsort((near, costs[near]))]])
 
     @cached_property
     def _time_bounds(self) -> tuple[Floats, Floats]:
@@ -165,9 +167,8 @@ class Insertions:
         Also whether windows rule out any place, and whether these are all of the others.
         """
         plan, fleet, sizes = self.plan, self._fleet, self._sizes[routes] - 1
-        tails = np.repeat(plan.firsts[routes] - (sizes.cumsum() - sizes), sizes) + np.arange(
-            sizes.sum()
-        )
+        offsets = plan.firsts[routes] - (sizes.cumsum() - sizes)
+        tails = np.repeat(offsets, sizes) + np.arange(sizes.sum())
         halves, is_untimely = [], False
         for stop in request:
             closes = allowance(fleet.margins.deadline(fleet.windows[stop, -1:, 1]))

@@ -184,7 +184,10 @@ def canonical(problem: Definition, tour: Plan) -> list[int]:
     """Routes in the order of their types, and then of their lowest stops."""
     fleet, routes = fleet_of(problem), routes_of(problem, tour)
     depots = set(fleet.depots.tolist())
-    routes.sort(key=lambda x: (x.vehicle_type, min(set(x.visits) - depots, default=0)))
+    if fleet.marks_types:
+        routes.sort(key=lambda x: (x.vehicle_type, min(set(x.visits) - depots, default=0)))
+    else:
+        routes.sort(key=lambda route: min(route.visits))
     if is_reversible(problem):
         return tour_of(problem, (min(route.visits, route.visits[::-1]) for route in routes))
     return tour_of(problem, routes)

@@ -41,7 +41,7 @@ def in_dimension(fleet: Fleet, load: float, dimension: int) -> str:
 
 def load_word(fleet: Fleet, stop: int, dimension: int, load: float) -> str:
     """What a load of this stop's is to it."""
-    if fleet.partners[stop] >= 0:
+    if fleet.partners[stop] >= 0 and load == abs(fleet.collections[stop, dimension]):
         return "pair's load"
     return "demand" if load == fleet.deliveries[stop, dimension] else "pickup"
 
