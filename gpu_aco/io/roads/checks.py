@@ -13,6 +13,7 @@ NEAR_A_ROAD, _OFF_THE_MAP = 0.2, 1.0  # km
 _MOST_NAMED = 5
 _SAMPLE = 200  # places
 _FEWEST_TO_COMPARE = 8  # places: with fewer, a river may hide that costs grow with distance
+_DETOUR = 4
 _FASTEST = 200  # km/h
 
 Name = Callable[[int], str]  # what a message calls a place
@@ -58,29 +59,38 @@ def repair_negatives(matrix: NDArray[Any], other: NDArray[Any] | None, what: str
 
 
 def check_fit(
-    places: Floats, costs: NDArray[Any], seconds: Floats | None, metres: Floats | None
+    places: Floats, costs: NDArray[Any], travel: list[Floats | None], *, named: bool
 ) -> None:
-    """Refuse a table that gives neither places nor names, if it cannot be between these places."""
-    some = slice(None, None, len(places) // _SAMPLE + 1)
-    straight = great_circle(places[some, None], places[None, some])
-    apart = (straight > _OFF_THE_MAP) & np.isfinite(costs[some, some])  # so snapping matters little
+    """Refuse a table that cannot be between these places. `travel` has its seconds and metres.
+
+    One that names the stops is refused only for the impossible, and others for the unlikely too.
+    """
+    some = (slice(None, None, len(places) // _SAMPLE + 1),) * 2
+    straight = great_circle(places[some[0], None], places[None, some[0]])
+    known = np.isfinite(costs[some]) & ~np.eye(len(straight), dtype=bool)
+    apart = known & (straight > _OFF_THE_MAP)  # so that snapping matters little
     if not apart.any():
         return
+    seconds, metres = (None if table is None else table[some][apart] for table in travel)
     km, least = straight[apart], straight[apart] * 0.9 - 2 * NEAR_A_ROAD
-    fault = ""
-    if metres is not None and np.mean(metres[some, some][apart] / 1000 < least) > 0.1:
-        fault = "its roads are shorter than the straight lines between the stops"
-    elif (
-        seconds is not None and np.mean(seconds[some, some][apart] / 3600 * _FASTEST < least) > 0.1
-    ):
+    wrong = "--roads is for other places, or has them in another order"
+    if metres is not None and np.mean(metres / 1000 < least) > 0.1:
+        raise InputError(
+            f"{wrong}: its roads are shorter than the straight lines between the stops"
+        )
+    if named:
+        return
+    if metres is not None and np.median(metres / 1000 / km) > _DETOUR:
+        fault = f"most of its roads are over {_DETOUR} times as long as a straight line"
+    elif seconds is not None and np.mean(seconds / 3600 * _FASTEST < least) > 0.1:
         fault = f"its times would need more than {_FASTEST} km/h"
     elif len(places) >= _FEWEST_TO_COMPARE and km.max() > 3 * _OFF_THE_MAP:
-        known = np.isfinite(costs[some, some]) & ~np.eye(len(straight), dtype=bool)
-        both = straight[known], costs[some, some][known]
-        if np.ptp(both[1]) and np.corrcoef([x.argsort().argsort() for x in both])[0, 1] < 0.3:
-            fault = "its costs do not grow with the distances between the stops"
-    if fault:
-        raise InputError(
-            f"--roads is for other places, or has them in another order, since {fault}: "
-            "if it is right, label its rows with the stops' names"
-        )
+        ranks = [values[known].argsort().argsort() for values in (straight, costs[some])]
+        if len(ranks[0]) < _FEWEST_TO_COMPARE or np.corrcoef(ranks)[0, 1] >= 0.3:
+            return
+        fault = "its costs do not grow with the distances between the stops"
+    else:
+        return
+    raise InputError(
+        f"{wrong}, since {fault}: if it is right, label its rows with the stops' names"
+    )

@@ -42,12 +42,12 @@ def on_roads(stops: Problem, roads: Problem) -> Problem:
         raise InputError("--roads needs a matrix of costs, such as a routing engine's table")
     _check_stops(stops)
     if nodes := _nodes_by_name(stops, roads):
-        return _joined(stops, _part(roads, nodes))
+        roads = _part(roads, nodes)
     if roads.dimension != stops.dimension:
         counts = f"{roads.dimension:,} nodes, and there are {stops.dimension:,} stops"
         raise InputError(f"--roads has {counts}: it needs them all, the depot included")
     if stops.places is not None and roads.places is None:
-        checks.check_fit(stops.places, roads.matrix, *travel_of(roads))
+        checks.check_fit(stops.places, roads.matrix, travel_of(roads), named=bool(nodes))
     return _joined(stops, roads)
 
 
@@ -85,10 +85,11 @@ def _nodes_by_name(stops: Problem, roads: Problem) -> list[int] | None:
         return None
     numbered = all(key.isdecimal() for key in theirs)
     found = [[node_of.get(label_key(name)) for name in names] for names in _names(stops, numbered)]
-    nodes = min(found, key=lambda nodes: nodes.count(None), default=[None])
+    nodes = min(found, key=lambda nodes: (nodes.count(None), -len({*nodes})), default=[None])
     known = [node for node in nodes if node is not None]
     if len(known) == len(nodes):
-        return known
+        # Two stops may share a name that the matrix tells apart, as "Aldi" and "Aldi (2)".
+        return None if len({*known}) < len(known) == len(theirs) else known
     if numbered or len(known) < 2:  # such as 0 to 9 beside 1 to 10, or two depots of one name
         return None
     if len(nodes) == len(theirs) and all(node in (None, i) for i, node in enumerate(nodes)):

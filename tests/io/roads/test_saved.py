@@ -118,6 +118,15 @@ def test_a_table_with_names_may_hold_more_than_the_stops(join):
         join(edges("duration_s,distance_m", order=range(8)))
 
 
+def test_names_confirm_a_matrix_whose_costs_are_unlikely(join):
+    assert np.array_equal(join(matrix(METRES[MIXED], "price")).matrix, METRES[MIXED])
+
+
+def test_two_stops_of_one_name_keep_their_own_rows(read):
+    roads = b",Depot,Aldi,Aldi.1\nDepot,0,1,2\nAldi,1,0,3\nAldi.1,2,3,0"
+    assert read("name,x,y\nDepot,0,0\nAldi,0,1\nAldi,2,0", roads=roads).matrix[1, 2] == 3
+
+
 def test_stops_in_a_network_are_timed_along_its_shortest_paths(join):
     streets = "from,to,seconds\nShop B,Bridge,120\nBridge,Depot,60\nBridge,Shop A,180"
     problem = join(streets, range(3), revisit=True)
@@ -168,6 +177,8 @@ WRONG = {
     "another order": (osrm(PLACES[SHUFFLED]), "own order"),
     "that, with a null": (with_a_null_place(osrm(PLACES[SHUFFLED])), "own order"),
     "too short": (graphhopper(metres=METRES / 3), "shorter than the straight lines"),
+    "too short, with names": (matrix(METRES / 3, "metres"), "shorter than the straight lines"),
+    "too long": (graphhopper(metres=METRES * 5), "over 4 times as long"),
     "too fast": ({"code": "Ok", "durations": (SECONDS / 20).tolist()}, "more than 200 km/h"),
     "a shuffled matrix": (matrix(METRES[MIXED]), "do not grow .* label its rows"),
     "other destinations": (graphhopper(SECONDS[:, SHUFFLED]), "source . is not destination"),
