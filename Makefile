@@ -10,16 +10,16 @@ BIN = $(VENV)/bin
 run: $(VENV)/has-core ## Solve an example, or gpu-aco solve ARGS
 	$(BIN)/gpu-aco solve $(or $(ARGS),examples/clustered100.tsp)
 
-test: $(VENV)/has-test $(VENV)/has-dask ## Run the tests; ARGS go to pytest
+test: $(VENV)/has-test $(VENV)/has-dask $(VENV)/has-server ## Run the tests; ARGS go to pytest
 	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal $(ARGS)
 
-lint: $(VENV)/has-lint $(VENV)/has-dask ## Check style, types and layers
+lint: $(VENV)/has-lint $(VENV)/has-dask $(VENV)/has-server ## Check style, types and layers
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-bench: $(VENV)/has-bench $(VENV)/has-compiler ## Rewrite docs/benchmarks.md; ARGS name its sections
+bench: $(VENV)/has-bench $(VENV)/has-compiler $(VENV)/has-server ## Rewrite docs/benchmarks.md; ARGS name its sections
 	$(BIN)/python -m benchmarks $(ARGS)
 
 bench-gpu: $(VENV)/has-test $(VENV)/has-cuda$(CUDA) ## Check and time a GPU; ARGS=--help says more

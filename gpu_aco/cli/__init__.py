@@ -20,6 +20,7 @@ from gpu_aco.cli.batch import command as batch
 from gpu_aco.cli.console import INTERRUPTED, abort_on_signals, say, warn
 from gpu_aco.cli.declare import SectionedHelp
 from gpu_aco.cli.doctor import command as doctor
+from gpu_aco.cli.serve import command as serve
 from gpu_aco.errors import GpuAcoError, InputError
 from gpu_aco.spelling import as_flag, spelling_options
 
@@ -33,6 +34,7 @@ app.command(cls=SectionedHelp, epilog=batch.EXAMPLES)(batch.batch)
 app.command(cls=SectionedHelp)(check.check)
 app.command()(generate.generate)
 app.command(cls=SectionedHelp, epilog=study.EXAMPLES)(study.study)
+app.command(cls=SectionedHelp, epilog=serve.EXAMPLES)(serve.serve)
 app.command()(doctor.doctor)
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # fewer would slow the imports, and more keep garbage longer

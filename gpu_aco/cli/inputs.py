@@ -20,7 +20,7 @@ def whole_numbers(text: str, option: str) -> list[int]:
         raise InputError(f"{option} must be whole numbers, such as 1,2,3, not {text!r}") from None
 
 
-def read_problem(file: str, options: dict[str, Any]) -> Problem:
+def read_problem(file: str | bytes, options: dict[str, Any]) -> Problem:
     from gpu_aco.backends import status
     from gpu_aco.io import load
     from gpu_aco.problem.ends import with_ends

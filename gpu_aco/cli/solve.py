@@ -36,7 +36,7 @@ _OUTPUT = {
     "plot_trails": Option(str, "FILE", "Draw the trail matrix."),
     "trails_at": Option(str, "N,N", "The iterations at which it is drawn. Default: 0,5,10,100."),
 }
-_STOPPING = {
+STOPPING = {
     "time_limit": Option(shared.seconds, "TIME", "Seconds, or as 10s or 5min. Reading counts too."),
     "iterations": Option(int, "N", "Stop after this many. With --seed, the tour is repeatable."),
     "target": Option(float, "LENGTH", "Stop at this length or less."),
@@ -66,14 +66,14 @@ _RUNS = {"runs": Option(int, "N", "Independent runs, of which the best wins. Def
 _SEARCH = shared.SEED | _RUNS | shared.SEARCH
 _BACKEND = shared.BACKEND | shared.MAPPING
 # These go to the library's `solve` as they are.
-_FOR_SEARCH = _STOPPING | _SEARCH | shared.TRAILS | _BACKEND | _CHECKPOINTS
+_FOR_SEARCH = STOPPING | _SEARCH | shared.TRAILS | _BACKEND | _CHECKPOINTS
 _FOR_SEARCH |= only(_EARLIER, "keep_order", "now", "min_gain")
 
 
 @takes(
     {
         "Output": _OUTPUT,
-        "When to stop (default: after an effort that suits the problem's size)": _STOPPING,
+        "When to stop (default: after an effort that suits the problem's size)": STOPPING,
         "Round trip or path": shared.PATH,
         "A fleet (any of these asks for one)": shared.FLEET,
         "Reading the file (default: as its content suggests)": shared.READING,

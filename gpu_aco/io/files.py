@@ -7,6 +7,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +17,18 @@ from gpu_aco.io import formats, limits
 FilePath = str | os.PathLike[str]
 Source = FilePath | bytes  # where an input is, or its content
 STDIN = "-"
+
+_only_bytes = ContextVar("only bytes", default=False)
+
+
+@contextmanager
+def refusing_paths() -> Iterator[None]:
+    """During the block only bytes are read, so that a stranger's options can name no file."""
+    token = _only_bytes.set(True)
+    try:
+        yield
+    finally:
+        _only_bytes.reset(token)
 
 
 def name_of(source: Source) -> str:
@@ -46,6 +59,8 @@ def read_bytes(path: Source, check_limits: bool = False) -> bytes:
     try:
         if isinstance(path, bytes):
             data = read_within(io.BytesIO(path), limits.FILE_BYTES, "the input is", check_limits)
+        elif _only_bytes.get():
+            raise InputError("files cannot be named here")
         elif os.fspath(path) == STDIN:
             if sys.stdin is None:
                 raise InputError("it is closed")
