@@ -25,6 +25,7 @@ from benchmarks import (
     preparation,
     reading,
     roads,
+    service,
     small,
     start,
     sweeps,
@@ -74,6 +75,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         preparation.setup,
         bound.bound,
         limits.limits,
+        service.service,
         classic.throughput,
         classic.agreement,
         classic.acotsp_agreement,
@@ -85,7 +87,7 @@ _ONE_SEED = (
     "large_long", "fleet_huge", "fleet_threads", "small_solve", "small_batches", "small_optima",
     "small_memory", "live_sizes", "live_memory", "reading", "network", "setup", "bound",
     "agreement", "acotsp_agreement", "shared_addresses", "fleet_batch", "limits",
-    "vroom_1000",
+    "vroom_1000", "service",
 )  # fmt: skip
 _OWN_SEEDS = {"ablation": default.ABLATION_SEEDS, "dynamic": dynamic.SEEDS}
 

@@ -72,7 +72,7 @@ def _beyond_the_search(served: Served) -> list[float]:
 
 
 def _client(served: Served, number: int, until: float) -> list[tuple[int, float]]:
-    """Each request has ids of its own, which its reply must have. Every eighth client sends jobs."""
+    """A reply must have its own request's ids. Every eighth client sends jobs."""
     content, seen = request(50, number, ("loads", "windows")), []
     ids = itertools.count(number * 10**9)
     while time.monotonic() < until:
