@@ -13,7 +13,7 @@ Spelling = Callable[[str, str | None], str]  # from a flag with no dashes, and i
 # A flag begins a word. Users' text is quoted in messages, so it stays as it is.
 _FLAG = re.compile(r"(?<![^\s(])--([a-z][a-z\d-]*)(?:=(\S*[^\s,.:;)]))?(?![\w-]|\.\w)")
 _FLAGS_OF_OTHER_PROGRAMS = ("gpus", "install")
-_SWITCHES = ("symmetric", "revisit", "resume", "open", "bound", "keep_order")
+_SWITCHES = ("symmetric", "revisit", "resume", "open", "bound", "keep_order", "flip")
 
 
 def as_flag(flag: str, value: str | None) -> str:
@@ -32,6 +32,8 @@ def parameter(flag: str, value: str | None) -> tuple[str, str | bool | None]:
     name = flag.replace("-", "_")
     if name == "directed":
         return "symmetric", False
+    if name.startswith("no_"):
+        return name.removeprefix("no_"), False
     return name, True if name in _SWITCHES else value
 
 

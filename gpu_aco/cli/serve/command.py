@@ -40,6 +40,7 @@ _LIMITS = {
 def serve(**options: Any) -> None:
     """Answer VROOM's requests and solve uploaded files over HTTP, until Ctrl-C or SIGTERM."""
     import gpu_aco
+    from gpu_aco.backends import status
     from gpu_aco.backends.host import available_cores
     from gpu_aco.solvers.common.settings.options import Options, Range
 
@@ -54,7 +55,8 @@ def serve(**options: Any) -> None:
     for name in asked.keys() & {"workers", *_LIMITS}:
         Range(0, above_low=True).checked(f"--{name.replace('_', '-')}", asked[name])
     if "roads" in asked:
-        asked["roads"] = gpu_aco.open_roads(asked["roads"])
+        with status.watching(lambda doing: warn(doing) if doing else None):
+            asked["roads"] = gpu_aco.open_roads(asked["roads"])
     settings = Settings(**asked)
     threads = settings.threads or max(1, available_cores() // settings.workers)
     run(replace(settings, threads=threads, token=token_for(settings.host, options["no_token"])))

@@ -15,7 +15,7 @@ FOR_READING = only(
     shared.PATH | shared.FLEET | shared.READING,
     *("open", "start", "end", "vehicles", "capacity", "depot", "max_duration", "speed"),
     *("objective", "table", "columns", "label", "metric", "decimal", "encoding", "sheet", "cost"),
-    *("missing", "symmetric", "revisit", "rounding"),
+    *("missing", "symmetric", "revisit", "rounding", "flip", "home"),
 )
 FOR_SEARCH = only(
     solve.STOPPING | shared.SEED | shared.SEARCH,

@@ -67,9 +67,11 @@ class Service:
         self._downloads = Queue(writers, 1, settings.max_queue)
 
     async def warm_up(self) -> None:
-        """One after another, so that the first compiles the kernels for all."""
-        for worker in self._workers[1:]:
-            await worker.run(tasks.warm_up, lambda _: None)
+        first = [tasks.warm_up_writer, *[tasks.warm_up] * self.settings.workers]
+        runs = (worker.run(task) for worker, task in zip(self._workers, first, strict=True))
+        for outcome in await asyncio.gather(*runs, return_exceptions=True):
+            if isinstance(outcome, BaseException):
+                raise outcome
 
     async def answer(self, body: Body) -> Work:
         """Start on a request of VROOM's."""

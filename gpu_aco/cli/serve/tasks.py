@@ -54,6 +54,10 @@ def warm_up(context: Context) -> None:
     vroom.reply(problem, _search(problem, {"iterations": 1}, 0, context).tour, 0)
 
 
+def warm_up_writer(_: Context) -> None:
+    gpu_aco.to_bytes(Problem.from_coordinates([[0, 0], [0, 1], [1, 0]]), [0, 1, 2], "html")
+
+
 @_for_the_client()
 def answer(folder: Path, context: Context) -> bytes:
     """The reply to a request of VROOM's."""
@@ -130,7 +134,7 @@ def _needs_roads(content: bytes, reading: dict[str, Any], settings: Settings) ->
 def _search(problem: Problem, asked: dict[str, Any], began: float, context: Context) -> Result:
     settings, asked = context.settings, vroom.settings_of(problem) | asked
     check_time_limit(limit := asked.get("time_limit"), settings)
-    if limit is not None:
+    if limit is not None and not problem.strokes:  # as in the command
         asked["time_limit"] = max(0.0, limit - (time.monotonic() - began))
     asked |= {"backend": settings.backend, "device": settings.device, "threads": settings.threads}
     with numbered(problem.numbers.item):

@@ -51,7 +51,7 @@ class Worker:
         self._pipe.close()
         self._start()
 
-    async def run(self, task: Task, report: Report) -> Any:
+    async def run(self, task: Task, report: Report = lambda _: None) -> Any:
         """What the task returns. Raises Failure."""
         if not self._process.is_alive():
             self._replace()
@@ -122,5 +122,8 @@ def _listen(pipe: Connection, waiting: SimpleQueue[tuple[Task, threading.Event]]
                 stop.set()
             else:
                 waiting.put((task, stop := threading.Event()))
-    finally:
-        os._exit(1)
+    except (EOFError, OSError):
+        pass
+    except Exception:
+        traceback.print_exc()
+    os._exit(1)

@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -60,6 +62,9 @@ def test_a_crash_fails_only_its_own_job(served, client, points):
     for child in psutil.Process(served.process.pid).children():
         if "spawn_main" in " ".join(child.cmdline()):  # the idle workers too
             child.kill()
+            with suppress(psutil.NoSuchProcess):
+                while child.status() != psutil.STATUS_ZOMBIE or child.num_threads() > 1:
+                    time.sleep(0.01)
     state = client.until(job, lambda state: state["status"] == "failed")
     assert state["failure"]["code"] == 1 and "crashed" in state["failure"]["error"]
     for _ in range(2):

@@ -71,10 +71,10 @@ def sleep(seconds, context):
 def test_a_task_is_stopped_at_the_limit_and_killed_if_it_goes_on(monkeypatch):
     async def run():
         worker = workers.Worker(Settings(max_time=0.01))
-        assert await worker.run(partial(sleep, 0), print)
+        assert await worker.run(partial(sleep, 0))
         monkeypatch.setattr(workers, "GRACE", 0.01)
         with pytest.raises(Failure, match="did not stop"):
-            await worker.run(partial(sleep, 3000), print)
+            await worker.run(partial(sleep, 3000))
         worker.kill()
 
     asyncio.run(run())
