@@ -108,7 +108,8 @@ def _contradictions(matrix: NDArray[Any], cost: int) -> float:
     if not known.any():
         return 0
     seen = direct[known]
-    slack = max(float(np.median(seen)) / 20, 1 if seen.max() > 1 and not (seen % 1).any() else 0)
+    rounding = 0 if (seen % 1).any() else min(2, seen.max() // 2)  # of three whole costs
+    slack = max(float(np.median(seen)) / 20, rounding)
     return float(((direct > onward + cost + slack) & known).any(axis=1).mean() * len(cells))
 
 
