@@ -15,6 +15,7 @@ from gpu_aco.problem.numbering import quoted
 
 LARGEST = 2**32 - 1  # of VROOM's times, amounts and costs. As a limit it stands for none
 _LARGEST_ID = 2**64 - 1
+_MOST_WINDOWS = 400  # every task takes room for as many as the one with the most has
 
 Window = tuple[int, float]
 
@@ -110,6 +111,8 @@ class Fields:
             return (_window([0, LARGEST]),)
         if not isinstance(values, list) or not values or not all(map(_is_window, values)):
             raise self.wrong(key, "a list of [start, end], in whole seconds and in that order")
+        if len(values) > _MOST_WINDOWS:
+            raise self.wrong(key, f"of length {_MOST_WINDOWS} at most")
         return tuple(sorted(map(_window, values)))
 
     def matrix(self, key: str) -> NDArray[np.int64] | None:

@@ -23,6 +23,7 @@ from gpu_aco.io.vroom.request import (
 )
 from gpu_aco.problem.numbering import quoted
 
+_MOST_LOADS = 100  # every task takes room for as many as the capacity has
 _TASKS = "job", "pickup", "delivery"
 _STEPS = "start", *_TASKS, "break", "end"
 _TIMED_STEP = "service_at", "service_after", "service_before"
@@ -62,7 +63,10 @@ class _Reader:
         self._vehicles = top.objects("vehicles")
         if not self._vehicles:
             raise InputError("the request has no vehicles")
-        self._dimensions = len(self._vehicles[0].wholes("capacity") or ())
+        (first := self._vehicles[0]).identify("vehicle")
+        self._dimensions = len(first.wholes("capacity") or ())
+        if self._dimensions > _MOST_LOADS:
+            raise first.wrong("capacity", f"of length {_MOST_LOADS} at most")
         self._matrices = self._read_matrices()
         sizes = [len(matrix) for given in self._matrices.values() for matrix in given.values()]
         self._rows = min(sizes, default=0)

@@ -26,6 +26,12 @@ from tests.io.vroom.samples import SMALL, changed, problem_of
         ("jobs.0.time_window", [0, 9], "is not supported: did you mean time_windows?"),
         ("jobs.0.time_windows", [0, 9], "job 1: time_windows must be a list of [start, end]"),
         ("jobs.0.time_windows", [[9, 0]], "job 1: time_windows must be a list of [start, end]"),
+        (
+            "jobs.0.time_windows",
+            [[0, 9]] * 401,
+            "job 1: time_windows must be of length 400 at most",
+        ),
+        ("vehicles.0.capacity", [1] * 101, "vehicle 7: capacity must be of length 100 at most"),
         ("jobs.0.delivery", [1, 2], "job 1: delivery must be of length 1"),
         ("jobs.0.delivery", [-1], "job 1: delivery must be a list of whole numbers"),
         ("jobs.0.location_index", 3, "job 1: location_index must be a row of the matrices, from 0"),
