@@ -11,7 +11,8 @@ from contextlib import contextmanager
 Spelling = Callable[[str, str | None], str]  # from a flag with no dashes, and its value if any
 
 # A flag begins a word. Users' text is quoted in messages, so it stays as it is.
-_FLAG = re.compile(r"(?<![^\s(])--([a-z][a-z\d-]*)(?:=(\S*[^\s,.:;)]))?(?![\w-]|\.\w)")
+_VALUE = r"""'[^']*'|"[^"]*"|\S*[^\s,.:;)]"""
+_FLAG = re.compile(rf"(?<![^\s(])--([a-z][a-z\d-]*)(?:=({_VALUE}))?(?![\w-]|\.\w)")
 _FLAGS_OF_OTHER_PROGRAMS = ("gpus", "install")
 _SWITCHES = ("symmetric", "revisit", "resume", "open", "bound", "keep_order", "flip")
 
@@ -22,7 +23,7 @@ def as_flag(flag: str, value: str | None) -> str:
 
 def as_keyword(flag: str, value: str | None) -> str:
     name, setting = parameter(flag, value)
-    if isinstance(setting, str) and not re.fullmatch(r"-?[\d.]+", setting):
+    if isinstance(setting, str) and not re.fullmatch(r"-?[\d.]+|['\"].*", setting):
         setting = f'"{setting}"'
     return f"`{name}`" if setting is None else f"`{name}={setting}`"
 

@@ -15,7 +15,7 @@ from typing import Annotated
 import typer
 
 import gpu_aco
-from gpu_aco.cli import check, generate, solve, study
+from gpu_aco.cli import check, generate, solve, study, template
 from gpu_aco.cli.batch import command as batch
 from gpu_aco.cli.console import INTERRUPTED, abort_on_signals, say, warn
 from gpu_aco.cli.declare import SectionedHelp
@@ -32,6 +32,7 @@ app = typer.Typer(
 app.command(cls=SectionedHelp, epilog=solve.EXAMPLES)(solve.solve)
 app.command(cls=SectionedHelp, epilog=batch.EXAMPLES)(batch.batch)
 app.command(cls=SectionedHelp)(check.check)
+app.command()(template.template)
 app.command()(generate.generate)
 app.command(cls=SectionedHelp, epilog=study.EXAMPLES)(study.study)
 app.command(cls=SectionedHelp, epilog=serve.EXAMPLES)(serve.serve)

@@ -39,7 +39,7 @@ def check(
     from gpu_aco.io.text import decode
     from gpu_aco.problem.fleet.unassigned import left_out
 
-    check_paths([file, options["roads"], tour], [])
+    check_paths([file, options["roads"], options["fleet"], tour], [])
     problem = inputs.read_problem(file, options)
     with files.reading(tour):
         data = files.read_bytes(tour)

@@ -5,18 +5,21 @@ from typing import Any
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.costs import noted
-from gpu_aco.io.tables.details import NEEDS_SPEED
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.input import LENGTH_UNITS
 from gpu_aco.problem.tables import times
+from gpu_aco.problem.tables.orders.schedule import NEEDS_SPEED
+from gpu_aco.problem.tables.orders.vehicles import KM_IN_A_MILE
 
-_KM_IN_A_MILE = 1.609344
 _SPEED = re.compile(r"([\d.]+) ?(?:(mph)|km/?h|kph)", re.IGNORECASE)
 
 
 def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     """`asked` has keywords of `Problem.with_fleet`, with the speed and the duration as text."""
     asked, minutes = dict(asked), None
+    if (capacity := asked.get("capacity")) is not None:
+        numbers = [_number(one, "--capacity", "900 or 900,8") for one in str(capacity).split(",")]
+        asked["capacity"] = numbers if numbers[1:] else numbers[0]
     if (speed := asked.get("speed")) is not None:
         asked["speed"] = _speed(speed, problem.unit)
     if (limit := asked.get("max_duration")) is not None:
@@ -27,9 +30,10 @@ def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     assert fleet is not None
     if limit is not None and problem.unit in LENGTH_UNITS and not fleet.time_unit:
         raise InputError(NEEDS_SPEED)
-    if fleet.capacity is None and fleet.demands is not None and fleet.demands.any():
+    is_bare = fleet.capacity is None and not fleet.given_types
+    if is_bare and fleet.demands is not None and fleet.demands.any():
         problem = noted(problem, "the demands limit nothing, since there is no --capacity")
-    if (fleet.vehicles or 1) > 1 and not (fleet.capacity or fleet.timed or "objective" in asked):
+    if (fleet.vehicles or 1) > 1 and is_bare and not (fleet.timed or "objective" in asked):
         advice = "--objective longest shares the stops"
         problem = noted(problem, f"with no limits, one route is usually shortest: {advice}")
     if minutes is None:
@@ -45,8 +49,8 @@ def _speed(text: str, unit: str) -> float:
         return _number(text, "--speed", "40, 40km/h or 25mph")
     if unit not in (*LENGTH_UNITS, "s"):
         raise InputError(f"--speed {text}: the costs have no unit, so give a plain number")
-    km = _number(found[1], "--speed", "40") * (_KM_IN_A_MILE if found[2] else 1)
-    return km / _KM_IN_A_MILE if unit == "mi" else km
+    km = _number(found[1], "--speed", "40") * (KM_IN_A_MILE if found[2] else 1)
+    return km / KM_IN_A_MILE if unit == "mi" else km
 
 
 def _number(text: str, option: str, examples: str) -> float:

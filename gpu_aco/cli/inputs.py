@@ -23,7 +23,7 @@ def whole_numbers(text: str, option: str) -> list[int]:
 def read_problem(file: str | bytes, options: dict[str, Any]) -> Problem:
     from gpu_aco.backends import status
     from gpu_aco.io import load
-    from gpu_aco.problem.ends import with_ends
+    from gpu_aco.problem.ends import with_ends, with_own_fleet
     from gpu_aco.problem.numbering import numbered
 
     with status.watching(lambda doing: warn(doing) if doing else None):  # a map may take minutes
@@ -31,7 +31,9 @@ def read_problem(file: str | bytes, options: dict[str, Any]) -> Problem:
     start, end = (_node(problem, options[name], f"--{name}") for name in ("start", "end"))
     with numbered(problem.numbers.item):
         problem = with_ends(problem, bool(options["open"]), start, end)
-    return with_fleet(problem, options) if given(options, FLEET) else problem
+        if not given(options, FLEET):
+            return with_own_fleet(problem)
+    return with_fleet(problem, options)
 
 
 def with_fleet(problem: Problem, options: dict[str, Any]) -> Problem:
@@ -52,14 +54,14 @@ def _node(problem: Problem, text: str | None, option: str) -> int | None:
     if text is None:
         return None
     labels = problem.labels or ()
-    named = [node for node, label in enumerate(labels) if label == text] or [
-        node for node, label in enumerate(labels) if label.casefold() == text.strip().casefold()
-    ]
-    if text.removeprefix("-").isdecimal() and len(text) < 18:
-        for node in (problem.numbers == int(text)).nonzero()[0].tolist():
-            if named and node not in named:
-                warn(f"{option} {text} is row {text}; the node named {text} is row {named[0] + 1}")
-            return int(node)
+    ids = [problem.columns[heading] for heading, role in problem.roles.items() if role == "id"]
+    named: list[int] = []
+    for same in str, str.casefold:  # a name or an id outranks a row's number
+        for names in labels, *ids:
+            wanted = same(text.strip())
+            named = named or [node for node, name in enumerate(names) if same(name) == wanted]
+    if len(named) != 1 and text.removeprefix("-").isdecimal() and len(text) < 18:
+        named = (problem.numbers == int(text)).nonzero()[0].tolist() or named
     if len(named) == 1:
         return named[0]
     fault = f"{len(named)} nodes have that name" if named else "there is no such node"

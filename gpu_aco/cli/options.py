@@ -45,7 +45,7 @@ PATH = {
 }
 FLEET = {
     "vehicles": Option(int, "N", "Use at most this many vehicles. Default: any number."),
-    "capacity": Option(float, "X", "What each vehicle can carry."),
+    "capacity": Option(str, "X", "What each vehicle can carry. For several loads: 900,8."),
     "depot": Option(str, "NODE", "Where vehicles start, by number or by name."),
     "max_duration": Option(str, "TIME", "The longest that a route may take: 8h, 90min, 7:30."),
     "speed": Option(str, "X", "The speed of travel: in km/h for places, or as 25mph."),
@@ -55,12 +55,19 @@ READING = {
     "table": Option(str, "FORM", "What a table holds: points, matrix or edges."),
     "columns": Option(str, "A,B", "The coordinates, or from,to,cost: by heading or position."),
     "label": Option(str, "COLUMN", "The column of names."),
+    "column": Option(
+        list[str], "ROLE=HEADING", "What a column holds, as in demand=Kg. Repeatable."
+    ),
+    "ignore": Option(list[str], "HEADING", "Only carry this column along. Repeatable."),
+    "fleet": Option(str, "FILE", "A table of vehicles, if no sheet of the workbook has them."),
+    "shift": Option(str, "HOURS", "When routes may start and must end, as in 8:00-17:00."),
     "metric": Option(
         str, "NAME", "euclidean, manhattan, chebyshev, cosine, great-circle, or TSPLIB's."
     ),
     "decimal": Option(str, "MARK", "A table's decimal mark: point or comma."),
     "encoding": Option(str, "NAME", "The text's encoding, such as cp1251."),
     "sheet": Option(str, "NAME", "The workbook's sheet."),
+    "hidden": Option(str, "WHAT", "skip or read a workbook's hidden rows."),
     "cost": Option(str, "KIND", "durations or distances, if the file has both."),
     "missing": Option(str, "VALUE", "The cost that stands for no arc, such as 0."),
     "symmetric": Option(

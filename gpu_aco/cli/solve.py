@@ -91,7 +91,7 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     files = [STANDARD if path == "/dev/stdout" else path for path in options["output"] or []]
     outputs = Outputs(files, figures, options["json"], options["format"])
     check_paths(
-        [file, options["roads"], options["initial_tour"], options["previous"]],
+        [file, options["roads"], options["fleet"], options["initial_tour"], options["previous"]],
         [*outputs.files, *figures.paths.values(), options["checkpoint"]],
     )
     problem = inputs.read_problem(file, options)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gpu_aco.problem import Problem
     from gpu_aco.result import Result
 
-_MOST_LINES, _MOST_DEPOTS = 50, 3
+_MOST_LINES, _MOST_DEPOTS, _MOST_COLUMNS = 50, 3, 30
 # Each method in words, and the parameters that describe it.
 _METHODS = {
     "aco": ("ant colony", "local_search", "ants", "candidates"),
@@ -37,7 +37,7 @@ def of_tour(problem: Problem, tour: list[int], result: Result | None = None) -> 
         return _lines(**toolpath.summary(problem, tour))
     length = result.length if result else problem.length(tour)
     if problem.fleet:
-        return _of_plan(problem, tour, length, result)
+        return _of_plan(problem, tour, length, result) + _of_columns(problem)
     line = _length(problem, length)
     if (gap := gap_percent(length, problem.best_known)) is not None:
         line += f" (best known {problem.best_known}, gap {gap:.2f}%)"
@@ -46,7 +46,30 @@ def of_tour(problem: Problem, tour: list[int], result: Result | None = None) -> 
     return _lines(
         problem=f"{problem.name}: {problem.kind.upper()}, {size}, {problem.metric}, {shape}",
         length=line,
-    )
+    ) + _of_columns(problem)
+
+
+def _of_columns(problem: Problem) -> str:
+    """Which of the input's columns are used, each with its role, and which are only carried."""
+    from gpu_aco.problem.definition import VEHICLES
+
+    def joined(names: list[str]) -> str:
+        return ", ".join(names[:_MOST_COLUMNS] + ["..."] * (len(names) > _MOST_COLUMNS))
+
+    def used(roles: dict[str, str]) -> str:
+        plain = {name: role.replace("-", " ") for name, role in roles.items() if role}
+        return joined([x if role in x.lower() else f"{x} as {role}" for x, role in plain.items()])
+
+    roles = problem.roles
+    vehicles = {x.removeprefix(VEHICLES): roles[x] for x in roles if x.startswith(VEHICLES)}
+    rows = {
+        "columns": used({x: roles[x] for x in problem.columns if x in roles}),
+        "carried": joined([name for name in problem.columns if name not in roles]),
+        "vehicles": used(vehicles),
+        "unused": joined([name for name, role in vehicles.items() if not role]),
+    }
+    is_plain = all(roles.get(name) == "name" for name in problem.columns) and not vehicles
+    return "" if is_plain else _lines(**{key: row for key, row in rows.items() if row})
 
 
 def _length(problem: Problem, length: float) -> str:

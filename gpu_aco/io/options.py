@@ -1,7 +1,7 @@
 """The options of `load` that say how to read a file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_aco.errors import InputError
@@ -16,12 +16,15 @@ FOR_TABLES = ("table", "columns", "label", "decimal")
 
 @dataclass(frozen=True)
 class Options(TableOptions):
-    sheet: str | None
-    cost: str | None
-    missing: float | str | None  # a number, or a table's word such as "n/a"
-    symmetric: bool | None
+    sheet: str | None = None
+    cost: str | None = None
+    missing: float | str | None = None  # a number, or a table's word such as "n/a"
+    symmetric: bool | None = None
     rounding: str | None = None
     roads: Any = None  # as `load` takes them
+    hidden: str | None = field(default=None, kw_only=True)  # "skip" or "read"
+    fleet: Any = field(default=None, kw_only=True)  # the file of vehicles
+    shift: str | None = field(default=None, kw_only=True)
     stops: Problem | None = None  # those whose `roads` this file is
     flip: bool | None = None
     home: str | Sequence[float] | None = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -39,6 +39,11 @@ def load(
     roads: files.FilePath | Roads | None = None,
     flip: bool | None = None,
     home: str | Sequence[float] | None = None,
+    column: Mapping[str, str | Sequence[str]] | Sequence[str] | str | None = None,
+    ignore: Sequence[str] | str | None = None,
+    hidden: str | None = None,
+    fleet: files.Source | None = None,
+    shift: str | None = None,
 ) -> Problem:
     """Read points, places, costs, a network or a vehicle routing problem.
 
@@ -61,6 +66,11 @@ def load(
     roads: an OSRM server's URL, an .osm.pbf map, or what `open_roads` made of either. It may also
         be a saved matrix, to which `cost`, `missing`, `symmetric` and `revisit` then apply.
     flip, home: for a drill file, an SVG drawing or a table of strokes, as in `from_strokes`.
+    column: the roles of columns, as {"demand": "Gross weight"} or "demand=Gross weight".
+    ignore: the headings of columns that are only carried along, or the names of sheets.
+    hidden: whether to "skip" or to "read" a workbook's hidden rows.
+    fleet: a table of vehicles.
+    shift: the hours within which routes start and end, such as "8:00-17:00".
 
     A table's demands and times count once the problem is given a fleet, by `with_fleet`.
     """
@@ -70,6 +80,8 @@ def load(
         raise not_one_of("--decimal", decimal, ("point", "comma"))
     if cost not in (None, "durations", "distances"):
         raise not_one_of("--cost", cost, ("durations", "distances"))
+    if hidden not in (None, "skip", "read"):
+        raise not_one_of("--hidden", hidden, ("skip", "read"))
     costs.metric_of(rounding, metric)  # refuse a bad combination before a long read
     if roads is not None and (metric or rounding):
         raise InputError("--roads has the costs, so --metric and --rounding do not apply")
@@ -87,7 +99,14 @@ def load(
         roads=roads,
         flip=flip,
         home=home,
+        hidden=hidden,
+        fleet=fleet,
+        shift=shift,
     )
+    if column is not None or ignore is not None:
+        from gpu_aco.io.choices import with_choices
+
+        options = with_choices(options, column, ignore)
     if roads is None:
         return _load(path, encoding, options, revisit)
     from gpu_aco.io.roads import Roads, names_roads, open_roads
@@ -111,6 +130,10 @@ def _load(
 ) -> Problem:
     with files.reading(path):
         problem = _read(path, files.name_of(path), encoding, options)
+        if options.fleet is not None or options.shift or options.column or options.ignore:
+            from gpu_aco.io.choices import completed
+
+            problem = completed(problem, encoding, options)
         if revisit:
             refuse_strokes(problem, "--revisit")
         if not problem.strokes and (options.flip is not None or options.home is not None):
@@ -120,7 +143,7 @@ def _load(
                 raise InputError(f"--revisit does not apply to {A_REQUEST}")
             return problem
         if problem.labels and details_of(problem) is None:
-            from gpu_aco.io.tables.details import StopDetails
+            from gpu_aco.problem.tables.orders.details import StopDetails
 
             problem = StopDetails().attached_to(problem)  # one of the labels may say "Depot"
         problem = costs.with_rounding(problem, options.rounding) if options.rounding else problem
@@ -134,12 +157,12 @@ def _read(path: files.Source, name: str, encoding: str | None, options: Options)
         from gpu_aco.io.archives import document_in
 
         if (document := document_in(data)) is None:
-            from gpu_aco.io.tables import read_problem, workbook
+            from gpu_aco.io.tables.sheets import read_workbook
 
-            return read_problem(workbook.read_table(data, options.sheet), name, options)
+            return read_workbook(data, name, options)
         data = document
 
-    options.refuse("a file that is not a workbook", "sheet")
+    options.refuse("a file that is not a workbook", "sheet", "hidden")
     if data.startswith(formats.NPY):
         return costs.from_array(npy.read_array(data), name, options)
     text, guessed = decode_or_guess(data, encoding)

@@ -25,18 +25,20 @@ def of_points(
     asked = metric = None if metric is None else metric_named(metric)
     notes: list[str] = []
     labels, index = alignment.labels_and_index(coordinates, labels)
-    if frames.is_frame(coordinates):
+    if is_frame := frames.is_frame(coordinates):
         from gpu_aco.problem.frame_points import read_points
+        from gpu_aco.problem.tables.stops import described
 
-        coordinates, metric, names, notes = read_points(coordinates, metric)
-        labels = names if labels is None else labels
+        stops, notes = read_points(coordinates, metric)
+        labels = (stops.labels or frames.labels_of(coordinates)) if labels is None else labels
+        coordinates, metric = stops.coordinates, stops.metric
     metric = metric or "euclidean"
     points = arrays.as_coordinates(coordinates, metric)
     notes += warnings.about_points(points, metric)
     if asked is None and metric == "euclidean":
         notes += warnings.about_degrees(points)
     parts = _assemble(name, metric, points, None, labels, precedences, fixed_edges, notes)
-    return replace(parts, _index=index)
+    return replace(described(parts, stops.sheet, stops.axes) if is_frame else parts, _index=index)
 
 
 def of_matrix(

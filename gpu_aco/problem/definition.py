@@ -16,6 +16,8 @@ from gpu_aco.problem.metrics import DIMACS, METRICS, Floats, from_minutes
 from gpu_aco.problem.network import Network
 from gpu_aco.problem.stroke_definition import Strokes
 
+VEHICLES = "vehicles: "  # in `roles`, it stands before the headings of a table of vehicles
+
 
 class Details(Protocol):
     """What the input says that only a fleet can use, such as a table's column of demands."""
@@ -24,10 +26,13 @@ class Details(Protocol):
     def note(self) -> str:
         """The note that the problem carries while these details are unused."""
 
+    def asks_for_fleet(self) -> bool:
+        """Whether the input is a fleet's as it stands. Raises if one tour would break its rules."""
+
     def read(
         self, problem: "Definition", given: Mapping[str, Any]
-    ) -> tuple[dict[str, Any], list[str]]:
-        """The parts of a `Fleet` beside those that are `given`, and any notes."""
+    ) -> tuple[dict[str, Any], dict[str, str], list[str]]:
+        """The keywords of `with_fleet` beside those that are `given`, the roles, and notes."""
 
 
 class Paths(Protocol):

@@ -1,4 +1,4 @@
-"""What the options `open`, `start` and `end` make of a problem."""
+"""What the options `open`, `start` and `end`, and its own table, make of a problem."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem.arrays import as_node
+from gpu_aco.problem.definition import details_of
 from gpu_aco.problem.model import Problem
 
 
@@ -28,3 +29,9 @@ def with_ends(
         raise InputError("a problem with precedences is a path, and cannot end where it starts")
     first = as_node(start, problem.dimension, "start")
     return replace(problem, open=False, start=None, end=None, first=first)
+
+
+def with_own_fleet(problem: Problem) -> Problem:
+    """The problem with a fleet, if its table asks for one, as a table of vehicles does."""
+    details = details_of(problem)
+    return problem.with_fleet() if details and details.asks_for_fleet() else problem

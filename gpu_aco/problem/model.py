@@ -192,10 +192,16 @@ class Problem(Definition):
         given = dict(locals(), self=None)
         start = self.start if self.first is None else self.first
         given["depot"] = start if depot is Default.DEPOT else depot
-        fleet, notes = changed_fleet(self, {k: v for k, v in given.items() if v is not None})
+        fleet, roles, notes = changed_fleet(self, {k: v for k, v in given.items() if v is not None})
         start = None if start == fleet.depot else start
         return replace(
-            self, fleet=fleet, start=start, first=None, notes=tuple(notes), _details=None
+            self,
+            fleet=fleet,
+            start=start,
+            first=None,
+            roles=roles,
+            notes=tuple(notes),
+            _details=None,
         )
 
     def length(self, tour: ArrayLike) -> float:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
-from gpu_aco.problem.ends import with_ends
+from gpu_aco.problem.ends import with_ends, with_own_fleet
 from gpu_aco.problem.stops import Stops
 from gpu_aco.result import Progress, Result
 from gpu_aco.solvers.bound.proof import Proof
@@ -81,6 +81,7 @@ def checked_request(given: dict[str, Any]) -> Request:
     problem = with_ends(problem, given["open"], given["start"], given["end"])
     if given["objective"] is not None:
         problem = problem.with_fleet(objective=given["objective"])
+    problem = with_own_fleet(problem)
     tour, previous, keep_order = given["initial_tour"], given["previous"], given["keep_order"]
     if keep_order and previous is None:
         raise InputError("keep_order needs a previous route")

@@ -128,8 +128,10 @@ def test_what_only_looks_like_edges_stays_what_it_is(read):
     assert read("Start,A,B,End\n" + rows).matrix.tolist() == FULL
     assert read("x,y,start,end\n1,2,8,9\n3,4,8,9\n").coordinates.tolist() == [[1, 2], [3, 4]]
     assert read("1 1.25 2.5 ;\n2 0.5 1.75 ;\n").coordinates.tolist() == [[1.25, 2.5], [0.5, 1.75]]
-    assert "--table edges" in read("".join(f"{i} {(i + 7) % 30}\n" for i in range(30))).notes[0]
-    assert "--table edges" in read("1,2,5\n2,3,4\n3,4,7\n4,1,2\n").notes[0]
+    for text in "".join(f"{i} {(i + 2) % 7}\n" for i in range(7)), "1,2,5\n2,3,4\n3,4,7\n4,1,2\n":
+        with pytest.raises(InputError, match="--table points or --table edges"):
+            read(text)
+        assert read(text, table="points").matrix is None
 
 
 @pytest.mark.parametrize("word", ["n/a", "-", "NaN", "-1", "9999"])
@@ -162,7 +164,7 @@ def test_concordes_points_and_solution(read, tmp_path):
         ("4 7\n" + NUMBERED.replace(",", " "), {}, "says 7 edges, but 6 follow"),
         ("5\n0 0\n3 4\n3 0\n0 4\n", {}, "line 1 says that there are 5 nodes"),
         ("[[0,1,2,3],[1,0,2],[1,2,0,3],[1,2,3,0]]", {}, "row 2 of the list has 3 numbers"),
-        ('[{"from": "a", "to": "b", "cost": {"km": 1}}]', {}, "row 1, column 3"),
+        ('[{"from": "a", "to": "b", "cost": [1, 2]}]', {}, "row 1, column 3"),
         ('[["n/a",5,1,8],[5,0,4,2],[1,4,0,3],[8,2,3,0]]', {}, "row 1 of the list is not"),
         ("x,y\n1,2\n3,4", {"revisit": True}, "--revisit does not apply to points"),
         ("x,y\n1,2\n3,4", {"symmetric": False}, "--directed does not apply to points"),

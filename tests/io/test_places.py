@@ -116,21 +116,75 @@ AREA = '{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[[0,0],[1,
 FAR = '{"type":"MultiPoint","coordinates":[[500000,4000000],[500003,4000004]]}'
 
 
+def crs(name):
+    return f'"crs":{{"properties":{{"name":"{name}"}}}},'
+
+
+def gpx(waypoints, route):
+    def points(tag, rows):
+        return "".join(f'<{tag} lat="50.{i}" lon="8"><name>p{i}</name></{tag}>' for i in rows)
+
+    return f"<gpx>{points('wpt', waypoints)}<rte>{points('rtept', route)}</rte></gpx>"
+
+
+TOWN = "name,lat,lon\nA,52.0,5.1\nB,52.1,5.0\nC,52.05,5.2\n"
+PAIRS = 'name,at\nA,"[2.35, 48.85]"\nB,"[3.5, 44.5]"'
+DEGREES = "x,y\n8.51,47.31\n8.52,47.33\n8.49,47.35\n8.55,47.36"
+
+
+@pytest.mark.parametrize(
+    ("content", "fault", "options", "last"),
+    [
+        (collection([*FEATURES, AREA]), "1 of .* areas", {"table": "points"}, PLACES[-1]),
+        (KML.replace("</F", "<NetworkLink/></F"), "links", {"table": "points"}, PLACES[-1]),
+        (gpx([1, 9], [1, 2, 3]), "2 points that are not", {"table": "points"}, [50.9, 8]),
+        ("wkt\nPOINT (0 0)\nPOINT (3 4)", "whole numbers", {"metric": "euclidean"}, [3, 4]),
+        (PAIRS, "either order", {"column": "position (lon lat)=at"}, [44.5, 3.5]),
+        (PAIRS, "either order", {"column": "position (lat lon)=at"}, [3.5, 44.5]),
+        (DEGREES, "like degrees", {"metric": "great-circle"}, [47.36, 8.55]),
+        (DEGREES, "like degrees", {"metric": "euclidean"}, [8.55, 47.36]),
+        ('7,"48.5, 2.5",3\n9,"47.5, 3.5",1', "column 2 could", {"columns": "2"}, [47.5, 3.5]),
+        (
+            "lat,lon\n-74.1,40.7\n-71.1,42.4",
+            "Antarctica",
+            {"metric": "great-circle"},
+            [-71.1, 42.4],
+        ),
+        (TOWN + "D,0,0", r"'D' \(line 5\) lies at 0, 0", {"metric": "great-circle"}, [0, 0]),
+        (TOWN + "D,5.1,52.1", "'D' .* swapped", {"metric": "great-circle"}, [5.1, 52.1]),
+        (TOWN + "D,52.1,-5.1", "'D' .* sign", {"metric": "great-circle"}, [52.1, -5.1]),
+    ],
+)
+def test_two_readings_are_refused_until_an_option_chooses(read, content, fault, options, last):
+    with pytest.raises(InputError, match=f"{fault}.*--{next(iter(options))}"):
+        read(content)
+    assert read(content, **options).coordinates[-1].tolist() == last
+
+
+@pytest.mark.parametrize(
+    ("content", "last"),
+    [
+        ('name,at\nA,"-122.4, 37.8"\nB,"-118.2, 34.1"', [34.1, -118.2]),
+        ('name,at\nA,"-74.1, 40.7"\nB,"-71.1, 42.4"', [42.4, -71.1]),
+        ("Lat (°N),Longitude (W)\n40.5,74.1\n41.5,73.5", [41.5, -73.5]),
+        ("Lat (°N),Longitude (W)\n40.5,-74.1\n41.5,-73.5", [41.5, -73.5]),
+        ("Lat S,Lon E/W\n33.5,151.1\n34.5,150.5", [-34.5, 150.5]),
+        ("wkt\nPOINT (500000 4000000.5)\nPOINT (3 4)", [3, 4]),
+        (collection([FAR], crs("EPSG:3857")), [33.785260, 4.491603]),
+        (TOWN + "Sydney,-33.9,151.2", [-33.9, 151.2]),
+        (gpx([1], range(1, 6)), [50.5, 8]),
+        (gpx([9], range(1, 6)), [50.5, 8]),
+    ],
+)
+def test_one_fair_reading_needs_no_option(read, content, last):
+    problem = read(content)
+    assert problem.coordinates[-1].tolist() == pytest.approx(last) and not problem.notes
+
+
 @pytest.mark.parametrize(
     ("content", "note"),
     [
-        (collection([*FEATURES, AREA]), "left out 1"),
-        (collection([FAR], '"crs":{"properties":{"name":"EPSG:3857"}},'), "Web Mercator"),
-        (KML.replace("</Folder>", "<NetworkLink/></Folder>"), "left out 1"),
-        ('<gpx><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>', "only lines"),
-        ("wkt\nPOINT (0 0)\nPOINT (3 4)", "--metric euclidean"),
-        ("wkt\nPOINT (500000 4000000.5)\nPOINT (3 4)", "too large for degrees"),
-        ('name,at\nA,"[2.35, 48.85]"\nB,"[3.5, 44.5]"', "latitude, longitude"),
-        ("x,y\n8.51,47.31\n8.52,47.33\n8.49,47.35\n8.55,47.36", "--metric great-circle"),
-        ('name,at\nA,"-122.4, 37.8"\nB,"-118.2, 34.1"', "the other way round"),
-        ('name,at\nA,"-74.1, 40.7"\nB,"-71.1, 42.4"', "Antarctica"),
-        ('7,"48.5, 2.5",3\n9,"47.5, 3.5",1', "column 2 could be the position"),
-        ("Lat (°N),Lon (°W)\n40.5,74.1\n41.5,73.5", "check the signs"),
+        ('<gpx><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>', "points are stops"),
         *(
             (f"name,x,y\n{name},0,0\nB,1,1".encode(code), "--encoding")
             for name, code in [
@@ -153,6 +207,9 @@ def test_western_names_raise_no_warning(read):
 
 def test_positions_in_a_projection(read):
     assert read(collection([FAR], '"crs":{"properties":{"name":"EPSG:32633"}},')).costs(0, 1) == 5
+    yard = '{"type":"MultiPoint","coordinates":[[10.5,20],[13.5,24]]}'
+    assert read(collection([yard], crs("urn:ogc:def:crs:EPSG::2056"))).costs(0, 1) == 5
+    assert read(collection([yard], crs("urn:ogc:def:crs:EPSG::4258"))).unit == "km"
     assert read(FAR, metric="euclidean").costs(0, 1) == 5
 
 

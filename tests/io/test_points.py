@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_aco import InputError, load
-from gpu_aco.io.tables import points
+from gpu_aco.problem.tables.table import Table
 
 POINTS = [[1200.5, 3.0], [15.0, -4.25], [12000.0, 2500.0], [0.5, 7.0]]
 NAMES = ("Zürich", "São Paulo", "C", "D")
@@ -218,10 +218,9 @@ def test_a_long_table_is_read_in_bulk(read, form, monkeypatch):
         row.format(i=i, x=x, y=y, X=str(x).replace(".", ","), Y=str(y).replace(".", ","))
         for i, (x, y) in enumerate(values)
     ]
-    blocks, parse = [], points.parse_points
-    monkeypatch.setattr(points, "parse_points", lambda *given: blocks.append(1) or parse(*given))
+    monkeypatch.delattr(Table, "columns")  # the reader of single rows
     problem = read("\n".join([header, *rows]))
-    assert problem.coordinates.tolist() == values and len(blocks) == 1
+    assert problem.coordinates.tolist() == values
     assert problem.labels == (label and tuple(label.format(i=i) for i in range(1200)))
 
 

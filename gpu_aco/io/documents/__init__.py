@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.documents import engines, geojson, gpx, kml, lists, routing, xml_text
+from gpu_aco.io.documents import engines, geojson, gpx, kml, lists, models, routing, xml_text
 from gpu_aco.io.documents.sites import Sites, from_sites
 from gpu_aco.io.formats import AS_PLACES, AS_ROADS, foreign
 from gpu_aco.io.options import Options
@@ -17,7 +17,6 @@ _FOREIGN_JSON = {  # keyed by a top-level key of the JSON
     "arcs": ("TopoJSON", AS_PLACES),
     "spatialReference": ("Esri JSON", AS_PLACES),
     "osm3s": ("an Overpass response", AS_PLACES),
-    "vehicles": ("a vehicle routing request with no jobs", "write it in VROOM's format"),
     "routes": ("a routing engine's route", "ask the engine for a table or a matrix"),
     "trip": ("a routing engine's route", "ask the engine for a table or a matrix"),
     "multigraph": ("a NetworkX graph in JSON", "load it, and use Problem.from_graph"),
@@ -35,14 +34,13 @@ _FOREIGN_XML = {  # keyed by the root element
 
 def read_json(content: Any, name: str, options: Options) -> Problem:
     if geojson.is_geojson(content):
-        sites = geojson.read_sites(content, options.label)
-        return lists.with_properties(from_sites(sites, name, options), sites.properties)
+        return from_sites(geojson.read_sites(content), name, options)
     if engines.is_table(content):
         return routing.read_table(content, name, options)
     if isinstance(content, list):
         return lists.read_list(content, name, options)
     _refuse_foreign(content)
-    return lists.read_only_list(content, name, options)
+    return models.read_object(content, name, options)
 
 
 def _refuse_foreign(content: dict[str, Any]) -> None:
@@ -65,15 +63,15 @@ def read_xml(text: str, name: str, options: Options) -> Problem:
         from gpu_aco.io.toolpaths import drawings
 
         return drawings.read_problem(text, name, options)
-    return from_sites(sites_in_xml(text, options.label), name, options)
+    return from_sites(sites_in_xml(text), name, options)
 
 
-def sites_in_xml(text: str, label: str | int | None = None) -> Sites:
+def sites_in_xml(text: str) -> Sites:
     root = xml_text.root_of(text)
     if root == "gpx":
-        return gpx.read_sites(text, label)
+        return gpx.read_sites(text)
     if root in ("kml", "Document", "Folder", "Placemark"):
-        return kml.read_sites(text, label)
+        return kml.read_sites(text)
     if DATA.search(text):
         raise InputError(_A_TOUR)
     raise foreign(*_FOREIGN_XML.get(root, (f"XML with the root {quoted(root)}", "use GPX or KML")))

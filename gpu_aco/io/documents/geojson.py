@@ -1,5 +1,6 @@
 """GeoJSON (RFC 7946): points are stops, and positions have the longitude first."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from gpu_aco.errors import InputError
 from gpu_aco.io.documents.json_text import as_text
 from gpu_aco.io.documents.sites import Site, Sites, positions
-from gpu_aco.problem import Problem, headings
+from gpu_aco.problem import Problem
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.view.columns import own_columns
 from gpu_aco.view.globe import cut
@@ -17,7 +18,8 @@ from gpu_aco.view.schedule import loads_of, times_of
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", *_GEOMETRIES)
 _MERCATOR = re.compile(r"\b(?:3857|900913|102100)\b")
-_SAMPLE = 100  # how many points are searched for the property with the names
+_MERCATOR_RADIUS = 6_378_137
+_DEGREES = re.compile(r"\b(?:4\d{3}|6318|6668|7844)$")  # EPSG's usual geographic systems
 Feature = dict[str, Any]
 _OURS = re.compile(  # the properties that a point may get
     r"order|node|label|vehicle(_name)?|marker-color|left_out|arrival|wait|start|departure|load.*"
@@ -31,15 +33,15 @@ def is_geojson(content: Any) -> bool:
     return any(key in first for key in ("features", "geometry", "geometries", "coordinates"))
 
 
-def read_sites(content: Any, label: str | int | None) -> Sites:
+def read_sites(content: Any) -> Sites:
     sites = Sites()
     features = content if isinstance(content, list) else [content]
     if isinstance(content, dict) and content["type"] == "FeatureCollection":
         features = _list(content.get("features"), "features")
-    described: list[dict[str, Any]] = []  # the properties of each point
     for number, feature in enumerate(features, 1):
         try:
             is_feature = isinstance(feature, dict) and "geometry" in feature
+            before = len(sites.points)
             _add(feature["geometry"] if is_feature else feature, sites)
         except InputError as error:
             raise InputError(f"feature {number}: {error}") from None
@@ -47,11 +49,8 @@ def read_sites(content: Any, label: str | int | None) -> Sites:
         properties = properties if isinstance(properties, dict) else {}
         if is_feature and "id" in feature:
             properties = {"id": feature["id"]} | properties
-        described += [properties] * (len(sites.points) - len(described))
-    sites.properties = described
-    if key := _name_key(described, label):
-        for site, properties in zip(sites.points, described, strict=True):
-            site.name = as_text(properties.get(key))
+        for site in sites.points[before:]:
+            site.fields, site.name = properties, as_text(properties.get("label"))
     if isinstance(content, dict) and isinstance(crs := content.get("crs"), dict):
         _apply_crs(crs, sites)
     return sites
@@ -93,28 +92,18 @@ def _site(position: Any) -> Site:
     raise InputError("a position must be two numbers, the longitude and then the latitude")
 
 
-def _name_key(described: list[dict[str, Any]], label: str | int | None) -> str | None:
-    if label is not None:
-        wanted = str(label).casefold()
-        return next((key for p in described for key in p if key.casefold() == wanted), None)
-    sample = described[:: len(described) // _SAMPLE + 1]
-    filled = {key: value for p in sample for key, value in p.items() if as_text(value)}
-    keys = list(filled)
-    words = [i for i, key in enumerate(keys) if isinstance(filled[key], str)]
-    return next((keys[i] for i in headings.find(keys, "label") + words), None)
-
-
 def _apply_crs(crs: dict[str, Any], sites: Sites) -> None:
-    """Detect a projection. Older files and GDAL's may use one, and name it under "crs"."""
+    """Older files and GDAL's may use a projection, and name it under "crs"."""
     named = crs.get("properties")
     name = as_text(named.get("name", named.get("code"))) if isinstance(named, dict) else ""
     every = [site for group in (sites.points, *sites.lines) for site in group]
-    sites.flat = any(abs(site.position[0]) > 360 or abs(site.position[1]) > 360 for site in every)
-    if sites.flat and _MERCATOR.search(name):
-        sites.notes.append(
-            "the positions are in Web Mercator, which stretches lengths away from the equator: "
-            "export them in degrees for kilometres"
-        )
+    if _MERCATOR.search(name):  # its metres are stretched, so they become degrees
+        for site in every:
+            east, north = (value / _MERCATOR_RADIUS for value in site.position)
+            site.position = math.degrees(east), math.degrees(math.asin(math.tanh(north)))
+    else:
+        is_large = any(max(map(abs, site.position)) > 360 for site in every)
+        sites.flat = is_large or bool(re.search(r"\d{4}$", name) and not _DEGREES.search(name))
 
 
 def as_collection(routes: Sequence[Route], length: float) -> Feature:

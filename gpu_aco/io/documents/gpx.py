@@ -18,20 +18,21 @@ from gpu_aco.view.schedule import summary_of
 _STYLE = "http://www.topografix.com/GPX/gpx_style/0/2"
 
 
-def read_sites(text: str, label: str | int | None) -> Sites:
+def read_sites(text: str) -> Sites:
     sites = Sites()
     lines: dict[str, dict[int, list[Site]]] = {"rtept": {}, "trkpt": {}}
     for record in records(text, ("wpt", *lines)):
         east, north = (record.attributes.get(key, "") for key in ("lon", "lat"))
         at = position(east, north, f"line {record.line}")
-        site = Site(at, record.text(str(label or "name")), record.text("desc"))
+        fields = {path[-1]: text for path, _, text in reversed(record.fields) if path[-1] != "time"}
+        site = Site(at, record.text("name"), record.text("desc"), fields)
         if record.tag == "wpt":
             sites.points.append(site)
         else:
             lines[record.tag].setdefault(record.parent, []).append(site)
     routes, tracks = (list(found.values()) for found in lines.values())
     # Where there are routes, a track only draws the way between their points.
-    sites.lines, sites.others = routes or tracks, len(tracks) if routes else 0
+    sites.lines, sites.are_routes = routes or tracks, bool(routes)
     return sites
 
 

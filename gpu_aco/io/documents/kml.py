@@ -19,17 +19,21 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.view.globe import cut
 from gpu_aco.view.routes import Route
 
+_TEXTS = "name", "description", "address", "phoneNumber"
 _LOOSE_COMMA = re.compile(r" ?, ?")
 
 
-def read_sites(text: str, label: str | int | None) -> Sites:
+def read_sites(text: str) -> Sites:
     sites = Sites()
     for record in records(text, ("Placemark", "NetworkLink")):
-        name, description = _name(record, label), record.text("description")
+        name, description = record.text("name"), record.text("description")
         points, lines, track = [], [], list[Site]()
         for path, _, content in record.fields:
             if path[-2:] == ("Point", "coordinates"):
-                points += [Site(at, name, description) for at in _positions(content, record)]
+                points += [
+                    Site(at, name, description, _fields(record))
+                    for at in _positions(content, record)
+                ]
             elif path[-2:] == ("LineString", "coordinates"):
                 lines.append([Site(at) for at in _positions(content, record)])
             elif path[-2:] == ("Track", "coord"):
@@ -40,11 +44,13 @@ def read_sites(text: str, label: str | int | None) -> Sites:
     return sites
 
 
-def _name(record: Record, label: str | int | None) -> str:
-    """The placemark's name, or with `label` the element or data field that is called so."""
-    key = str(label or "name")
-    named = (text for _, field, text in record.fields if field.casefold() == key.casefold())
-    return record.text(key) or next(named, "")
+def _fields(record: Record) -> dict[str, str]:
+    """The placemark's own text, and its extended data."""
+    return {
+        name if len(path) > 1 else path[0]: text
+        for path, name, text in record.fields
+        if path[-1] in ("value", "SimpleData") or path[0] in _TEXTS
+    }
 
 
 def _positions(text: str, record: Record) -> list[Position]:

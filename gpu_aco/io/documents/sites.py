@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
+from gpu_aco.io.documents import records
 from gpu_aco.io.options import FOR_COSTS, Options
+from gpu_aco.io.tables.points import from_stops
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.metrics import METRICS, Floats
-from gpu_aco.problem.numbering import numbered, quoted
 from gpu_aco.view.columns import remarks_at
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.tables.point_layout import locate
+from gpu_aco.problem.tables.stops import Stops, columns_of, with_roles
 from gpu_aco.view.globe import wrapped
 from gpu_aco.view.rounding import with_unit
 from gpu_aco.view.routes import Route, left_out_of, name_of
@@ -31,6 +34,7 @@ class Site:
     position: Position
     name: str = ""
     description: str = ""
+    fields: dict[str, Any] = field(default_factory=dict)  # all that the file says of it
 
     @property
     def node(self) -> int | None:
@@ -54,8 +58,7 @@ class Sites:
     lines: list[list[Site]] = field(default_factory=list)
     others: int = 0  # areas, links, and whatever has no position
     flat: bool = False  # in a projection, and not in degrees
-    notes: list[str] = field(default_factory=list)
-    properties: list[dict[str, Any]] = field(default_factory=list)  # of each point, in GeoJSON
+    are_routes: bool = False  # whether the lines' points are planned stops, as in GPX's routes
 
 
 def position(east: str, north: str, place: str) -> Position:
@@ -69,11 +72,7 @@ def from_sites(sites: Sites, name: str, options: Options) -> Problem:
     options.refuse("a file of places", "columns", "decimal", *FOR_COSTS)
     if options.table not in (None, "points"):
         options.refuse("a file of places", "table")
-    stops, notes = _stops(sites)
-    limits.check_dimension(len(stops), matrix=False)
-    names = [stop.name for stop in stops]
-    if options.label is not None and not any(names):
-        raise InputError(f"--label: no point has a {quoted(str(options.label))}")
+    stops, notes = _stops(sites, options)
     points = np.array([stop.position for stop in stops])
     metric = options.metric or ("euclidean" if sites.flat else "great-circle")
     if METRICS[metric].angles:
@@ -81,33 +80,36 @@ def from_sites(sites: Sites, name: str, options: Options) -> Problem:
         if (np.abs(points) > 360).any():
             fault = "the positions are not in degrees"
             raise InputError(f"{fault}: add --metric=euclidean if they are in a projection")
-    with numbered(lambda node: f"{node + 1} {quoted(names[node])}" if names[node] else node + 1):
-        labels = names if any(names) else None
-        problem = Problem.from_coordinates(points, metric=metric, name=name, labels=labels)
-    return noted(problem, *sites.notes, *notes)
+    table = records.as_table([stop.fields for stop in stops])
+    header = table.head[0].cells
+    columns = columns_of(table, 1, header, ".")
+    label = None if options.label is None else columns[locate(options.label, header, len(header))]
+    labels, sheet = with_roles(columns, options, label.heading if label else None)
+    found = Stops(points, metric, labels, sheet, lambda row: f"point {row + 1}")
+    return noted(from_stops(found, name, options), *notes)
 
 
-def _stops(sites: Sites) -> tuple[list[Site], list[str]]:
-    """The stops and any notes. If there are no points, the vertices of the lines are the stops."""
-    stops, unused, notes = sites.points, sites.others, []
-    if stops:
-        known = {stop.position for stop in stops}
-        unused += sum(
-            any(site.position not in known and abs(site.position[0]) != 180 for site in line)
-            for line in sites.lines
-        )
-    else:
-        for line in filter(None, sites.lines):  # a round trip names its first stop twice
-            returns = len(line) > 1 and line[0].position == line[-1].position
-            stops = stops + line[: len(line) - returns]
-        if not any(stop.name for stop in stops):
-            notes.append(f"the file has only lines, so their {len(stops):,} points are the stops")
-    if not stops:
-        beside = ", only areas, links or entries with no position" if unused else ""
+def _stops(sites: Sites, options: Options) -> tuple[list[Site], list[str]]:
+    """The stops and any notes. A line beside several points only draws the way between them."""
+    stops, known = sites.points, {site.position for site in sites.points}
+    # A round trip names its first stop twice.
+    lines = [x[: len(x) - (len(x) > 1 and x[0].position == x[-1].position)] for x in sites.lines]
+    spare = [site for line in lines for site in line if site.position not in known]
+    if not (stops or spare):
+        beside = ", only areas, links or entries with no position" if sites.others else ""
         raise InputError(f"the file has no points{beside}")
-    if unused:
-        notes.append(f"only points are stops: left out {unused:,} other, such as a line or an area")
-    return stops, notes
+    if options.table == "points" and stops:
+        return stops, []
+    if sites.others and not options.table:
+        fault = f"{sites.others:,} of the entries are areas or links, or have no position"
+        raise InputError(f"{fault}: give each a point, or leave them out with --table=points")
+    if not spare or (len(stops) > 1 and not sites.are_routes):
+        return stops, []
+    if not known <= {site.position for line in lines for site in line} and len(stops) > 1:
+        fault = f"the routes have {len(spare):,} points that are not waypoints"
+        raise InputError(f"{fault}: make them waypoints, or leave them out with --table=points")
+    is_drawn = not any(site.name for site in spare)
+    return stops + spare, [f"the lines' points are stops, {len(spare):,} in all"] * is_drawn
 
 
 def positions(places: Floats) -> list[Position]:

@@ -9,12 +9,12 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.io.roads import checks
 from gpu_aco.io.roads.source import Roads, Streets
-from gpu_aco.io.tables.details import StopDetails
 from gpu_aco.io.tables.travel import travel_of
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of, network_of
 from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.headings import label_key, words_of
+from gpu_aco.problem.tables.orders.details import StopDetails
 
 _NUMBERING = {"id", "node", "no", "nr", "number"}  # words in the heading of the stops' numbers
 

@@ -18,8 +18,7 @@ from gpu_aco.io.tables.points import read_points
 from gpu_aco.io.tables.triangle import find_triangle, read_triangle
 from gpu_aco.problem import Problem
 from gpu_aco.problem.tables.notation import is_infinite, is_number
-from gpu_aco.problem.tables.places import find_places
-from gpu_aco.problem.tables.point_layout import find_header, find_points
+from gpu_aco.problem.tables.point_layout import find_header
 from gpu_aco.problem.tables.table import Row, Table
 
 _WIDEST_POINTS = 20  # columns of numbers, in a table with no headings for coordinates
@@ -57,8 +56,7 @@ def _read_even_rows(table: Table, name: str, options: Options) -> Problem:
     if options.form == "matrix":
         raise InputError("found no rows of costs")
     options.refuse("points", *FOR_COSTS)
-    layout = find_places(table, options) or find_points(table, options)
-    return read_points(table, layout, name, options)
+    return read_points(table, name, options)
 
 
 def _without(table: Table, word: str) -> Table:
@@ -68,7 +66,7 @@ def _without(table: Table, word: str) -> Table:
     def replaced(row: Row) -> Row:
         return Row(row.line, ["inf" if cell.casefold() == word else cell for cell in row.cells])
 
-    return replace(table, rows=lambda: map(replaced, table.rows()), text=None)
+    return replace(table, rows=lambda: map(replaced, table.rows()), text=None, bulk=None)
 
 
 def _is_plainly_matrix(layout: MatrixLayout | None) -> bool:

@@ -19,7 +19,6 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import unfolded
 from gpu_aco.problem.numbering import numbered
 from gpu_aco.problem.tables.notation import Notation, is_number
-from gpu_aco.problem.tables.point_layout import find_points
 from gpu_aco.problem.tables.table import Row, Table
 
 _BLOCK_ROWS = 500
@@ -45,11 +44,15 @@ def read_counted(table: Table, name: str, options: Options) -> Problem | None:
         narrow = sum(map(is_number, body[0].cells)) <= 3
         if narrow and _rows_match(rest, n):
             options.refuse("points", *FOR_COSTS)
-            layout = find_points(rest, replace(options, table="points"))
-            if len(layout.coordinates) == 3 and not (options.table or options.columns):
+            problem = read_points(rest, name, replace(options, table="points"))
+            if (
+                problem.coordinates is not None
+                and problem.coordinates.shape[1] == 3
+                and not (options.table or options.columns)
+            ):
                 fault = "the three numbers of a row may be x, y and z, or two and something else"
                 raise InputError(f"{fault}: say --table=points, or choose two with --columns")
-            return read_points(rest, layout, name, options)
+            return problem
     if not numeric:
         return None
     values = _numbers(rest, options)

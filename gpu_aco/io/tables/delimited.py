@@ -8,11 +8,13 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby, islice
 
 from gpu_aco.errors import InputError
-from gpu_aco.io import limits
+from gpu_aco.io.tables.bulk import read_regular
 from gpu_aco.io.text import lines_of
+from gpu_aco.problem import headings
 from gpu_aco.problem.tables import angles
 from gpu_aco.problem.tables.notation import is_cost, is_number
 from gpu_aco.problem.tables.table import HEAD_ROWS, SPACES, Row, Table
@@ -23,24 +25,25 @@ _DELIMITERS = ("\t", ";", "|", SPACES, ",")
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 # A route as gpu-aco writes it. Its labels may be full of other separators.
 _OUR_HEADER = re.compile(r"(?:vehicle.)?order([,\t])node\1")
+_BETWEEN_WORDS = re.compile(r"[\t;,|](?!\d)")
 _TWO_WORDS = re.compile(r"[^\d\s]\s+[^\d\s+-]")
 
 
-def from_text(text: str) -> Table:
+def from_text(text: str, has_numbers: bool = True) -> Table:
+    """In a table that may have no numbers, the delimiter is the one that splits its header."""
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     elif ours := _OUR_HEADER.match(text):
         delimiter = ours[1]
+    elif not has_numbers:
+        header = max(
+            text[:5000].split("\n")[:5], key=lambda line: len(_BETWEEN_WORDS.findall(line))
+        )
+        delimiter = max("\t;,|", key=header.count)
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate))
-    return Table(lambda: _rows(text, delimiter), delimiter, text=text)
-
-
-def last_cells(table: Table) -> list[str]:
-    """The cells of the text's last line, found without reading the other lines."""
-    assert table.text is not None and table.delimiter is not None
-    line = table.text[-limits.LINE_CHARACTERS :].rstrip().rpartition("\n")[2]
-    return next((row.cells for row in _rows(line, table.delimiter)), [])
+    bulk = partial(read_regular, text, delimiter)
+    return Table(partial(_rows, text, delimiter), delimiter, text=text, bulk=bulk)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int, int]:
@@ -49,12 +52,13 @@ def _fit(text: str, delimiter: str) -> tuple[int, int, int]:
     widths: Counter[int] = Counter()
     nearly = 0
     try:
-        for _, cells in islice(_rows(text[: 1 << 18], delimiter), HEAD_ROWS):
+        for line, cells in islice(_rows(text[: 1 << 18], delimiter), HEAD_ROWS):
             sample = cells[:50]
             data[len(cells)] += _is_data(sample, delimiter)
             widths[len(cells)] += len(cells) >= 2
             is_edge = len(cells) > 2 and any(map(is_number, sample))
             nearly += is_edge or any(map(angles.is_pair, sample))
+            nearly += line == 1 and bool(headings.pairs(sample))  # perhaps with no rows
     except InputError:
         pass  # if this delimiter still wins, the fault is reported when the rows are read
     if delimiter == SPACES:  # spaces split the text of any table, so only rows of one width count

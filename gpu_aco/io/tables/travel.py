@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.io.options import Options
-from gpu_aco.io.tables.details import StopDetails
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of, network_of
 from gpu_aco.problem.metrics import Floats, great_circle
+from gpu_aco.problem.tables.orders.details import StopDetails
 
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
 _METRES = {"m": 1, "km": 1000, "mi": 1609.344}

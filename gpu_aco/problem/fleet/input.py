@@ -20,17 +20,19 @@ _ROUNDED = {
 }
 
 
-def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, list[str]]:
-    """The problem's fleet, or a new one, with the parts that are given, and all of the notes."""
+def changed_fleet(
+    problem: Definition, given: dict[str, Any]
+) -> tuple[Fleet, dict[str, str], list[str]]:
+    """The fleet, or a new one, with the parts that are given. Also the roles, and all notes."""
     typed = {name: roundoff.of_type(given[name]) for name in given.keys() & _ROUNDED}
     given = {name: _in_order(value, name, problem) for name, value in given.items()}
-    notes, parts = list(problem.notes), dict(given)
+    notes, parts, roles = list(problem.notes), dict(given), dict(problem.roles)
     fleet = problem.fleet or Fleet(
         dimension=problem.dimension, open=problem.open, time_unit="s" * (problem.unit == "s")
     )
     if details := details_of(problem):
-        found, warnings = details.read(problem, given)
-        parts, notes = found | given, [note for note in notes if note != details.note] + warnings
+        found, roles, warnings = details.read(problem, given)
+        parts, notes = given | found, [note for note in notes if note != details.note] + warnings
     fleet = _with_vehicles(problem, fleet, parts, notes)
     for name in parts.keys() & {"max_duration", "speed"}:
         parts[name] = values.positive(parts[name], name)
@@ -53,7 +55,7 @@ def changed_fleet(problem: Definition, given: dict[str, Any]) -> tuple[Fleet, li
     rules = {name: parts.pop(name) for name in stop_input.RULES if name in parts}
     rules = {name: rule for name, rule in {**fleet.stop_rules, **rules}.items() if rule is not None}
     check_load_dimensions(fleet := replace(fleet, stop_rules=rules, **parts))
-    return fleet, list(dict.fromkeys(notes))
+    return fleet, roles, list(dict.fromkeys(notes))
 
 
 def _in_order(value: Any, name: str, problem: Definition) -> Any:

@@ -54,6 +54,8 @@ class Notation:
 
     def parse(self, cells: list[str], place: Callable[[int], str]) -> NDArray[Any]:
         """int64 or float64, with inf for an empty cell. `place` says where a cell is."""
+        if not cells:
+            return np.empty(0)
         text = "\0".join(cells)
         if self.decimal is None and ("." in text or "," in text):
             self.decimal = self._find_mark(cells, place)

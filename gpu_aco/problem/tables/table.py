@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem.arrays import LARGEST_TABLE
 
 HEAD_ROWS = 100
 SPACES = " "
+_BLOCK_ROWS = 500  # larger blocks keep the garbage collector busy
 _SPARE_COLUMNS = 10  # for labels and remarks
 
 
@@ -27,6 +28,11 @@ class Row(NamedTuple):
         return width
 
 
+# From the first row of data, the width, the columns of coordinates and the decimal mark to all
+# columns, with those of coordinates as arrays. None leaves the table to the reader of single rows.
+Bulk = Callable[[Row, int, list[int], str | None], list[Any] | None]
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows are made on demand, so that a large file never exists as lists of strings."""
@@ -34,8 +40,10 @@ class Table:
     rows: Callable[[], Iterator[Row]]  # from the top on each call, without the empty ones
     delimiter: str | None  # None in a workbook or a frame
     decimal: str | None = None  # the decimal mark, where the format fixes it
-    text: str | None = None  # the delimited text itself, for the bulk parser
+    text: str | None = None  # the delimited text itself
+    bulk: Bulk | None = None
     headed: bool = False  # whether the first row is known to be the header, as a frame's is
+    title: str = ""  # for messages, where the input has several tables
 
     @cached_property
     def head(self) -> list[Row]:
@@ -49,11 +57,22 @@ class Table:
         return head
 
     def place(self, line: int) -> str:
-        return f"line {line}" if self.delimiter else f"row {line}"
+        place = f"line {line}" if self.delimiter else f"row {line}"
+        return f"{place} of {self.title}" if self.title else place
 
     def place_of(self, index: int) -> str:
         """The place of a row, by its index among `rows`."""
         return self.place(next(islice(self.rows(), index, None)).line)
+
+    def columns(self, first: int, width: int) -> list[Any]:
+        """The cells of each column, in the rows from the index `first` on."""
+        columns: list[list[str]] = [[] for _ in range(width)]
+        rows = islice(self.rows(), first, None)
+        while block := list(islice(rows, _BLOCK_ROWS)):
+            self.fill(block, width)
+            for column, cells in zip(columns, zip(*(row.cells for row in block))):  # noqa: B905
+                column += cells
+        return columns
 
     def fill(self, rows: list[Row], width: int) -> None:
         """Give short rows their empty cells, in place."""

@@ -1,0 +1,150 @@
+"""JSON objects that hold a list of stops or costs, with a depot or vehicles beside it.
+
+OR-Tools' data model is one of these. Its parallel lists become the columns of a table.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.io import costs, tables
+from gpu_aco.io.documents import lists, records
+from gpu_aco.io.documents.json_text import as_array
+from gpu_aco.io.options import Options
+from gpu_aco.problem import Problem
+from gpu_aco.problem.headings import listed
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.tables import stops
+from gpu_aco.problem.tables.joining import changed, with_vehicles
+from gpu_aco.problem.tables.words import words_in
+
+_DEPOTS = "depot", "depots", "warehouse", "start", "origin"
+_VEHICLES = "vehicles", "fleet", "vehicle", "num_vehicles", "vehicle_count"
+_CAPACITIES = "vehicle_capacities", "vehicle_capacity", "capacities", "capacity"
+_OF_EACH_VEHICLE = {"starts": "start node", "ends": "end node"}
+
+
+def read_object(content: dict[str, Any], name: str, options: Options) -> Problem:
+    rest = dict(content)
+    depot, fleet, capacity = (_take(rest, keys) for keys in (_DEPOTS, _VEHICLES, _CAPACITIES))
+    ends = {heading: rest.pop(key) for key, heading in _OF_EACH_VEHICLE.items() if key in rest}
+    pairs = rest.pop("pickups_deliveries", [])
+    items = rest.pop(key := _main_key(rest, options))
+    if key.endswith("matrix"):
+        options = replace(options, table=options.table or "matrix", cost=None)
+    depots = depot if isinstance(depot, list) else [] if depot is None else [depot]
+    if all(isinstance(item, dict) for item in items):
+        listed_apart = [one | {"is depot": True} for one in depots if isinstance(one, dict)]
+        rows = [*listed_apart, *items]
+        for one in depots if not listed_apart else ():
+            rows[_row(one, rows)]["is depot"] = True
+        problem = tables.read_problem(records.as_table(rows), name, options)
+    else:
+        problem = lists.read_list(items, name, options)
+        problem = _with_lists(problem, rest, depots, pairs, options)
+    if rules := [
+        key for key in rest if _may_be_a_rule(key, rest[key]) and key not in (options.ignore or ())
+    ]:
+        raise InputError(
+            f"{listed(rules)} may hold rules, and cannot be read: drop them with --ignore"
+        )
+    has_rules = problem.columns.keys() - {"is depot"} or ends or capacity is not None
+    if fleet not in (None, 1) or (has_rules and (fleet, capacity, ends) != (None, None, {})):
+        table = records.as_table(_vehicles(fleet, capacity, ends), "the vehicles")
+        problem = with_vehicles(problem, table, options) if options.fleet is None else problem
+    problem = replace(problem, roles={**problem.roles, **dict.fromkeys(rest, "ignored key")})
+    return costs.noted(problem, *[f"these keys are not read: {listed(list(rest))}"] * bool(rest))
+
+
+def _take(content: dict[str, Any], keys: tuple[str, ...]) -> Any:
+    return next((content.pop(key) for key in keys if key in content), None)
+
+
+def _main_key(content: dict[str, Any], options: Options) -> str:
+    nested = [
+        key
+        for key, value in content.items()
+        if isinstance(value, list) and value and isinstance(value[0], list | dict)
+    ]
+    nested = [key for key in nested if not words_in(key).has("window", "demand")]
+    if "distance_matrix" in nested or "time_matrix" in nested:
+        is_timed = "distance_matrix" not in nested or options.cost == "durations"
+        return "time_matrix" if is_timed and "time_matrix" in nested else "distance_matrix"
+    if len(nested) != 1:
+        fault = "could each be" if nested else "are not nested lists, as needed for"
+        raise InputError(f"{listed(nested or list(content))} {fault} the points or the costs")
+    return nested[0]
+
+
+def _row(depot: Any, rows: list[dict[str, Any]]) -> int:
+    """A depot is an id or a name, or else a position from 0."""
+    for row, item in enumerate(rows):
+        if depot in (item.get("id"), item.get("name")):
+            return row
+    if type(depot) is not int or not 0 <= depot < len(rows):
+        raise InputError(f"the depot {quoted(str(depot))} is none of the {len(rows):,} stops")
+    return depot
+
+
+def _with_lists(
+    problem: Problem, rest: dict[str, Any], depots: list[Any], pairs: Any, options: Options
+) -> Problem:
+    """Takes the lists that have an entry for each node out of `rest`."""
+    n, times = problem.dimension, rest.pop("time_matrix", None)
+    rows: list[dict[str, Any]] = [{} for _ in range(n)]
+    for key in [key for key, value in rest.items() if isinstance(value, list) and len(value) == n]:
+        for row, value in zip(rows, rest.pop(key), strict=True):
+            row[key] = value
+    if isinstance(rest.get("service_time"), int | float):
+        service = rest.pop("service_time")
+        rows = [
+            row | {"service_time": service * (i not in (depots or [0]))}
+            for i, row in enumerate(rows)
+        ]
+    for depot in depots:
+        rows[_row(depot, rows)]["is depot"] = True
+    for number, pair in enumerate(pairs if isinstance(pairs, list) else [pairs]):
+        if not isinstance(pair, list) or len(pair) != 2:
+            raise InputError('"pickups_deliveries" must be a list of pairs of nodes')
+        for node, kind in zip(pair, ("pickup", "delivery"), strict=True):
+            rows[_row(node, rows)] |= {"pair": number, "type": kind}
+    table = records.as_table(rows)
+    labels, sheet = stops.with_roles(
+        stops.columns_of(table, 1, table.head[0].cells, "."), options, None
+    )
+    problem = replace(problem, labels=problem.labels or tuple(labels or ()) or None)
+    problem = stops.described(problem, sheet)
+    if times is None:
+        return problem
+    durations = as_array(times if isinstance(times, list) else [], "the time_matrix", np.inf)
+    return changed(problem, durations=durations)
+
+
+def _may_be_a_rule(key: str, value: Any) -> bool:
+    words = words_in(key)
+    is_about_rules = words.has("demand", "window", "capacity", "max", "service", "break", "speed")
+    return is_about_rules and value is not None
+
+
+def _vehicles(fleet: Any, capacity: Any, ends: dict[str, Any]) -> list[dict[str, Any]]:
+    """A row for each vehicle, or for each kind. Nodes count from 0 here, and from 1 in a table."""
+    if isinstance(fleet, dict | list):
+        rows = fleet if isinstance(fleet, list) else [fleet]
+        if not all(isinstance(row, dict) for row in rows):
+            raise InputError("the vehicles must be a number, or a list of objects")
+        return [({} if capacity is None else {"capacity": capacity}) | row for row in rows]
+    fields = {"capacity": capacity} if isinstance(capacity, list) else {}
+    for heading, nodes in ends.items():
+        if not isinstance(nodes, list) or not all(type(node) is int for node in nodes):
+            raise InputError('"starts" and "ends" must be lists of nodes')
+        fields[heading] = [node + 1 for node in nodes]
+    shared = {} if isinstance(capacity, list) else {"capacity": capacity}
+    if not fields:
+        return [shared | {"count": "any" if fleet is None else fleet}]
+    if len(sizes := {*map(len, fields.values())}) > 1 or fleet not in (None, *sizes):
+        raise InputError("the number of vehicles and the lengths of their lists do not agree")
+    return [
+        shared | dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)
+    ]

@@ -1,0 +1,82 @@
+"""Tells which of a workbook's sheets hold stops, depots and vehicles, and reads them."""
+
+from dataclasses import replace
+
+from gpu_aco.errors import InputError
+from gpu_aco.io.costs import noted
+from gpu_aco.io.options import Options
+from gpu_aco.io.tables import read_problem
+from gpu_aco.io.tables.matrix_layout import find_matrix
+from gpu_aco.io.tables.workbook import Workbook
+from gpu_aco.problem import Problem
+from gpu_aco.problem.headings import listed
+from gpu_aco.problem.tables.joining import vehicle_sheet, with_depots, with_vehicles
+from gpu_aco.problem.tables.notation import is_number
+from gpu_aco.problem.tables.point_layout import find_header, written_positions
+from gpu_aco.problem.tables.table import Table
+from gpu_aco.problem.tables.words import words_in
+
+
+def read_workbook(data: bytes, name: str, options: Options) -> Problem:
+    book = Workbook(data, options.hidden)
+    ignored = {title.casefold() for title in options.ignore or ()}
+    titles = [title for title in book.titles if title.casefold() not in ignored]
+    tops = {title: book.top(title) for title in titles} if len(book.titles) > 1 else {}
+    kinds = {title: _kind(title, top) for title, top in tops.items()}
+
+    def sheets(*wanted: str) -> list[str]:
+        return [title for title, kind in kinds.items() if kind in wanted]
+
+    if options.sheet is not None:
+        main = book.title(options.sheet)
+    else:
+        found = sheets("stops", "costs") or sheets("numbers") or sheets("depots")
+        if len(found) > 1:
+            raise InputError(
+                f"the sheets {listed(found)} all hold numbers: choose one with --sheet"
+            )
+        main = (found or titles or book.titles or [""])[0]
+    kinds.pop(main, None)
+    problem = read_problem(book.table(book.title(main)), name, options)
+    for title in sheets("depots") if problem.matrix is None else ():
+        problem = with_depots(problem, book.table(title, is_named=True), options)
+    if len(fleets := sheets("vehicles") if options.fleet is None else []) > 1:
+        raise InputError(f"{listed(fleets)} could each list the vehicles: drop one with --ignore")
+    for title in fleets:
+        problem = with_vehicles(problem, book.table(title, is_named=True), options)
+    unread = sheets("numbers") if options.sheet is None else []
+    skipped = {title: "ignored sheet" for title in book.titles if title not in titles}
+    problem = replace(problem, roles={**problem.roles, **skipped}) if skipped else problem
+    return noted(problem, *[f"these sheets are not read: {listed(unread)}"] * bool(unread))
+
+
+def vehicles_in(data: bytes, options: Options) -> Table:
+    book = Workbook(data, options.hidden)
+    kinds = {title: _kind(title, book.top(title)) for title in book.titles}
+    found = [title for title, kind in kinds.items() if kind == "vehicles"] or book.titles
+    if len(found) != 1:
+        raise InputError('name just one sheet "Vehicles"')
+    return book.table(found[0], is_named=True)
+
+
+def _kind(title: str, top: Table) -> str:
+    if len(top.head) < 2:
+        return ""
+    words = words_in(title)
+    is_placed = find_header(top) is not None or any(
+        written_positions(row.cells) for row in top.head
+    )
+    told = set(vehicle_sheet(top, Options()).roles)
+    is_of_vehicles = words.has("vehicle", "driver") and words.number == 1 and "1" not in title
+    if is_of_vehicles and (not is_placed or not words.unknown or "capacity" in told):
+        return "vehicles"
+    if is_placed:
+        return "depots" if words.has("depot") and not words.unknown else "stops"
+    if "capacity" in told and any(
+        words_in(cell).has("capacity") for row in top.head[:5] for cell in row.cells
+    ):
+        return "vehicles"
+    if not any(sum(map(is_number, row.cells)) >= 2 for row in top.head):
+        return ""
+    matrix = find_matrix(top)
+    return "costs" if matrix and matrix.even_diagonal and matrix.size > 2 else "numbers"

@@ -1,0 +1,181 @@
+"""Finds the rows that are depots. A row with a load is one only if the user says so."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError, did_you_mean
+from gpu_aco.problem.arrays import as_node
+from gpu_aco.problem.definition import Definition
+from gpu_aco.problem.fleet.infeasibility import stop_name
+from gpu_aco.problem.headings import label_key
+from gpu_aco.problem.tables.column import BLANK, NO, YES, Column, items_in
+from gpu_aco.problem.tables.orders.reading import Reading
+from gpu_aco.problem.tables.orders.roles import Sheet, row_type
+
+_DEPOT = r"(?:d[eé]p[oô]t|dep[oó]sito|warehouse|hub|hq|lager|almac[eé]n|entrep[oô]t|magazijn)"
+_STREET = r"(?:road|rd|street|st|lane|avenue|ave|way|square|caf[eé]|bar|shop|store)\b"
+_NAMED = re.compile(rf"(?:main |central |our )?{_DEPOT}(?![^\W\d_])(?! {_STREET}).*", re.IGNORECASE)
+# Such a name may be a customer's, like Home Depot, so it counts only on a row with no load.
+_MENTIONED = re.compile(rf"\b(?:{_DEPOT}|yard|base|dc|headquarters|start)\b", re.IGNORECASE)
+_NOWHERE = {"anywhere", "any", "none", "open", "first stop", "last stop", "no"}
+_MOST_DEPOTS = 1000  # of those that are known by their names
+
+
+def read(reading: Reading, listed: Sequence[int]) -> None:
+    """`listed` are the rows that came from a table of depots."""
+    problem, n = reading.problem, reading.problem.dimension
+    reading.row_types = types = _row_types(reading.orders, n)
+    loaded = np.zeros(n, bool) if "demands" in reading.given else is_loaded(reading.orders, n)
+    marked = [*(row for row, kind in enumerate(types) if kind == "depot"), *listed]
+    known = _distinct(problem, marked) if marked else _named(problem, loaded)
+    names = Names(reading, known)
+    if (given := reading.given.get("depot")) is not None:
+        nodes = given if isinstance(given, list | tuple | np.ndarray) else [given]
+        reading.starts = [as_node(node, n, "the depot") for node in nodes]
+        if len(known) < 2 or not set(reading.starts) <= set(known):  # or the others stay depots
+            known = []
+    elif known:
+        reading.starts = known
+    elif reading.has_own_types:
+        return
+    elif not reading.vehicles.all("start"):
+        reading.starts = [_first_row(problem, loaded, reading.notes)]
+    homes = _read_homes(reading, names) if reading.kinds else []
+    reading.depots = list(dict.fromkeys([*reading.starts, *known, *homes]))
+    reading.parts["depot"] = reading.depots
+    if len(reading.depots) > 1 and not (reading.kinds or reading.has_own_types):
+        count = reading.given.get("vehicles")
+        if count is not None and len(reading.starts) > 1 and given is None:
+            fault = f"there are {len(known)} depots, and --vehicles does not say whose they are"
+            raise InputError(f"{fault}: choose one with --depot, or list them all with --fleet")
+        reading.kinds = [{"start": row, "count": count} for row in reading.starts]
+
+
+def is_loaded(orders: Sheet, n: int) -> NDArray[np.bool_]:
+    loaded = np.zeros(n, bool)
+    for column in orders.all("demand", "pickup"):
+        loaded |= column.mapped(lambda cell: re.search("[1-9]", cell) is not None)
+    return loaded
+
+
+def _row_types(orders: Sheet, n: int) -> list[str]:
+    """Each row is a "depot", a "pickup", a "backhaul", a "delivery", or unmarked."""
+    types = [""] * n
+    for column, role in orders:
+        if role in ("type", "depot") and column.holds_flags:
+            mark = "pickup" if column.words.has("pickup") else "depot"
+            types = [mark if flag else old for old, flag in zip(types, column.flags(), strict=True)]
+        elif role == "type":
+            types = [new or old for old, new in zip(types, column.mapped(row_type), strict=True)]
+    return types
+
+
+def _named(problem: Definition, loaded: NDArray[np.bool_]) -> list[int]:
+    idle = (
+        {row: problem.labels[row] for row in np.flatnonzero(~loaded).tolist()}
+        if problem.labels
+        else {}
+    )
+    found = [row for row, name in idle.items() if _NAMED.fullmatch(name)]
+    if loaded.any() and (found or loaded[0]):
+        found = [
+            row
+            for row, name in idle.items()
+            if row in found[:_MOST_DEPOTS] or _MENTIONED.search(name)
+        ]
+    return _distinct(problem, found[:_MOST_DEPOTS])
+
+
+def _distinct(problem: Definition, rows: list[int]) -> list[int]:
+    """A list may name a depot again, for the way back."""
+    seen: dict[object, int] = {}
+    for row in rows:
+        place = row if problem.coordinates is None else problem.coordinates[row].tobytes()
+        seen.setdefault((place, problem.labels and problem.labels[row]), row)
+    return list(seen.values())
+
+
+def _first_row(problem: Definition, loaded: NDArray[np.bool_], notes: list[str]) -> int:
+    if loaded[0]:
+        idle = f", such as {stop_name(problem, int(loaded.argmin()))}" * (not loaded.all())
+        fault = f"the first row, {stop_name(problem, 0)}, has a load, and no other is the depot"
+        raise InputError(f"{fault}: add a row named Depot, or name one with --depot{idle}")
+    notes.append(f"the depot is the first row, {stop_name(problem, 0)}: --depot names another")
+    return 0
+
+
+def _read_homes(reading: Reading, names: "Names") -> list[int]:
+    """Gives each vehicle its start, its end and its reloads, and returns all those rows."""
+    sheet, usual = reading.vehicles, reading.starts[0] if len(reading.starts) == 1 else math.nan
+    starts, ends, returns, reloads = map(sheet.one, ("start", "end", "return", "reload"))
+    stays = [not flag for flag in returns.flags()] if returns else []
+    trips = column.without().numbers() if (column := sheet.one("trips")) else None
+
+    def home(column: Column | None, row: int, blank: Any) -> Any:
+        if column is None or (cell := column.cells[row]).lower() in BLANK - _NOWHERE:
+            return blank
+        return None if cell.lower() in _NOWHERE else names.required(column, cell, cell)
+
+    for row, kind in enumerate(reading.kinds):
+        if kind["count"] == 0:
+            continue
+        if (start := home(starts, row, usual)) != start:
+            fault = 'nothing says where this vehicle starts: name its depot under "Depot"'
+            raise InputError(f"{sheet.columns[0].where(row)}: {fault}")
+        is_open = returns and returns.cells[row] and stays[row]
+        kind |= {"start": start, "end": None if is_open else home(ends, row, start)}
+        cell = reloads.cells[row] if reloads else ""
+        if trips is not None and trips[row] >= 1:
+            kind["max_reloads"], cell = int(trips[row]) - 1, cell or "yes"
+        if reloads and cell.isdecimal() and (reloads.words.has("max") or not reloads.holds_flags):
+            kind["max_reloads"] = int(cell)
+        if cell.lower() in ("any", "all") or (cell.lower() in YES and start is None):
+            kind["reloads"] = names.depots or reading.starts
+        elif cell.lower() in NO | BLANK:
+            kind.pop("max_reloads", None)
+        elif reloads and not (cell.isdecimal() or cell.lower() in YES):
+            kind["reloads"] = [names.required(reloads, cell, name) for name in items_in(cell)]
+        else:
+            kind["reloads"] = [start]
+    nodes = (
+        (kind.get("start"), kind.get("end"), *kind.get("reloads", ())) for kind in reading.kinds
+    )
+    return [node for each in nodes for node in each if node is not None]
+
+
+class Names:
+    """Finds the row that a cell names by its name, its id or its number. Depots come first."""
+
+    def __init__(self, reading: Reading, depots: list[int]) -> None:
+        problem, self.depots = reading.problem, depots
+        ids = (column.cells for column in reading.orders.all("id"))
+        self._names, self._numbers = [*filter(None, (problem.labels, *ids))], problem.numbers
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        every = (*self._names, [*map(str, self._numbers.tolist())])
+        return {
+            label_key(x): row for names in every[::-1] for row, x in reversed([*enumerate(names)])
+        }
+
+    def row(self, name: str) -> int | None:
+        """`West` is enough for `Depot West`."""
+        key = label_key(name)
+        keys = [(row, label_key(names[row])) for names in self._names for row in self.depots]
+        exact = {row for row, other in keys if other == key}
+        found = exact or {row for row, other in keys if f" {key} " in f" {other} "}
+        return found.pop() if len(found) == 1 else self._rows.get(key)
+
+    def required(self, column: Column, cell: str, name: str) -> int:
+        if (row := self.row(name)) is None:
+            hint = did_you_mean(name, [names[row] for names in self._names for row in self.depots])
+            raise column.fault(
+                cell, f"is not among the stops{hint or ': add a row with its position'}"
+            )
+        return row

@@ -1,0 +1,133 @@
+"""Reads how many vehicles each row stands for, and their limits and costs."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem.metrics import Floats
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.tables import times
+from gpu_aco.problem.tables.column import NO, NO_LIMIT, YES, Column
+from gpu_aco.problem.tables.orders.reading import Reading
+from gpu_aco.problem.tables.orders.roles import ignoring
+from gpu_aco.problem.vehicles import Profile, VehicleType
+
+KM_IN_A_MILE = 1.609344
+# Beside costs that are times, distances are in metres.
+_KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3, "s": 1e-3, "min": 1e-3}
+_RUNNING = "distance-cost", "duration-cost", "driving-cost"
+_IN_SERVICE = {*YES, "", "available", "active", "ok", "in service"}
+_OUT_OF_SERVICE = re.compile(
+    "(?:un|in|not )(?:available|active)|off|out of service|.*(?:repair|maintenance|workshop).*"
+)
+
+
+def count(reading: Reading) -> None:
+    """Begins a vehicle type for each row. One that is out of service has the count 0."""
+    sheet = reading.vehicles
+    if sheet.columns and "vehicles" in reading.given:
+        raise InputError("--vehicles does not apply, since a table lists the vehicles")
+    reading.kinds = [{"count": 1} for column in sheet.columns[:1] for _ in column.cells]
+    if column := sheet.one("vehicle"):
+        reading.fill("name", column.cells)
+    if column := sheet.one("count"):
+        numbers = column.without().numbers().tolist()
+        for cell, number, kind in zip(column.cells, numbers, reading.kinds, strict=True):
+            if number % 1 > 0:
+                raise column.fault(cell, "is not a whole number of vehicles")
+            kind["count"] = int(number) if number >= 0 else None if cell.lower() in NO_LIMIT else 1
+    if column := sheet.one("available"):
+        for cell, kind in zip(column.cells, reading.kinds, strict=True):
+            if cell.lower() in NO - {""} or _OUT_OF_SERVICE.fullmatch(cell.lower()):
+                kind["count"] = 0
+            elif cell.lower() not in _IN_SERVICE:
+                raise column.fault(
+                    cell, f"is neither yes nor no: correct it, or say {ignoring(column)}"
+                )
+    if reading.kinds and all(kind["count"] == 0 for kind in reading.kinds):
+        raise InputError("the table of vehicles has none that is available")
+
+
+def read_limits_and_costs(
+    reading: Reading, seconds: NDArray[Any] | None, metres: NDArray[Any] | None
+) -> None:
+    sheet, unit = reading.vehicles, reading.problem.unit
+
+    def length(column: Column) -> float:
+        return (column.words.size or 1) / _KM[unit] if unit in _KM else 1
+
+    def hour(column: Column) -> float:
+        return times.MINUTES[column.words.time_unit or "h"] if reading.parts["time_unit"] else 1
+
+    found: dict[str, Floats] = {}
+    for role in ("max-stops", "max-distance", "speed", "speed-factor", "fixed-cost", *_RUNNING):
+        if column := sheet.one(role):
+            found[role] = column.without().amounts()
+            if role == "speed" and "mph" in column.heading.lower():
+                found[role] *= KM_IN_A_MILE
+            elif "distance" in role:
+                found[role] *= length(column) ** (1 if role == "max-distance" else -1)
+            elif role in _RUNNING:
+                found[role] /= hour(column)
+
+    is_by_time, lengths = unit in ("s", "min"), sheet.all("distance-cost", "max-distance")
+    if is_by_time and lengths:
+        if metres is None:
+            fault = f"{quoted(lengths[0].heading)} needs distances, and the roads have only times"
+            raise InputError(f"{fault}: give roads with both, or say {ignoring(*lengths)}")
+        reading.fill("profile", [Profile(distances=metres)] * len(reading.kinds))
+    if running := sheet.all(*_RUNNING):  # money is not added to kilometres
+        is_free = np.isnan([found[role] for role in _RUNNING if role in found]).all(axis=0)
+        for row in np.flatnonzero(is_free).tolist():
+            if reading.kinds[row]["count"] != 0:
+                raise InputError(
+                    f"{running[0].place(row)}: other vehicles have a cost, and this has none"
+                )
+        found["distance-cost"] = np.nan_to_num(
+            found.get("distance-cost", np.zeros(len(reading.kinds)))
+        )
+    elif "fixed-cost" in found or (is_by_time and lengths):  # then a km, or a minute, costs 1
+        each = (
+            1 / 60
+            if unit == "s" and not lengths
+            else _KM[unit]
+            if unit == "m" or (is_by_time and lengths)
+            else 1
+        )
+        found["distance-cost"] = np.full(len(reading.kinds), each)
+
+    if (speeds := found.pop("speed", None)) is not None:
+        if is_by_time or seconds is not None:
+            reading.leave(sheet.all("speed"))
+            reading.notes.append(
+                "the vehicles' speeds are not used, since the roads have the times"
+            )
+        else:
+            profiles = {speed: Profile(speed=speed) for speed in speeds[speeds >= 0].tolist()}
+            reading.fill("profile", [profiles.get(speed, speed) for speed in speeds.tolist()])
+    for role, values in found.items():
+        reading.fill(role.replace("-", "_"), values.tolist())
+
+
+def finish(reading: Reading) -> None:
+    """Vehicles that are all alike and have no names make a plain fleet."""
+    if not (kinds := [kind for kind in reading.kinds if kind["count"] != 0]):
+        return
+    depot, capacity = reading.depots[:1], kinds[0].get("capacity")
+    plain = (
+        {"start": depot[0], "end": depot[0], "capacity": capacity}
+        if len(reading.depots) == 1
+        else {}
+    )
+    is_free = "allowed_vehicles" not in reading.parts
+    if is_free and all(
+        name == "count" or plain.get(name, ...) == x for kind in kinds for name, x in kind.items()
+    ):
+        counts = [kind["count"] for kind in kinds]
+        reading.parts |= {"vehicles": None if None in counts else sum(counts), "capacity": capacity}
+        reading.parts = {name: part for name, part in reading.parts.items() if part is not None}
+    else:
+        reading.parts["vehicles"] = [VehicleType(**kind) for kind in kinds]

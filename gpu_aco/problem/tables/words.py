@@ -1,0 +1,173 @@
+"""What the words of a heading are about. Roles follow from these topics, and from the cells.
+
+No whole heading is listed, so `TW_END`, `Deliver until` and `Lieferzeit bis` need no entry each.
+"""
+
+import re
+import unicodedata
+from functools import cache
+from typing import NamedTuple
+
+# The words of each topic, as patterns. A word belongs to the first topic that has it.
+_TOPICS = {
+    "earliest": "earliest|early|ready|notbefore|notearlier|opens|fruhestens?|fruehestens?",
+    "latest": "latest|late|due|deadline|notafter|no?t?later|closes|cutoff|spa?etestens?|spatestens"
+    "|uiterlijk",
+    "from": "from|starts?|starting|begins?|beginn|after|open|opening|von|ab|desde|debut|inicio"
+    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt",
+    "to": "to|ends?|ending|until|till|before|by|close|closing|finish|bis|ende|hasta|fin|tot"
+    "|einde?|alle|fine",
+    "window": "windows?|tw|slots?|appointments?|appt|fenster|venster|tijdvak|creneau|horaires?"
+    "|horario|ventana|franja|fascia|finestra|janela|termin|offnungs",
+    "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock",
+    "date": "dates?|day|datum|tag|fecha|jour|dag|weekday",
+    "duration": "duration|dauer|duracion|duree|durata|duur|length",
+    "service": "service|servicio|servizio|svc|dwell|unload(?:ing)?|offload|handling|onsite|site"
+    "|stay|stand|entlade|ablade|descarga|dechargement|los|install(?:ation)?",
+    "setup": "setup|parking",
+    "release": "released?",
+    "stop": "stops?|stopps?|visits?|drops?|calls?|jobs?|tasks?",
+    "pickup": "pickups?|collect(?:ions?|ed)?|empties|backhauls?|abhol(?:ung)?|leergut|retoure?n?"
+    "|recogida|ophalen|ritiro",
+    "return": "returns?|roundtrip|back",
+    "delivery": "deliver(?:y|ies)?|dropoff|liefer(?:ung)?|entrega|livraison|consegna|lever(?:ing)?",
+    "demand": "demand[sae]?|bedarf|nachfrage|domanda|vraag",
+    "load": "loads?|quantity|qty|size|menge|anzahl|cantidad|quantit[ea]|aantal|carga|ladung",
+    "capacity": "capacity|capacities|cap|payload|kapazitat|nutzlast|zuladung|capacidad|capacit[ea]"
+    "|capaciteit|laadvermogen|seats",
+    "weight": "weights?|wt|wgt|masse?|gewicht|peso|poids|tonnage",
+    "volume": "volumen?|vol|cube",
+    "priority": "priority|prio|prioritat|prioridad|priorit[ea]|prioriteit|urgen(?:t|cy)|importance",
+    "rank": "rank",
+    "prize": "prize|penalty|reward",
+    "skills": "skills?|requires|required|requirements?|needs|equipment|capabilit(?:y|ies)"
+    "|qualifications?|features",
+    "vehicle": "vehicles?|vans?|trucks?|lorry|cars?|fleet|fahrzeuge?|lkw|fuhrpark|vehiculos?"
+    "|vehicules?|veicol[oi]|voertuig(?:en)?|wagen",
+    "driver": "drivers?|fahrer|conductor|chauffeurs?|technicians?|couriers?",
+    "depot": "depots?|deposito|warehouses?|hubs?|base|home|yard|lager|almacen|entrepot|magazijn",
+    "type": "type|kind|role|typ|art|tipo|soort|action|activity|operation",
+    "status": "status|available|availability|active",
+    "pair": "pairs?|paired|linked",
+    "order": "orders?|shipments?|consignments?|requests?|bookings?|auftrags?|pedido|commande",
+    "id": "id|ref|reference|code|key|sku|barcode|tracking",
+    "number": "no|nr|num|number|nummer|count",
+    "contact": "(?:tele)?phone|tel|telefon|mobile|fax|zip|postal|postcode|plz|address|street|house"
+    "|floor|plate|registration|notes?|comments?|remarks?|instructions?",
+    "record": "created|creation|updated|modified|changed|ordered|placed|booked|called|entered"
+    "|printed|exported|imported|received|invoiced?|paid|timestamp|erstellt|bestell",
+    "outcome": "actual|eta|etd|last|previous|lead|travel",
+    "cost": "costs?|price|rate|wages?|fees?|charge|value|sales|revenue|discount|eur|usd|gbp|kosten"
+    "|preis|costes?|cout|prix|costo",
+    "fixed": "fixed|fix|fixe|fijo|vaste?|daily|use",
+    "per": "per|pro|par|por|each|hourly",
+    "max": "max|maximum|maximal|limit",
+    "distance": "distance|range|mileage|strecke|reichweite|distancia|afstand",
+    "driving": "driving|drive|lenk|fahr",
+    "shift": "shifts?|work|working|duty|route|tour|schicht|arbeits|turno|dienst",
+    "break": "breaks?|lunch|rest|pausen?|pauze|descanso|pausa",
+    "reload": "reloads?|reloading|refill|nachladen",
+    "trips": "trips?|multitrip",
+    "speed": "speed|kph|kmh|mph|geschwindigkeit|velocidad|vitesse|snelheid",
+    "factor": "factor|multiplier",
+    "": "of|the|at|in|on|is|de|del|di|du|than|total|gross|net|brutto|arriv(?:e|al)|scheduled"
+    "|requested|promised|planned|preferred|estimated|est|expected|customer|location|node|utc|local"
+    "|assigned|allowed|avg|average|hh?|mm|ss|hhmm",
+}
+TIME_UNITS = {
+    "h": "h|hrs?|hours?|std|stunden?|horas|heures|uur",
+    "min": "m|mn|mins?|minutes?|minuten|minutos?|minuti",
+    "s": "s|secs?|seconds?|sek|sekunden",
+}
+# What each unit measures, and its size in kg, m³, km or pieces.
+_MEASURES = {
+    "kgs?|kilos?|kilograms?": ("weight", 1.0),
+    "g|grams?": ("weight", 1e-3),
+    "t|tonnes?|tons?|tonnen": ("weight", 1e3),
+    "lbs?|pounds": ("weight", 0.45359237),
+    "m3|cbm": ("volume", 1.0),
+    "l|ltrs?|lit(?:re|er)s?|litros": ("volume", 1e-3),
+    "ft3|cuft|cft": ("volume", 0.028316846592),
+    "gal|gallons?": ("volume", 0.003785411784),
+    "km|kilomet(?:re|er)s?": ("distance", 1.0),
+    "mi|miles?": ("distance", 1.609344),
+    "met(?:re|er)s?": ("distance", 1e-3),
+    "pallets?|plts?|palett?en|palettes|palets": ("pallets", 1.0),
+    "parcels?|packages?|pkgs?|pakete|colis|colli|bultos|paquetes": ("parcels", 1.0),
+    "crates?|kisten|kratten": ("crates", 1.0),
+    "units|items|pieces|pcs|stuck|stuks": ("units", 1.0),
+    "passengers|pax|pupils|students|riders": ("passengers", 1.0),
+    **{
+        noun: (noun, 1.0)
+        for noun in ("boxes", "cartons", "cases", "totes", "bags", "cages", "kegs", "bins", "ldm")
+    },
+}
+_KNOWN = [*_TOPICS.values(), *TIME_UNITS.values(), *_MEASURES]
+_WORD = re.compile(r"(?i:m3|ft3)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
+_PHRASES = re.compile(r"\b(?:not? (?:before|after|earlier|later)|pick up|set up|drop off|cut off)")
+_SHORTEST_STEM = 6  # letters of a known word that counts inside an unknown one
+
+
+class Words(NamedTuple):
+    topics: frozenset[str]
+    unknown: tuple[str, ...]
+    time_unit: str  # "h", "min", "s" or ""
+    measure: str  # such as "weight", "distance" or "pallets", or ""
+    size: float | None  # of the measure's unit, if one is named
+    number: int  # as in "Window 2", or else 1
+
+    def has(self, *topics: str) -> bool:
+        return not self.topics.isdisjoint(topics)
+
+
+@cache
+def _topic(word: str) -> str | None:
+    """None for an unknown word, and "" for a unit or a word that changes nothing."""
+    topic = next((name for name, words in _TOPICS.items() if re.fullmatch(words, word)), None)
+    return "" if topic is None and re.fullmatch("|".join(_KNOWN), word) else topic
+
+
+def _parts(word: str) -> list[str]:
+    """Splits `servicetime` and `lieferzeitfenster`. Of `transportgewicht` it knows the end."""
+    if _topic(word) is not None or len(word) > 30:
+        return [word]
+    for cut in range(len(word) - 2, 1, -1):
+        if _topic(head := word[:cut]) is not None and (len(head) > 2 or head == "tw"):
+            rest = _parts(word[cut:])
+            if all(_topic(part) is not None and len(part) > 2 - (part in _SHORT) for part in rest):
+                return [head, *rest]
+    ends = (cut for cut in range(1, len(word) - _SHORTEST_STEM + 1) if _topic(word[cut:]))
+    return [word[:cut], word[cut:]] if (cut := next(ends, 0)) else [word]
+
+
+_SHORT = ("to", "id", "no", "nr", "kg")
+
+
+def plain(text: str) -> str:
+    """Without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def words_in(heading: str) -> Words:
+    text = re.sub(r"['\u2019]s\b|\b[hm]+:[ms]+(?::s+)?", "", plain(heading[:100]))
+    text = " ".join(_WORD.findall(text.replace("#", " no ").replace("/", " per "))).lower()
+    words = _PHRASES.sub(lambda found: found[0].replace(" ", ""), text).split()
+    words = [part for word in words for part in _parts(word)]
+    topics = {topic for word in words if (topic := _topic(word))}
+    if len(words) > 1 and words[-1] in ("no", "nr", "number", "nummer"):  # unlike "No. of boxes"
+        topics.add("id")
+    if words[:1] == ["min"] and len(words) > 1:  # a minimum
+        words[0] = "minimum"
+    times = (u for word in words for u, units in TIME_UNITS.items() if re.fullmatch(units, word))
+    units = (m for word in words for units, m in _MEASURES.items() if re.fullmatch(units, word))
+    measure, size = next(units, ("", None))
+    if named := topics & {"weight", "volume"}:
+        measure, size = (measure, size) if measure in named else (min(named), None)
+    return Words(
+        frozenset(topics),
+        tuple(word for word in words if _topic(word) is None and not word.isdecimal()),
+        next(times, ""),
+        measure,
+        size,
+        next((int(word) for word in words if word.isdecimal() and len(word) == 1), 1),
+    )

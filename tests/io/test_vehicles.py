@@ -1,0 +1,337 @@
+"""A whole fleet from a workbook, a second file or JSON, and workbooks as Excel saves them."""
+
+import datetime as dt
+import io
+import json
+import re
+import zipfile
+from math import inf
+
+import openpyxl
+import pandas as pd
+import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from gpu_aco import InputError, Problem, load
+from gpu_aco.cli import main
+from gpu_aco.io.tables.template import as_workbook
+
+ORDERS = (
+    "Order,Name,Lat,Lon,Weight (kg),Pallets,Skills\n"
+    ",Depot North,50.1,8.5,,,\n,Depot South,50.0,8.5,,,\n"
+    "A1,Inn,50.05,8.6,300,2,\nA2,Shop,50.06,8.4,200,1,Cold\n"
+)
+
+
+def rows_of(text):
+    return [line.split(",") for line in text.splitlines()]
+
+
+def fleet_of(vehicles, orders=ORDERS, **options):
+    return load(orders.encode(), fleet=vehicles.encode(), **options).with_fleet(speed=60).fleet
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "fields"),
+    [
+        ("Payload (t)", "1.2", {"capacity": (1200,)}),
+        ("Max weight,Pallet spaces", "900,6", {"capacity": (900, 6)}),
+        ("Nutzlast kg,Gross vehicle weight (kg)", "900,3500", {"capacity": (900,)}),
+        ("Capacity (kg)", "unlimited", {"capacity": (inf,)}),
+        ("Number of vehicles", "3", {"count": 3}),
+        ("Count", "any", {"count": None}),
+        ("End depot", "South", {"start": 0, "end": 1}),
+        ("Ends at", "anywhere", {"end": None}),
+        ("Return to depot", "no", {"end": None}),
+        ("Start,End", "7:00,4 pm", {"shift": (420, 960)}),
+        ("Available from,Available until", "7,16", {"shift": (420, 960)}),
+        ("Working hours", "22:00-6:00", {"shift": (1320, 1800)}),
+        ("Max hours,Max driving time", "9,4:30", {"max_duration": 540, "max_driving": 270}),
+        ("Shift length (min)", "480", {"max_duration": 480}),
+        ("Range (miles),Max stops", "100,20", {"max_distance": 160.9344, "max_stops": 20}),
+        ("Daily cost,€/km", "€ 60,0.40", {"fixed_cost": 60, "distance_cost": 0.4}),
+        ("Hourly rate", "30", {"distance_cost": 0, "duration_cost": 0.5}),
+        ("Cost per driving hour", "30", {"driving_cost": 0.5}),
+        ("Speed factor", "0.8", {"speed_factor": 0.8}),
+        ("Equipment", "cold; Tail lift", {"skills": {"cold", "tail lift"}}),
+        ("Reload", "yes", {"reloads": (0,), "max_reloads": None}),
+        ("Reload at", "South; North", {"reloads": (1, 0)}),
+        ("Max trips", "3", {"reloads": (0,), "max_reloads": 2}),
+        ("Plate,Driver,Phone,Year", "AB-12,Kim,0612,2019", {"name": "Van", "count": 1}),
+    ],
+)
+def test_each_rule_of_a_vehicle(header, cells, fields):
+    (kind,) = fleet_of(f"Our fleet\n\nVehicle,Depot,{header}\nVan,Depot North,{cells}").types
+    assert {name: getattr(kind, name) for name in fields} == fields
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "breaks"),
+    [
+        ("Lunch (min),Lunch from,Lunch to", "30,11:30,13:00", [(30, ((690, 780),))]),
+        ("Break", "12:00-12:45", [(45, ((720, 720),))]),
+        ("Break,Break window", "0:30,11:30-13:00", [(30, ((690, 780),))]),
+        (
+            "Break 1,Break 1 window,Break 2,Break 2 window",
+            "15,9:00-10:00,30 min,12:00-13:00",
+            [(15, ((540, 600),)), (30, ((720, 780),))],
+        ),
+    ],
+)
+def test_breaks(header, cells, breaks):
+    (kind,) = fleet_of(f"Vehicle,Depot,Shift,{header}\nVan,North,7:00-17:00,{cells}").types
+    assert [(rest.duration, rest.windows) for rest in kind.breaks] == breaks
+
+
+VANS = (
+    "Vehicle,Type,Driver,Depot,Tail lift,Available\n"
+    "V1,Van,Kim,North,no,yes\nV2,Van,Lee,South,yes,in repair\nT1,Truck,Max,South,yes,\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "allowed"),
+    [
+        ("Vehicle", "t1", [False, True]),
+        ("Vehicle type", "Van", [True, False]),
+        ("Driver", "Kim; Max", [True, True]),
+        ("Driver", "Lee", [False, False]),
+        ("Depot", "Depot South", [False, True]),
+        ("Needs tail lift", "x", [False, True]),
+    ],
+)
+def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
+    fleet = fleet_of(VANS, ORDERS.replace("Skills", heading).replace("Cold", cell))
+    classes, table = fleet.eligibility
+    assert table[classes[2:]].tolist() == [[True, True], allowed]
+
+
+@pytest.mark.parametrize(
+    ("vehicles", "fault"),
+    [
+        ("Vehicle,Depot\nVan,Depot Nort", "line 2 of the vehicles.* did you mean Depot North"),
+        ("Vehicle,Kg\nVan,900", "line 2 .* where this vehicle starts"),
+        ("Vehicle,Depot,Capacity\nVan,North,900", r"'Weight \(kg\)' and 'Pallets'"),
+        ("Vehicle,Depot,Capacity (m3)\nVan,North,9", "no capacity .* fits the load 'Weight"),
+        ("Vehicle,Depot,Max height\nVan,North,3", "'Max height' seems .* --ignore"),
+        ("Vehicle,Depot,Cost per stop\nVan,North,3", "'Cost per stop' seems"),
+        ("Vehicle,Depot,Cost per km\nVan,North,1\nBike,North,", "line 3.* has none"),
+        ("Vehicle,Depot,Kg\nVan,North,9\nTotal,,9", "sums up the vehicles"),
+        ("Vehicle,Depot,Count\nVan,North,1.5", "not a whole number"),
+        ("Vehicle,Depot,Count\nVan,North,0", "none that is available"),
+        ("Vehicle,Depot,Shift\nVan,North,6:00-9:00; 14:00-18:00", "one shift"),
+        ("Vehicle,Depot\n", "no rows"),
+    ],
+)
+def test_faults_of_the_vehicles_are_placed(vehicles, fault):
+    with pytest.raises(InputError, match=fault):
+        fleet_of(vehicles)
+
+
+def test_speeds_of_their_own_need_no_option():
+    vehicles = b"Vehicle,Depot,Speed (mph),Shift\nVan,North,25,7:00-17:00"
+    fleet = load(ORDERS.encode(), fleet=vehicles).with_fleet().fleet
+    assert fleet.travel(fleet.types[0])[1] == pytest.approx(25 * 1.609344 / 60)
+
+
+def test_costs_per_km_on_roads_that_count_seconds(tmp_path):
+    roads = {"code": "Ok", "durations": [[0, 600], [900, 0]], "distances": [[0, 5000], [7000, 0]]}
+    (path := tmp_path / "roads.json").write_text(json.dumps(roads))
+    vehicles = b"Vehicle,Cost per km,Cost per hour\nVan,0.5,60"
+    problem = load(b"name,x,y\nDepot,0,0\nshop,1,1", fleet=vehicles, roads=path).with_fleet()
+    assert problem.length([[1]]) == pytest.approx(12 * 0.5 + 25)
+
+
+def test_depots_may_stand_on_a_sheet_of_their_own_or_beside_the_vehicles():
+    orders = rows_of("Name,Lat,Lon,Kg,From,To\nInn,50.05,8.6,300,9:00,10:00")
+    depots = rows_of("Name,Lat,Lon,Opens,Closes\nNorth,50.1,8.5,7:00,18:00")
+    vans = rows_of("Van,Depot,Kg,Start lat,Start lon,Start\nV1,North,900,,,7\nV2,,900,50.2,8.1,8")
+    notes = [["Year", "Orders"], [2025, 9000]]
+    problem = load(as_workbook({"Notes": notes, "Fleet": vans, "Depots": depots, "Mon": orders}))
+    fleet = problem.with_fleet(speed=60).fleet
+    assert problem.places.tolist() == [[50.05, 8.6], [50.1, 8.5], [50.2, 8.1]]
+    assert [(kind.name, kind.start) for kind in fleet.types] == [("V1", 1), ("V2", 2)]
+    assert fleet.time_windows.tolist() == [[540, 600], [420, 1080], [0, inf]]
+    assert problem.notes == ("these sheets are not read: 'Notes'",)
+
+
+def test_the_sheet_of_vehicles_gives_way_to_the_options():
+    book = as_workbook(
+        {"Orders": rows_of(ORDERS), "Sheet2": rows_of("Name,Depot,Capacity kg\nV,North,9")}
+    )
+    assert load(book).with_fleet().fleet.types[0].name == "V"
+    other = as_workbook({"Any": rows_of("Name,Depot\nW,South")})
+    assert load(book, fleet=other).with_fleet().fleet.types[0].name == "W"
+    assert len(load(book, ignore=["Sheet2", "Skills"]).with_fleet().fleet.types) == 2
+    with pytest.raises(InputError, match="--vehicles does not apply"):
+        load(book).with_fleet(vehicles=2)
+
+
+def test_the_template_is_a_problem_and_replaces_no_file(tmp_path, capsys):
+    path = str(tmp_path / "day.xlsx")
+    assert main(["template", path]) == 0
+    problem = load(path).with_fleet(speed=35)
+    assert (problem.fleet.vehicles, problem.fleet.load_dimensions, problem.notes) == (3, 2, ())
+    assert main(["template", path]) == 2 and "exists" in capsys.readouterr().err
+
+    book = openpyxl.load_workbook(path)  # the columns that the samples leave blank
+    book["Orders"]["M3"], book["Orders"]["O4"], book["Orders"]["O5"] = "Cooled van", "a", "a"
+    book["Orders"]["I4"] = book["Orders"]["J4"] = None
+    for column, value in zip("DPQR", ("anywhere", 200, 9, 30), strict=True):
+        book["Vehicles"][f"{column}2"] = value
+    book.save(path)
+    problem = load(path).with_fleet(speed=35)
+    van = problem.fleet.types[0]
+    assert (van.end, van.max_distance, van.max_duration, van.max_stops) == (None, 200, 540, 30)
+    assert problem.columns.keys() - problem.roles.keys() == {"Address", "Instructions"}
+    assert problem.fleet.pairs.tolist() == [[3, 2]]
+
+
+def test_the_summary_says_what_became_of_each_column(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "o.csv").write_text("id,x,y,Qty,Kg,Phone\n0,0,0,,,\n1,3,4,,,\n2,6,8,1,5,123")
+    (tmp_path / "v.csv").write_text("Van,Max kg,Plate\nV1,9,AB-12")
+    (tmp_path / "plan").write_text("Route #1: 1 2")
+    assert main(["check", "o.csv", "plan", "--fleet", "v.csv", "--depot", "1"]) == 0
+    out = capsys.readouterr().out
+    assert "columns  id, Kg as demand\ncarried  Qty, Phone\n" in out
+    assert "vehicles Van as vehicle, Max kg as capacity\nunused   Plate\n" in out
+    assert re.search(r"length +20\b", out)  # from the row whose id is 1, and not from row 1
+    assert main(["check", "o.csv", "plan", "--capacity", "9,9", "--depot", "1"]) == 0
+    assert "depot 1" in capsys.readouterr().out
+
+
+def workbook(change, epoch=None):
+    book = openpyxl.Workbook()
+    book.epoch = epoch or book.epoch
+    rows = [["Depot", 0, 0, dt.time(20), None], *([name, 1, 2, None, None] for name in "abc")]
+    for row in ["name", "x", "y", "from", "to"], *rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def closing_times(data, **options):
+    return load(data, **options).with_fleet().fleet.time_windows[1:, 1].tolist()
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    def merge(sheet):
+        sheet["E3"] = dt.time(22)
+        sheet.merge_cells("E3:E4")
+
+    assert closing_times(workbook(merge)) == [1320, 1320, inf]
+
+
+@pytest.mark.parametrize("epoch", [None, CALENDAR_MAC_1904])
+def test_times_on_later_days_in_either_calendar(epoch):
+    def fill(sheet):
+        for row, days in (3, 1.25), (4, 2.5), (5, 23):  # the last was typed as hours
+            sheet[f"E{row}"], sheet[f"E{row}"].number_format = days, "h:mm"
+
+    assert closing_times(workbook(fill, epoch)) == [1800, 3600, 1380]
+
+
+def test_a_formula_that_gives_empty_text_is_a_blank():
+    def fill(sheet):
+        sheet["E3"] = sheet["A6"] = sheet["B6"] = '=IF(1,"")'
+
+    old, saved = zipfile.ZipFile(io.BytesIO(workbook(fill))), io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'"><f>', b'" t="str"><f>'))
+    assert closing_times(saved.getvalue()) == [inf] * 3
+
+
+def test_hidden_rows_need_a_choice():
+    data = workbook(lambda sheet: setattr(sheet.row_dimensions[4], "hidden", True))
+    with pytest.raises(InputError, match=r"hidden.* row 4: say --hidden skip or --hidden read"):
+        load(data)
+    assert load(data, hidden="skip").labels == ("Depot", "a", "c")
+    assert load(data, hidden="read").dimension == 4
+
+
+STOPS = [
+    {"name": "Depot", "lat": 50.0, "lon": 8.5, "from": "7:00", "to": "18:00"},
+    {"name": "Inn", "lat": 50.1, "lon": 8.6, "demand": 4, "from": "9:00", "to": "10:00"},
+]
+
+
+def nested(stop):
+    place, window = ({key: stop[key] for key in keys} for keys in (("lat", "lon"), ("from", "to")))
+    return {
+        "name": stop["name"],
+        "at": place,
+        "timeWindows": [window],
+        "demand": stop.get("demand"),
+    }
+
+
+def placemark(stop):
+    data = "".join(f'<Data name="{k}"><value>{stop[k]}</value></Data>' for k in list(stop)[3:])
+    point = f"<Point><coordinates>{stop['lon']},{stop['lat']}</coordinates></Point>"
+    fields = f"<name>{stop['name']}</name><ExtendedData>{data}</ExtendedData>"
+    return f"<Placemark>{fields}{point}</Placemark>"
+
+
+def feature(stop):
+    point = {"type": "Point", "coordinates": [stop["lon"], stop["lat"]]}
+    return {
+        "type": "Feature",
+        "geometry": point,
+        "properties": dict(list(stop.items())[3:], name=stop["name"]),
+    }
+
+
+FRAME = pd.DataFrame(STOPS)
+CONTAINERS = {
+    "records": json.dumps(STOPS),
+    "nested": json.dumps([*map(nested, STOPS)]),
+    "a depot beside": json.dumps({"depot": STOPS[0], "customers": STOPS[1:]}),
+    "GeoJSON": json.dumps({"type": "FeatureCollection", "features": [*map(feature, STOPS)]}),
+    "KML": f"<kml>{''.join(map(placemark, STOPS))}</kml>",
+    "text": FRAME.to_csv(index=False),
+    "frame": None,
+}
+
+
+@pytest.mark.parametrize("form", CONTAINERS)
+def test_every_container_gives_the_same_fleet(form):
+    text = CONTAINERS[form]
+    problem = load(text.encode()) if text else Problem.from_coordinates(FRAME)
+    fleet = problem.with_fleet(speed=60, capacity=5).fleet
+    assert (problem.labels, problem.places.tolist()) == (("Depot", "Inn"), [[50, 8.5], [50.1, 8.6]])
+    assert fleet.demands.tolist() == [0, 4]
+    assert fleet.time_windows.tolist() == [[420, 1080], [540, 600]]
+
+
+COSTS = [[0, 3, 4], [3, 0, 5], [4, 5, 0]]
+
+
+def model(**keys):
+    text = json.dumps({"distance_matrix": COSTS} | keys)
+    return load(text.encode()).with_fleet().fleet
+
+
+def test_the_data_model_of_or_tools():
+    plain = model(demands=[2, 0, 3], vehicle_capacities=[4, 4], num_vehicles=2, depot=1)
+    assert (plain.is_plain, plain.vehicles, plain.capacity, plain.depot) == (True, 2, 4, 1)
+    mixed = model(demands=[0, 0, 3], vehicle_capacities=[4, 9], starts=[0, 1], ends=[0, 0])
+    assert [(x.capacity, x.start, x.end) for x in mixed.types] == [((4,), 0, 0), ((9,), 1, 0)]
+    times = [[0, 7, 7], [7, 0, 7], [7, 7, 0]]
+    timed = model(time_matrix=times, time_windows=[[0, 50], [7, 12], [10, 15]], num_vehicles=1)
+    assert (timed.vehicles, timed.durations.tolist()) == (1, times)
+    assert timed.time_windows.tolist() == [[0, 50], [7, 12], [10, 15]]
+    assert model(pickups_deliveries=[[2, 1]], num_vehicles=2).pairs.tolist() == [[2, 1]]
+    with pytest.raises(InputError, match="'demands' may hold rules"):
+        model(demands=[1, 2])
+    with pytest.raises(InputError, match="do not agree"):
+        model(demands=[0, 1, 2], vehicle_capacities=[4, 4], num_vehicles=3)
+
+
+def test_vehicles_beside_a_list_of_orders():
+    vehicles = [{"id": "V1", "capacity": 5, "shift": {"start": "8:00", "end": "16:00"}}]
+    text = json.dumps({"orders": STOPS, "vehicles": vehicles})
+    (kind,) = load(text.encode()).with_fleet(speed=60).fleet.types
+    assert (kind.name, kind.capacity, kind.shift) == ("V1", (5,), (480, 960))
