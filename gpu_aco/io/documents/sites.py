@@ -15,10 +15,10 @@ from gpu_aco.io.tables.points import from_stops
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.metrics import METRICS, Floats
-from gpu_aco.view.columns import remarks_at
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables.point_layout import locate
 from gpu_aco.problem.tables.stops import Stops, columns_of, with_roles
+from gpu_aco.view.columns import remarks_at
 from gpu_aco.view.globe import wrapped
 from gpu_aco.view.rounding import with_unit
 from gpu_aco.view.routes import Route, left_out_of, name_of

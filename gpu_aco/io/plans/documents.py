@@ -71,8 +71,8 @@ def from_page(content: Any) -> Stops | None:
 
 def from_geojson(content: dict[str, Any]) -> Stops:
     """Also a tour, which has no vehicles. The stops that were left out are passed over."""
-    sites = geojson.read_sites(content, "label")
-    described = zip(sites.points, sites.properties, strict=True)
+    sites = geojson.read_sites(content)
+    described = ((site, site.fields) for site in sites.points)
     served = [(site, x) for site, x in described if "left_out" not in x]
     if not (served and all("vehicle_name" in x for _, x in served)):
         points = np.array([site.position[::-1] for site, _ in served]).reshape(-1, 2)
