@@ -21,7 +21,8 @@ if TYPE_CHECKING:
         "Output": shared.JSON,
         "Round trip or path (as it was solved)": shared.PATH,
         "A fleet (as it was solved)": shared.FLEET,
-        "Reading the file (default: as its content suggests)": shared.READING,
+        "Tables of orders and vehicles": shared.ORDERS,
+        "Reading the file (default: as its content suggests)": shared.FILES,
     }
 )
 def check(

@@ -51,23 +51,25 @@ FLEET = {
     "speed": Option(str, "X", "The speed of travel: in km/h for places, or as 25mph."),
     "objective": Option(str, "NAME", "What to shorten: total (default), or the longest route."),
 }
-READING = {
-    "table": Option(str, "FORM", "What a table holds: points, matrix or edges."),
-    "columns": Option(str, "A,B", "The coordinates, or from,to,cost: by heading or position."),
-    "label": Option(str, "COLUMN", "The column of names."),
+ORDERS = {
     "column": Option(
         list[str], "ROLE=HEADING", "What a column holds, as in demand=Kg. Repeatable."
     ),
     "ignore": Option(list[str], "HEADING", "Only carry this column along. Repeatable."),
     "fleet": Option(str, "FILE", "A table of vehicles, if no sheet of the workbook has them."),
     "shift": Option(str, "HOURS", "When routes may start and must end, as in 8:00-17:00."),
+    "hidden": Option(str, "WHAT", "skip or read a workbook's hidden rows."),
+}
+FILES = {
+    "table": Option(str, "FORM", "What a table holds: points, matrix or edges."),
+    "columns": Option(str, "A,B", "The coordinates, or from,to,cost: by heading or position."),
+    "label": Option(str, "COLUMN", "The column of names."),
     "metric": Option(
         str, "NAME", "euclidean, manhattan, chebyshev, cosine, great-circle, or TSPLIB's."
     ),
     "decimal": Option(str, "MARK", "A table's decimal mark: point or comma."),
     "encoding": Option(str, "NAME", "The text's encoding, such as cp1251."),
     "sheet": Option(str, "NAME", "The workbook's sheet."),
-    "hidden": Option(str, "WHAT", "skip or read a workbook's hidden rows."),
     "cost": Option(str, "KIND", "durations or distances, if the file has both."),
     "missing": Option(str, "VALUE", "The cost that stands for no arc, such as 0."),
     "symmetric": Option(
@@ -77,6 +79,7 @@ READING = {
     "rounding": Option(str, "NAME", "How to round distances: dimacs, round or none."),
     "roads": Option(str, "SOURCE", "An OSRM server's URL, an .osm.pbf map, or a saved matrix."),
 }
+READING = ORDERS | FILES
 SEARCH = {
     "algorithm": Option(
         str,

@@ -172,7 +172,7 @@ def test_a_batch_gives_every_problem_the_fleet(run):
 @pytest.mark.parametrize("plan", ["plan.csv", "plan.json", "plan.sol"])
 def test_a_plan_that_is_checked_as_a_tour_asks_for_the_fleet(run, plan):
     assert run("solve", "today.csv", *VANS, *QUICK, "-o", plan)[0] == 0
-    code, _, err = run("check", "today.csv", plan)
+    code, _, err = run("check", "today.csv", plan, "--ignore=Earliest", "--ignore=Latest")
     assert code == 2 and "give the options with which it was solved" in err.splitlines()[-1]
 
 

@@ -172,10 +172,10 @@ def test_geojson_has_them_as_properties(read):
     assert (fleet.demands[1], fleet.time_windows[1, 1]) == (2.5, 540)
 
 
-ROADS = {"code": "Ok", "durations": [[0, 600], [900, 0]], "distances": [[0, 5000], [7000, 0]]}
+ROADS = {"code": "Ok", "durations": [[0, 600], [900, 0]], "distances": [[0, 2000], [3000, 0]]}
 
 
-@pytest.mark.parametrize(("cost", "length"), [("durations", 1500), ("distances", 12000)])
+@pytest.mark.parametrize(("cost", "length"), [("durations", 1500), ("distances", 5000)])
 def test_a_routing_engine_gives_the_travel_times(read, tmp_path, cost, length):
     (roads := tmp_path / "roads.json").write_text(json.dumps(ROADS))
     joined = read(table("earliest", "", "0:00"), roads=roads, cost=cost)
