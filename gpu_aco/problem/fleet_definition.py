@@ -61,6 +61,7 @@ class Fleet:
     load_names: tuple[str, ...] = field(default=(), repr=False)
     durations: NDArray[Any] | None = field(default=None, repr=False)  # (n, n), inf where costs are
     speed: float = 1.0  # in the problem's length for each unit of time
+    has_speed: bool = field(default=False, repr=False)  # whether one was given
     speed_unit: float = field(default=1.0, repr=False)  # what a profile's speed of 1 is in those
     objective: Objective = "total"
     time_unit: str = ""  # "min" or "s" where the input tells it. Times then count from midnight

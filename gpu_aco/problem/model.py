@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -204,7 +204,7 @@ class Problem(Definition):
             _details=None,
         )
 
-    def length(self, tour: ArrayLike) -> float:
+    def length(self, tour: plans.Plan) -> float:
         """The exact length of a tour, or inf if it uses a forbidden arc.
 
         That of a plan is its cost, or for the objective "longest" that of its dearest route.
@@ -213,10 +213,10 @@ class Problem(Definition):
             return travel.travel_of(self, tour).length
         if self.fleet:
             return plans.length(self, tour)
-        nodes = rules.as_permutation(tour, self.dimension)
+        nodes = rules.as_permutation(cast("ArrayLike", tour), self.dimension)
         return total_of(self, self.costs(*rules.arcs(self, nodes)))
 
-    def verify(self, tour: ArrayLike) -> None:
+    def verify(self, tour: plans.Plan) -> None:
         """Raise an InputError that names the fault, unless the tour is feasible.
 
         A plan may leave stops out.
@@ -226,9 +226,9 @@ class Problem(Definition):
         elif self.fleet:
             plans.check_plan(self, tour)
         else:
-            rules.check_tour(self, rules.as_permutation(tour, self.dimension))
+            rules.check_tour(self, rules.as_permutation(cast("ArrayLike", tour), self.dimension))
 
-    def walk(self, tour: ArrayLike) -> list[Hashable]:
+    def walk(self, tour: plans.Plan) -> list[Hashable]:
         """Every node that a tour passes, with the way back if it is closed.
 
         In a network these are the network's nodes, as the graph names them.
@@ -237,7 +237,7 @@ class Problem(Definition):
         keys = None if self._network is None else self._network.keys
         return [node if keys is None else keys[node] for node in walk_of(self, tour)]
 
-    def canonical(self, tour: ArrayLike) -> list[int]:
+    def canonical(self, tour: plans.Plan) -> list[int]:
         """The one way in which a tour is reported.
 
         A closed tour starts at `first`. Where both directions are the same tour, the one that is
@@ -245,7 +245,9 @@ class Problem(Definition):
         """
         if self.strokes:
             return list(map(int, travel.checked_tour(self, tour)))
-        return plans.canonical(self, tour) if self.fleet else rules.canonical(self, tour)
+        if self.fleet:
+            return plans.canonical(self, tour)
+        return rules.canonical(self, cast("ArrayLike", tour))
 
     @cached_property
     def best_known(self) -> int | None:

@@ -1,14 +1,13 @@
 """Every node that a tour or a plan passes."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gpu_aco.problem.definition import Definition, network_of
 from gpu_aco.problem.fleet import plans
 from gpu_aco.problem.fleet.type_table import NO_NODE
 
 
-def walk_of(problem: Definition, tour: ArrayLike) -> list[int]:
+def walk_of(problem: Definition, tour: plans.Plan) -> list[int]:
     """The nodes passed, with the way back if it is closed. In a network, they are its nodes."""
     if problem.fleet is None:
         nodes = np.asarray(tour)

@@ -11,6 +11,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.ends import with_ends, with_own_fleet
 from gpu_aco.problem.stops import Stops
+from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Progress, Result
 from gpu_aco.solvers.bound.proof import Proof
 from gpu_aco.solvers.common.instance.guidance import Given, as_lists
@@ -18,7 +19,7 @@ from gpu_aco.solvers.common.loop import Callback, verified
 from gpu_aco.solvers.common.settings.budget import Budget
 from gpu_aco.solvers.common.settings.options import Options
 
-Previous = Result | Problem | Stops | Sequence[str] | Sequence[int]
+Previous = Result | Problem | Stops | Sequence[str] | Sequence[int] | Sequence[Route]
 
 
 class DisplayCallback:

@@ -23,6 +23,7 @@ from numpy.typing import ArrayLike
 from gpu_aco.backends.choose import open_device
 from gpu_aco.errors import BackendError, NoTourError
 from gpu_aco.problem import Problem
+from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Result
 from gpu_aco.rules import Rule
 from gpu_aco.search.auto.selector import BackendSelector
@@ -68,7 +69,7 @@ def solve(
     start: int | None = None,
     end: int | None = None,
     objective: str | None = None,
-    initial_tour: Sequence[int] | None = None,
+    initial_tour: Sequence[int] | Sequence[Route] | None = None,
     previous: Previous | None = None,
     keep_order: bool = False,
     now: float | str | datetime.time | None = None,

@@ -1,6 +1,7 @@
 """Parts of a fleet that contradict each other, or that probably lack another."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
@@ -90,7 +91,33 @@ def _check_vehicles_named(fleet: Fleet) -> None:
 
 
 def fleet_warnings(problem: Definition, fleet: Fleet) -> list[str]:
-    has_speed = fleet.time_unit or fleet.durations is not None
-    if has_speed or not fleet.timed or problem.matrix is not None or not problem.unit:
-        return []
-    return [f"with no speed, each {problem.unit} takes one unit of time: give one in km/h"]
+    notes = _unused(problem, fleet) if fleet.given_types else []
+    if problem.matrix is not None or fleet.has_speed or fleet.durations is not None:
+        return notes
+    have_own = [
+        x.profile and (x.profile.speed or x.profile.durations is not None) for x in fleet.types
+    ]
+    is_unknown = not all(have_own) if any(have_own) else not fleet.time_unit
+    if fleet.timed and problem.unit and is_unknown:
+        notes.append(f"with no speed, each {problem.unit} takes one unit of time: give one in km/h")
+    return notes
+
+
+def _unused(problem: Definition, fleet: Fleet) -> list[str]:
+    """Capacities, depots and vehicles that can play no part. One of each kind is named."""
+    notes, types, numbers = [], fleet.types, problem.numbers
+    has_loads = fleet.demands is not None or "pickups" in fleet.stop_rules
+    if not has_loads and any(min(kind.capacity) < math.inf for kind in types):
+        notes.append("the capacities limit nothing, since no stop has a load")
+    visited = {node for x in (*types, *fleet.given_types) for node in (x.start, x.end, *x.reloads)}
+    for depot in sorted(set(fleet.listed_depots) - visited)[:1]:
+        notes.append(f"no vehicle starts, ends or reloads at node {numbers[depot]}, a depot")
+    windows = {depot: fleet.windows[depot].tolist() for depot in fleet.depots.tolist()}
+    closed = (
+        f"{type_name(kind, index)} cannot be used: node {numbers[node]} is closed during its shift"
+        for index, kind in enumerate(types)
+        for node in (kind.start, kind.end)
+        if node is not None and kind.count != 0
+        if not any(a <= kind.shift[1] and kind.shift[0] <= b for a, b in windows[node])
+    )
+    return [*notes, *islice(closed, 1)]

@@ -4,7 +4,7 @@ Verification, warm starts and the reasons for unassigned stops all ask it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import IntEnum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -174,7 +174,7 @@ class Evaluation(Timetable):
     @cached_property
     def parts(self) -> dict[str, Floats]:
         """Each route's cost in parts, but for those that the fleet lacks. See `costs` for inf."""
-        amounts = {
+        amounts: dict[str, Callable[[], Floats]] = {
             "fixed": lambda: np.ones(len(self.firsts)),
             "distance": lambda: self.sums(np.where(self.is_forbidden, 0, self.legs)),
             "duration": lambda: self.times.durations,

@@ -38,7 +38,9 @@ def _dealt(problem: Definition, requests: list[list[int]], spare: Nodes, share: 
     homes = np.array([fleet.depot if kind.start is None else kind.start for kind in fleet.types])
     dealt: list[tuple[int, list[list[int]]]] = []
     index, taken = 0, list[list[int]]()
-    passed_over = []  # by the open route. They are dealt after the others, like with like
+    passed_over: list[
+        list[int]
+    ] = []  # by the open route. They are dealt after the others, like with like
     for is_last_chance, some in (False, requests), (True, passed_over):
         for request in some if not is_last_chance else sorted(some, key=lambda x: classes[x[0]]):
             first, last = table[classes[request[0]]], table[classes[request[-1]]]

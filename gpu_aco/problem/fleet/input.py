@@ -118,7 +118,7 @@ def _speed_and_unit(
     elif "speed" in parts:
         unit = "min" if problem.unit in LENGTH_UNITS else unit
         per_hour = parts["speed"] * LENGTH_UNITS.get(problem.unit, 1)
-        found["speed"] = per_hour / 60 if unit else parts["speed"]
+        found |= {"speed": per_hour / 60 if unit else parts["speed"], "has_speed": True}
     if any(kind.profile and kind.profile.speed for kind in fleet.given_types):
         unit = unit or "min" * (problem.unit in LENGTH_UNITS)
         found["speed_unit"] = LENGTH_UNITS.get(problem.unit, 1) * SECONDS.get(unit, 3600) / 3600

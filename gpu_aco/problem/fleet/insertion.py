@@ -58,7 +58,7 @@ class Insertions:
         if (key := tuple(classes[stop] for stop in request)) not in self._takers:
             if len(self._takers) * len(self.routes) > 10**6:
                 self._takers.clear()
-            are_eligible = table[list(key)].all(axis=0)[plan.types]
+            are_eligible = (table[key[0]] & table[key[-1]])[plan.types]
             routes = np.flatnonzero(are_eligible & (self._stops_left >= len(request)))
             most_room = self._room[routes].max(axis=0, initial=-np.inf).tolist()
             self._takers[key] = Takers(are_eligible, routes, most_room)
@@ -96,7 +96,7 @@ class Insertions:
         """What it adds at the start of a trip, at its end, and somewhere between."""
         fleet, first = self._fleet, request[0]
         delivered, collected = fleet.deliveries[first].tolist(), fleet.collections[first].tolist()
-        none = [0] * len(delivered)
+        none = [0.0] * len(delivered)
         return [delivered, none, collected] if request[1:] else [delivered, collected, none]
 
     def lack_of_room(self, request: list[int]) -> tuple[int, float, float] | None:
@@ -169,7 +169,7 @@ class Insertions:
         plan, fleet, sizes = self.plan, self._fleet, self._sizes[routes] - 1
         offsets = plan.firsts[routes] - (sizes.cumsum() - sizes)
         tails = np.repeat(offsets, sizes) + np.arange(sizes.sum())
-        halves, is_untimely = [], False
+        halves, is_untimely = list[tuple[Any, Any]](), False
         for stop in request:
             closes = allowance(fleet.margins.deadline(fleet.windows[stop, -1:, 1]))
             fits = self._time_bounds[0][tails] <= closes

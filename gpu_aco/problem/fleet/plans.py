@@ -8,6 +8,7 @@ A stop that the plan lacks is unassigned. That breaks no rule, but makes the pla
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -39,6 +40,14 @@ def is_list_of_routes(tour: object) -> TypeGuard[list[Any]]:
     if not isinstance(tour, list | tuple) or not tour:
         return False
     return all(isinstance(route, Route | list | tuple | range | np.ndarray) for route in tour)
+
+
+def is_plan(problem: Definition, value: object) -> bool:
+    """Whether it is a list of routes or begins with a type's marker, unlike a list of nodes."""
+    if not isinstance(value, list | tuple | np.ndarray) or not len(value):
+        return False
+    is_marker = isinstance(value[0], Integral) and int(value[0]) >= problem.dimension
+    return is_list_of_routes(value) or (is_marker and fleet_of(problem).marks_types)
 
 
 def tour_of(problem: Definition, routes: Iterable[Route | Sequence[int]]) -> list[int]:
@@ -87,7 +96,7 @@ def as_plan(problem: Definition, tour: Plan) -> Nodes:
         raise NodeError(fault, _first_marker(fleet), nodes[0])
     if (visits := np.bincount(nodes, minlength=n)[:n] * fleet.is_stop).max() > 1:
         raise NodeError("the plan visits node {} more than once", visits.argmax())
-    return nodes[~(is_marker & np.append(is_marker[1:], True))]
+    return np.delete(nodes, is_marker & np.append(is_marker[1:], True))
 
 
 def evaluate(problem: Definition, tour: Plan) -> Evaluation:
@@ -107,9 +116,6 @@ def routes_of(problem: Definition, tour: Plan) -> list[Route]:
 def routes_in(problem: Definition, tour: Plan) -> list[list[int]]:
     """The visits of each route."""
     return [route.visits for route in routes_of(problem, tour)]
-
-
-plan_of, timetable = tour_of, evaluate
 
 
 def unassigned(problem: Definition, tour: Plan) -> Nodes:

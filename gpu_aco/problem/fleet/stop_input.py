@@ -126,7 +126,7 @@ def _windows(fleet: Fleet, given: Any, name: str) -> Floats:
         fault = f"time_windows needs (earliest, latest) for each of the {n} nodes"
         raise InputError(f"{fault}, the depot included, not the shape {windows.shape}")
     windows = windows.reshape(n, -1, 2)
-    is_blank = np.isnan(windows).all(axis=2)  # beside other windows, it is only padding
+    is_blank = np.isnan(windows).min(axis=2)  # beside other windows, it is only padding
     firsts = windows[np.arange(n), is_blank.argmin(axis=1), None]
     windows = values.open_ended(np.where(is_blank[..., None], firsts, windows))
     values.check_range(windows[..., 0], "earliest time")

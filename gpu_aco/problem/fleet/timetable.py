@@ -114,7 +114,7 @@ class Timetable(Visits):
         return {route: self.schedule(route) for route in routes.tolist()}
 
     def schedule(self, route: int, with_breaks: bool = True) -> Schedule | Late:
-        kind, margins = self.fleet.types[self.types[route]], self.fleet.margins
+        kind, margins = self.fleet.types[int(self.types[route])], self.fleet.margins
         visits, rests = slice(self.firsts[route], self.lasts[route] + 1), []
         for rest, windows in zip(
             kind.breaks, self.table.break_windows[self.types[route]], strict=True

@@ -49,7 +49,7 @@ def _in_words(plan: Evaluation, rule: Rule, at: int, value: Any, limit: Any) -> 
         case Rule.EMPTY_TRIP:
             return "has a trip with no stops, beside its reload at node {}", node
         case Rule.MAX_RELOADS:
-            return (f"reloads {plain(value)} times, and may do so {plain(limit)} times",)
+            return (f"reloads {plain(value)} times, and the maximum is {plain(limit)}",)
         case Rule.PAIR:
             pair = node, fleet.partners[node]
             if node in fleet.pairs[:, 0]:

@@ -145,7 +145,7 @@ class Visits:
     def is_forbidden(self) -> Mask:
         """Whether there is no arc to a visit."""
         if self.fleet.given_types:  # whose profiles may forbid more
-            return np.isinf(self.legs) | np.isinf(self.travel)
+            return np.asarray(np.isinf(self.legs) | np.isinf(self.travel))
         return (
             np.zeros(len(self.nodes), bool) if self.problem.matrix is None else np.isinf(self.legs)
         )

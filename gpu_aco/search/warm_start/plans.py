@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,74 +12,76 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_aco.problem import Problem
-from gpu_aco.problem.fleet import plans, repair
-from gpu_aco.problem.stops import Stops
+from gpu_aco.problem.definition import fleet_of
+from gpu_aco.problem.fleet import first_plan, plans, repair
 from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Changes, Result
-from gpu_aco.search.warm_start.matching import GONE, match
-
-Routes = list[list[int]]  # without the depot
-
-
-def old_routes(problem: Problem, stops: Stops) -> tuple[Routes, list[str]]:
-    """Each stop's node or GONE, and notes. A route begins wherever the first stop comes again."""
-    assert problem.fleet is not None
-    points = None if stops.numbers or stops.points is None else stops.points.tolist()
-    keys = list(zip(*(x for x in (stops.names, stops.numbers, points) if x), strict=True))
-    distinct = [index for index, key in enumerate(keys) if not index or key != keys[0]]
-    nodes, notes = match(problem, stops.only(distinct), with_returns=True)
-    node_of, depot = dict(zip(distinct, nodes, strict=True)), problem.fleet.depot
-    if len(distinct) < len(keys):  # it was the depot, wherever that is now
-        node_of[0] = depot
-    routes: Routes = [[]]
-    for index in range(len(keys)):
-        if (node := node_of.get(index, depot)) == depot:
-            routes.append([])
-        else:
-            routes[-1].append(node)
-    return [route for route in routes if route], notes
+from gpu_aco.search.warm_start.insertion import pays_off
+from gpu_aco.search.warm_start.matching import GONE
 
 
-def feasible_part(problem: Problem, routes: Routes) -> list[int]:
-    kept = [Route(0, [node for node in route if node != GONE]) for route in routes]
-    return plans.tour_of(problem, repair.feasible_part(problem, kept))
+def initial_plan(problem: Problem, old: list[Route]) -> list[int] | None:
+    """None if so little of it is left that the search's own first plan is better."""
+    present = [Route(x.vehicle_type, [node for node in x.visits if node != GONE]) for x in old]
+    plan = plans.tour_of(problem, repair.feasible_part(problem, present))
+    return (
+        plan
+        if pays_off(len(plans.required_unassigned(problem, plan)), len(plan), math.inf)
+        else None
+    )
 
 
 def compared_with_old(
-    initial: Sequence[int] | None, old: Routes, notes: list[str], result: Result
+    initial: Sequence[int] | None, old: list[Route], notes: list[str], result: Result
 ) -> Result:
     """Gives each route the number of the old one that it is most like, and counts the changes."""
     problem, runs = result.problem, []
     least_change = None
     if initial is not None:  # only a better plan replaces it, even if there was no time to search
-        alone = [[stop] for stop in plans.unassigned(problem, initial).tolist()]
-        least_change = feasible_part(problem, plans.routes_in(problem, initial) + alone)
+        routes = plans.routes_of(problem, initial)
+        least_change = first_plan.in_order(problem, plans.unassigned(problem, initial), routes)
     order = partial(plans.objective, problem)
     for run in result.runs:
         if least_change and order(least_change) <= order(run.tour):
             last = run.history[-1]._replace(length=problem.length(least_change))
             run = replace(run, tour=least_change, length=last.length, history=[last])
         runs.append(
-            replace(run, tour=plans.plan_of(problem, _by_old_vehicle(problem, run.tour, old)))
+            replace(run, tour=plans.tour_of(problem, _by_old_vehicle(problem, run.tour, old)))
         )
-    result = replace(result, runs=runs)
-    stops = [node for route in old for node in route]
+    result, is_stop = replace(result, runs=runs), fleet_of(problem).is_stop
+    stops = [node for route in old for node in route.visits if node == GONE or is_stop[node]]
     known = set(stops)
-    touched = [x for x in plans.routes_in(problem, result.tour) if not known.isdisjoint(x)]
+    touched = [x for x in plans.routes_of(problem, result.tour) if not known.isdisjoint(x.visits)]
     before, after = _edges(problem, old), _edges(problem, touched)
     kept = len(stops) - stops.count(GONE)
-    added, dropped = problem.dimension - 1 - kept, len(stops) - kept
+    added, dropped = int(is_stop.sum()) - kept, len(stops) - kept
     changes = Changes(kept, added, dropped, (before & after).total(), before.total())
     return replace(result, notes=result.notes + notes, changes=changes)
 
 
-def _by_old_vehicle(problem: Problem, tour: list[int], old: Routes) -> Routes:
+def _by_old_vehicle(problem: Problem, tour: list[int], old: list[Route]) -> list[Route]:
+    """Each type's routes in the order of its vehicles."""
+    by_type: dict[int, tuple[list[list[int]], list[list[int]]]] = defaultdict(lambda: ([], []))
+    for side, routes in enumerate((plans.routes_of(problem, tour), old)):
+        for route in routes:
+            by_type[route.vehicle_type][side].append(route.visits)
+    return [
+        Route(index, visits)
+        for index in sorted(by_type)
+        for visits in _in_old_order(problem, *by_type[index])
+    ]
+
+
+def _in_old_order(
+    problem: Problem, routes: list[list[int]], old: list[list[int]]
+) -> list[list[int]]:
+    is_stop = fleet_of(problem).is_stop
     old_place = {
         node: (vehicle, order)
         for vehicle, route in enumerate(old)
         for order, node in enumerate(route)
+        if node != GONE and is_stop[node]
     }
-    routes = plans.routes_in(problem, tour)
     shared = Counter(
         (i, old_place[node][0])
         for i, route in enumerate(routes)
@@ -97,16 +100,16 @@ def _by_old_vehicle(problem: Problem, tour: list[int], old: Routes) -> Routes:
             ]
             backward = plans.is_reversible(problem) and np.sign(np.diff(orders)).sum() < 0
             by_vehicle[vehicle] = route[::-1] if backward else route
-    # Other routes take the numbers that have come free.
-    others = iter(new.values())
-    in_order = [by_vehicle.get(vehicle) or next(others, []) for vehicle in range(len(old))]
-    return [route for route in (*in_order, *others) if route]
+    # The numbers that have come free go to the other routes, and then to the last old ones.
+    beyond = [by_vehicle[vehicle] for vehicle in sorted(by_vehicle) if vehicle >= len(routes)]
+    others = iter([*new.values(), *beyond])
+    return [by_vehicle.get(vehicle) or next(others) for vehicle in range(len(routes))]
 
 
-def _edges(problem: Problem, routes: Routes) -> Counter[tuple[int, ...]]:
-    assert problem.fleet is not None
-    depot = [problem.fleet.depot]
-    arcs = (arc for route in routes for arc in pairwise(depot + route + depot * (not problem.open)))
+def _edges(problem: Problem, routes: list[Route]) -> Counter[tuple[int, ...]]:
+    types = fleet_of(problem).types
+    ways = ((types[x.vehicle_type].start, *x.visits, types[x.vehicle_type].end) for x in routes)
+    arcs = (arc for way in ways for arc in pairwise(node for node in way if node is not None))
     if plans.is_reversible(problem):
         return Counter((a, b) if a < b else (b, a) for a, b in arcs)
     return Counter(arcs)

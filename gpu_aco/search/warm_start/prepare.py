@@ -7,22 +7,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem, rules
 from gpu_aco.problem.arrays import Nodes, as_nodes
-from gpu_aco.problem.fleet.plans import as_plan, is_list_of_routes
+from gpu_aco.problem.fleet.plan_rows import stops_of_plan
+from gpu_aco.problem.fleet.plans import Plan, is_plan, routes_of
 from gpu_aco.problem.numbering import NodeError
 from gpu_aco.problem.stops import Stops
+from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Changes, Progress, Result
 from gpu_aco.search.request import Previous, Request
 from gpu_aco.search.warm_start import plans
 from gpu_aco.search.warm_start.in_order import Segments, segments_of
 from gpu_aco.search.warm_start.insertion import completed, pays_off
 from gpu_aco.search.warm_start.matching import GONE, match
+from gpu_aco.search.warm_start.old_routes import old_routes
 from gpu_aco.search.warm_start.stretches import Solve, with_searched_stretches
 from gpu_aco.solvers.common.loop import verified
 from gpu_aco.solvers.common.settings.budget import Budget
@@ -35,14 +38,13 @@ def warm_start(request: Request, solve: Solve) -> tuple[Request, Finish]:
     """The request to search, and a function that turns its result into the one to return."""
     problem, keep_order = request.problem, request.keep_order
     assert request.previous is not None
-    stops = _as_stops(request.previous, problem)
+    previous: Previous = request.previous
     if problem.fleet is not None:
-        routes, notes = plans.old_routes(problem, stops)
-        plan = plans.feasible_part(problem, routes)
-        if pays_off(problem.dimension - len(plan), len(plan), math.inf):
-            request = request._replace(initial_tour=plan)
+        routes, notes = _as_routes(previous, problem)
+        request = request._replace(initial_tour=plans.initial_plan(problem, routes))
         return request, partial(plans.compared_with_old, request.initial_tour, routes, notes)
 
+    stops = _as_stops(previous, problem)
     old, notes = match(problem, stops, keep_order=keep_order)
     kept = np.array([node for node in old if node != GONE], np.int64)
     if problem.open and problem.kind == "tsp" and _runs_backward(problem, kept):
@@ -73,16 +75,22 @@ def warm_start(request: Request, solve: Solve) -> tuple[Request, Finish]:
     return request, finish
 
 
+def _as_routes(previous: Previous, problem: Problem) -> tuple[list[Route], list[str]]:
+    if is_plan(problem, previous):
+        return routes_of(problem, cast("Plan", previous)), []
+    return old_routes(problem, _as_stops(previous, problem))
+
+
 def _as_stops(previous: Previous, problem: Problem) -> Stops:
     if isinstance(previous, Stops):
         return previous
     if isinstance(previous, Result):
+        if previous.problem.fleet and not previous.problem.fleet.is_plain:
+            return stops_of_plan(previous.problem, previous.routes, {})
         stops = Stops.of(previous.problem, previous.tour)
         return replace(stops, length=previous.length, closed=not previous.problem.open)
     if isinstance(previous, Problem):
         return Stops.of(previous)
-    if problem.fleet and is_list_of_routes(previous):
-        return Stops.of(problem, as_plan(problem, previous).tolist())
     if isinstance(previous, list | tuple | range | np.ndarray):
         kinds = set(map(type, previous))
         if kinds and all(issubclass(kind, str) for kind in kinds):

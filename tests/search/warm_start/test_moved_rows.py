@@ -8,7 +8,7 @@ import pytest
 from gpu_aco import InputError, Problem, solve, write_tour
 from gpu_aco.io.previous import read_previous
 from gpu_aco.problem import digests
-from gpu_aco.search.warm_start.plans import old_routes
+from gpu_aco.search.warm_start.old_routes import old_routes
 
 STORED = Path(__file__).with_name("stored")
 ANGLES = np.arange(12) * 5 % 12 * np.pi / 6
@@ -47,7 +47,7 @@ def test_a_plan_follows_the_stops(tmp_path, suffix, depot_moves):
     points = RING[MOVED] + depot_moves * (MOVED[:, None] == 3)
     today = Problem.from_coordinates(points).with_fleet(MOVED.tolist().index(3))
     routes, _ = old_routes(today, read_previous(path, today, NO_OPTIONS))
-    assert [MOVED[route].tolist() for route in routes] == [[0, 5, 10], [8, 1], [9]]
+    assert [MOVED[route.visits].tolist() for route in routes] == [[0, 5, 10], [8, 1], [9]]
 
 
 def test_rounded_coordinates_leave_the_stops_their_numbers(tmp_path):
