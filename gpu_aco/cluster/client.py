@@ -28,7 +28,7 @@ from gpu_aco.cluster.island import Offer, Report, Tour, poll, run_island
 from gpu_aco.cluster.workers import POLL_SECONDS, SILENT_SECONDS, Workers
 from gpu_aco.errors import BackendError, GpuAcoError, InputError
 from gpu_aco.problem import Problem
-from gpu_aco.problem.fleet.plans import unassigned
+from gpu_aco.problem.fleet.plans import required_unassigned
 from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.result import Method, Progress, Result
 from gpu_aco.rules import RULES, Rule
@@ -304,7 +304,7 @@ def _measured(problem: Problem, tour: Sequence[int]) -> Tour:
     """As in an island's reports, a plan that leaves stops out has no length to compare."""
     if problem.fleet is None:
         return Tour(problem.length(tour), list(tour))
-    length = math.inf if len(unassigned(problem, tour)) else problem.length(tour)
+    length = math.inf if len(required_unassigned(problem, tour)) else problem.length(tour)
     return Tour(length, problem.canonical(tour))  # which may have come as a list of routes
 
 

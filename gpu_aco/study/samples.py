@@ -7,7 +7,7 @@ import statistics
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from gpu_aco.problem.fleet.plans import unassigned
+from gpu_aco.problem.fleet.plans import required_unassigned
 from gpu_aco.result import Result, Run
 from gpu_aco.study.jobs import Job
 from gpu_aco.study.records import Record
@@ -77,7 +77,9 @@ def gather(finished: list[tuple[Job, Record]]) -> Samples:
 def stops_left_out(result: Result) -> list[int]:
     """How many stops each run leaves unassigned."""
     problem = result.problem
-    return [len(unassigned(problem, run.tour)) if problem.fleet else 0 for run in result.runs]
+    return [
+        len(required_unassigned(problem, run.tour)) if problem.fleet else 0 for run in result.runs
+    ]
 
 
 def _comparable(row: dict[str, list[Record]]) -> dict[str, list[Record]]:
