@@ -19,7 +19,7 @@ lint: $(VENV)/has-lint $(VENV)/has-dask $(VENV)/has-server ## Check style, types
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-bench: $(VENV)/has-bench $(VENV)/has-compiler $(VENV)/has-server ## Rewrite docs/benchmarks.md; ARGS name its sections
+bench: $(VENV)/has-bench $(VENV)/has-compiler $(VENV)/has-server $(VENV)/has-toolpaths ## Rewrite docs/benchmarks.md; ARGS name its sections
 	$(BIN)/python -m benchmarks $(ARGS)
 
 bench-gpu: $(VENV)/has-test $(VENV)/has-cuda$(CUDA) ## Check and time a GPU; ARGS=--help says more

@@ -29,6 +29,7 @@ from benchmarks import (
     small,
     start,
     sweeps,
+    toolpaths,
     vroom,
 )
 from benchmarks.bench import DOCS, Bench, solve, write_section
@@ -60,6 +61,9 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         vroom.vroom_200,
         vroom.vroom_1000,
         vroom.vroom_warm,
+        toolpaths.drills,
+        toolpaths.drawings,
+        toolpaths.toolpath_sizes,
         small.small_solve,
         small.small_batches,
         small.small_optima,
@@ -88,6 +92,7 @@ _ONE_SEED = (
     "small_memory", "live_sizes", "live_memory", "reading", "network", "setup", "bound",
     "agreement", "acotsp_agreement", "shared_addresses", "fleet_batch", "limits",
     "vroom_1000", "service",
+    "toolpath_sizes",
 )  # fmt: skip
 _OWN_SEEDS = {"ablation": default.ABLATION_SEEDS, "dynamic": dynamic.SEEDS}
 

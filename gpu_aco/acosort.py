@@ -17,7 +17,7 @@ import gpu_aco
     help="Seconds for each layer. Default: an effort that suits its size.",
 )
 @click.option("-s", "--seed", type=vpype_cli.IntegerType(), help="Random if not given.")
-@vpype_cli.layer_processor
+@vpype_cli.layer_processor  # type: ignore[untyped-decorator]
 def acosort(
     lines: vpype.LineCollection, no_flip: bool, time_limit: float | None, seed: int | None
 ) -> vpype.LineCollection:

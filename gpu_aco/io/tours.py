@@ -62,7 +62,7 @@ def _nodes_of_strokes(text: str, problem: Problem) -> Nodes:
     from gpu_aco.io.toolpaths.matching import matching_tour
 
     if text.lstrip().startswith("{"):
-        return numbers_in(text) - 1
+        return np.subtract(numbers_in(text), 1, dtype=np.int64)
     return np.array(matching_tour(problem, load(text.encode())))
 
 

@@ -3,7 +3,7 @@
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem.arrays import Nodes, as_nodes
@@ -49,6 +49,13 @@ def _check_precedences(problem: Definition) -> None:
         raise NodeError(fault, problem.end, later[0])
 
 
+def are_lone_edges(problem: Definition) -> NDArray[np.bool_]:
+    """Which fixed edges touch no other, and no end of the path. Strokes give very many."""
+    degrees = np.bincount(problem.fixed_edges.ravel(), minlength=problem.dimension)
+    degrees[[node for node in (problem.start, problem.end) if node is not None]] += 1
+    return np.asarray((degrees[problem.fixed_edges] == 1).all(axis=1))
+
+
 def _check_fixed_edges(problem: Definition) -> None:
     edges, n = problem.fixed_edges, problem.dimension
     leaving, entering = (np.bincount(column, minlength=n) for column in edges.T)
@@ -60,7 +67,7 @@ def _check_fixed_edges(problem: Definition) -> None:
         raise NodeError("the fixed edge from node {} to node {} is forbidden", *forbidden[0])
 
     far_end: dict[int, int] = {}  # for each end of a chain of fixed edges, its other end
-    for a, b in edges.tolist():
+    for a, b in edges[~are_lone_edges(problem)].tolist():
         first, last = far_end.pop(a, a), far_end.pop(b, b)
         if first == b:
             raise NodeError("the fixed edges form a cycle through nodes {} and {}", a, b)

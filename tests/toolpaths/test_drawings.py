@@ -35,7 +35,8 @@ def seen_by(vpype, text, crop=True):
     return found
 
 
-def test_the_example_keeps_its_page_layers_and_colours(sort, vpype, examples):
+def test_the_example_keeps_its_page_layers_and_colours(sort, vpype, examples, monkeypatch):
+    monkeypatch.setattr("gpu_aco.io.toolpaths.svg._SHAPES_AT_ONCE", 100)
     given = (examples / "drawing.svg").read_text()
     result, text = sort(given, "svg")
     assert seen_by(vpype, text) == pytest.approx(seen_by(vpype, given), abs=1e-3)

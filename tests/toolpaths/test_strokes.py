@@ -136,6 +136,12 @@ def test_the_result_is_never_worse_than_the_given_order():
     assert solve(best.problem, initial_tour=best.tour, time_limit=0).length <= best.length
 
 
+def test_with_no_time_to_search_strokes_are_still_drawn_strip_by_strip():
+    starts = np.random.default_rng(1).random((2000, 2))
+    problem = Problem.from_strokes(starts, starts + 0.01)
+    assert solve(problem, time_limit=0).length < 0.1 * problem.length(problem.strokes.given_tour)
+
+
 def test_a_callback_sees_whole_tours_and_can_stop_the_search():
     lines, seen = np.random.default_rng(1).random((60, 2, 2)), []
     problem = Problem.from_strokes(lines, groups=[0, 1] * 30)

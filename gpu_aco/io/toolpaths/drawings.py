@@ -6,9 +6,10 @@ page, so they are cut here too. What lies beyond it is no part of the problem, b
 
 import io
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import limits
@@ -21,6 +22,8 @@ from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.stroke_definition import Strokes
 from gpu_aco.view.rounding import counted
+
+Line = NDArray[np.complex128]  # a stroke as vpype keeps it
 
 _PIECE = 0.1 * 96 / 25.4  # px: curves are cut into pieces of 0.1 mm, as by `vpype read`
 _SAME = 1e-4  # px
@@ -43,27 +46,27 @@ class Drawing:
         for pen, lines in lines_of.items():
             lines += self.beyond[pen]
         text = self.page.written(lines_of)
-        expected = [line for lines in lines_of.values() for line in lines]
-        found = [line for layer in _document(text, ()).layers.values() for line in layer]
-        if [*map(len, found)] != [*map(len, expected)] or not np.allclose(
-            _points(np.concatenate(found)), np.concatenate(expected), 0, _SAME
-        ):
+        found = _read(text).lines_of
+        is_same = list(found) == list(lines_of) and all(
+            _are_same(found[pen], lines) for pen, lines in lines_of.items()
+        )
+        if not is_same:
             raise differs("strokes")
         return text.encode()
 
 
+def _are_same(found: list[Line], expected: list[Floats]) -> bool:
+    return [*map(len, found)] == [*map(len, expected)] and np.allclose(
+        _points(np.concatenate(found)), np.concatenate(expected), 0, _SAME
+    )
+
+
 def read_problem(text: str, name: str, options: Options) -> Problem:
     options.refuse("a drawing", *FOR_TABLES)
-    survey = svg.survey(text)
-    document = _document(survey.marked, _OF_A_PEN)
-    page = Page(document.page_size, survey.root, survey.layers)
-    on_page: dict[Pen, list[Any]] = {}
-    beyond: dict[Pen, list[Floats]] = {}
-    for layer in document.layers.values():
-        inside, outside = _cut(layer.lines, *page.size)
-        pen = Pen.of(document.metadata | layer.metadata)
-        on_page.setdefault(pen, []).extend(inside)
-        beyond.setdefault(pen, []).extend(map(_points, outside))
+    page, lines_of, notes = _read(text)
+    on_page, beyond = {}, {}
+    for pen, lines in lines_of.items():
+        on_page[pen], beyond[pen] = _cut(lines, *page.size)
     if not (pens := [pen for pen, lines in on_page.items() if lines]):
         raise InputError("the drawing has no strokes on its page")
     lines = [line for pen in pens for line in on_page[pen]]
@@ -76,7 +79,9 @@ def read_problem(text: str, name: str, options: Options) -> Problem:
         y_down=True,
         file=Drawing(page, pens, beyond),
     )
-    notes = _notes(survey, document, sum(map(len, beyond.values())))
+    if pieces := sum(map(len, beyond.values())):
+        count = counted(pieces, "piece")
+        notes.append(f"strokes are cut at the page's edge: the travel leaves out {count} beyond it")
     return problem_of(strokes, name, options, "px", notes)
 
 
@@ -91,27 +96,45 @@ class _Piece(float):
         return pieces
 
 
-def _document(text: str, attributes: tuple[str, ...]) -> Any:
-    """A layer of vpype for each combination of these attributes. Its points are complex."""
+class _Content(NamedTuple):
+    page: Page
+    lines_of: dict[Pen, list[Line]]
+    notes: list[str]
+
+
+def _read(text: str) -> _Content:
     vpype = library("vpype", "a drawing")
-    try:
-        return vpype.read_svg_by_attributes(
-            io.StringIO(text), attributes, _Piece(_PIECE), crop=False
-        )
-    except InputError:
-        raise
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(f"vpype cannot read this drawing: {error!r}") from None
+    survey, piece, is_filled = svg.Survey(text), _Piece(_PIECE), False
+    lines_of: dict[Pen, list[Line]] = {}
+    for part in survey.parts():
+        try:
+            document = vpype.read_svg_by_attributes(io.StringIO(part), _OF_A_PEN, piece, crop=False)
+        except InputError:
+            raise
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"vpype cannot read this drawing: {error!r}") from None
+        for layer in document.layers.values():
+            properties = document.metadata | layer.metadata
+            lines_of.setdefault(Pen.of(properties), []).extend(layer)
+            is_filled |= properties.get("svg_fill", "none") != "none"
+    notes = ["a pen draws only outlines, so the output's shapes are not filled"] * is_filled
+    if survey.hidden:
+        count, first = counted(len(survey.hidden), "hidden element"), svg.named(survey.hidden[0])
+        notes.append(f"the output leaves out {count}, such as {first}")
+    if (lost := survey.subpaths - sum(map(len, lines_of.values()))) > 0:
+        notes.append(f"the output leaves out {counted(lost, 'shape')} with no length to draw")
+    page = Page(document.page_size, survey.root.attrib, [x.attrib for x in survey.layers])
+    return _Content(page, lines_of, notes)
 
 
-def _points(line: Any) -> Floats:
+def _points(line: Line) -> Floats:
     points = np.column_stack([line.real, line.imag])
     if not np.abs(points).max() <= _LARGEST:
         raise InputError(f"the drawing has a coordinate beyond {_LARGEST:,.0f} px")
     return points.round(DECIMALS)
 
 
-def _cut(lines: list[Any], width: float, height: float) -> tuple[list[Any], list[Any]]:
+def _cut(lines: list[Line], width: float, height: float) -> tuple[list[Line], list[Floats]]:
     """The parts on the page, and those beyond it in their order round the page."""
     from vpype import crop_half_plane
 
@@ -128,8 +151,8 @@ def _cut(lines: list[Any], width: float, height: float) -> tuple[list[Any], list
             outside += [x for part in parts for x in crop_half_plane(part, far, axis, outward < 0)]
             parts = [x for part in parts for x in crop_half_plane(part, at, axis, outward > 0)]
         inside += [part for part in parts if len(part) > 1]
-    outside = [part for part in outside if len(part) > 1]
-    return inside, sorted(outside, key=lambda part: np.angle(part[0] - middle))
+    outside.sort(key=lambda part: np.angle(part[0] - middle))
+    return inside, [_points(part) for part in outside if len(part) > 1]
 
 
 def _name(pen: Pen, page: Page) -> str:
@@ -137,15 +160,3 @@ def _name(pen: Pen, page: Page) -> str:
         return "no layer"
     layer = page.layers[pen.layer]
     return layer.get(svg.LABEL) or layer.get("id") or f"group {pen.layer + 1}"
-
-
-def _notes(survey: svg.Survey, document: Any, beyond: int) -> list[str]:
-    notes, layers = list(survey.notes), document.layers.values()
-    if (lost := survey.subpaths - sum(map(len, layers))) > 0:
-        notes.append(f"the output leaves out {counted(lost, 'shape')} with no length to draw")
-    if any((document.metadata | x.metadata).get("svg_fill", "none") != "none" for x in layers):
-        notes.append("a pen draws only outlines, so the output's shapes are not filled")
-    if beyond:
-        count = counted(beyond, "piece")
-        notes.append(f"strokes are cut at the page's edge: the travel leaves out {count} beyond it")
-    return notes

@@ -58,7 +58,7 @@ def read_problem(
         raise InputError("the drill file has no M30 at its end, so it may be cut short")
     program = Program(text, number_format)
     objects = _objects(text, number_format)
-    if len({hit.unit for hit in objects}) > 1:
+    if len({id(hit.unit) for hit in objects}) > 1:
         raise InputError("the drill file changes its unit between holes: export it in one unit")
     hits = _hits(objects)
     is_hole = np.array([hit.is_hole for hit in program.hits], bool)
@@ -92,14 +92,16 @@ def _objects(text: str, number_format: NumberFormat) -> list[Any]:
 
 def _hits(objects: list[Any]) -> Floats:
     """A row for each hole or cut: its ends and diameter in mm, its plating, and if it is a hole."""
+    from gerbonara.graphic_objects import Flash
     from gerbonara.utils import MM
 
-    rows = []
-    for hit in objects:
-        tool, is_hole = hit.tool, hasattr(hit, "x")
-        ends = (hit.x, hit.y) * 2 if is_hole else (hit.x1, hit.y1, hit.x2, hit.y2)
-        plated = -1 if tool.plated is None else tool.plated
-        rows.append((*ends, MM(tool.diameter or 0, tool.unit), plated, is_hole))
-    hits = np.array(rows, np.float64).reshape(-1, 7)
-    hits[:, :4] *= MM(1, objects[0].unit) if objects else 1
-    return hits
+    ends = [(x.x, x.y, x.x, x.y, 1) if type(x) is Flash else (*x.p1, *x.p2, 0) for x in objects]
+    tools = {id(hit.aperture): hit.aperture for hit in objects}
+    of_tool = {
+        key: (MM(tool.diameter or 0, tool.unit), -1 if tool.plated is None else tool.plated)
+        for key, tool in tools.items()
+    }
+    places = np.reshape(ends, (-1, 5))
+    millimetres = places[:, :4] * (MM(1, objects[0].unit) if objects else 1)
+    sizes = np.reshape([of_tool[id(hit.aperture)] for hit in objects], (-1, 2))
+    return np.column_stack([millimetres, sizes, places[:, 4]])

@@ -111,5 +111,7 @@ class Program:
 
 def with_straight_cuts(text: str) -> str:
     """For gerbonara 1.5, which reads neither G85 nor arcs: the same cuts between the same ends."""
+    if not re.search("G85|G0[23]", text):
+        return text
     text = re.sub(rf"(?m)^[ \t]*({_XY})G85({_XY})[ \t]*$", r"G00\1\nM15\nG01\4\nM16\nG05", text)
     return re.sub(rf"(?m)^[ \t]*G0[23]({_XY})(?:[AIJ]{NUMBER})*[ \t]*$", r"G01\1", text)

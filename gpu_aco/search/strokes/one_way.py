@@ -34,16 +34,16 @@ def reorder_in_cells(job: Job, low: int, high: int, start: Link, until: float, w
             job.put(low, nodes[order])
     place_of = np.empty(len(job.strokes.points), np.int64)
     for turn in range(_PASSES):
-        deadline, tails = job.part_of(until, 1 / (_PASSES - turn)), nodes.copy()
+        deadline = job.part_of(until, 1 / (_PASSES - turn))
         cos, sin = np.cos(turn), np.sin(turn)  # turned cells have other borders
-        order = tree_order(job.ends(tails)[1] @ [[cos, -sin], [sin, cos]], lambda: None)
-        for first in range(0, len(order), _CUTS):
+        tails = nodes[tree_order(job.ends(nodes)[1] @ [[cos, -sin], [sin, cos]], lambda: None)]
+        for first in range(0, len(tails), _CUTS):
             if job.has_passed(until):
                 return
             place_of[nodes] = np.arange(low, high)
-            cuts = np.sort(place_of[tails[order[first : first + _CUTS]]]) + 1
+            cuts = np.sort(place_of[tails[first : first + _CUTS]]) + 1
             links = Link(job.before(cuts[0])[None]), Link(job.after(cuts[-1])[None])
-            share = min(1, _CUTS / (len(order) - first))
+            share = min(1, _CUTS / (len(tails) - first))
             reorder(job, cuts, links, job.part_of(deadline, share), False, _ITERATIONS)
 
 

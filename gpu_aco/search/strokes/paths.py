@@ -57,10 +57,12 @@ def reorder(
         nodes = np.array(path)[skipped : skipped + len(piece_of)] - skipped
         nodes = nodes[np.append(True, np.diff(piece_of[nodes]) != 0)]
         first, size = firsts[piece_of[nodes]], sizes[piece_of[nodes]]
-        stretch = tour[np.repeat(first - np.cumsum(size) + size, size) + np.arange(size.sum())]
+        stretch: Nodes = tour[
+            np.repeat(first - np.cumsum(size) + size, size) + np.arange(size.sum())
+        ]
         return np.where(np.repeat(is_far_end[nodes], size), job.strokes.exits[stretch], stretch)
 
-    fixed = np.flatnonzero(is_far_end)[:, None] + [skipped - 1, skipped]
+    fixed = np.flatnonzero(is_far_end)[:, None] + np.array([skipped - 1, skipped], np.int64)
     by_points = len(heads) > _MATRIX_UP_TO and np.array_equal(heads, tails)
     path = (
         _on_points(job, heads, fixed, links)

@@ -97,7 +97,7 @@ def _by_the_rules(problem: Problem, order: Nodes) -> Nodes:
 
 def _with_chains(problem: Problem, order: Nodes) -> Nodes:
     """Moves each chain of fixed edges to where its first node is, or to its end of the path."""
-    position, chains, n = np.argsort(order), fixed_chains(problem), len(order)
+    position, chains, n = np.argsort(order), fixed_chains(problem, problem.fixed_edges), len(order)
     head, tail = (take_chain(chains, node) for node in (problem.start, problem.end))
     if head and head[-1] == problem.end:
         return np.array(head)

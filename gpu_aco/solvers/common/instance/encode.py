@@ -195,18 +195,20 @@ def _from_points(problem: Problem, merge_twins: bool, check: Callable[[], None])
 
 def _fixed_edges(instance: Instance) -> NDArray[np.int32] | None:
     problem = instance.problem
-    edges = instance.number_of[problem.fixed_edges].tolist()
+    given, edges = instance.number_of[problem.fixed_edges], []
     if instance.precedences is None:
         if problem.start is not None:
             edges.append([instance.hub, instance.number_of[problem.start]])
         # The last edge of a whole cycle follows from the others, and an ant needs a free end.
-        if problem.end is not None and len(edges) < instance.n - 1:
+        if problem.end is not None and len(given) + len(edges) < instance.n - 1:
             edges.append([instance.number_of[problem.end], instance.hub])
     if instance.second_hub_at:
         edges.append([instance.hub - 1, instance.hub])
-    if not edges:
+    if not len(pairs := np.vstack([given, *edges])):
         return None
     fixed = np.full((instance.n, 2), -1, np.int32)
-    for a, b in edges if instance.directed else edges + [edge[::-1] for edge in edges]:
-        fixed[a, int(fixed[a, 0] >= 0)] = b
+    tails, heads = (pairs if instance.directed else np.vstack([pairs, pairs[:, ::-1]])).T
+    slots = np.ones_like(tails)
+    slots[np.unique(tails, return_index=True)[1]] = 0
+    fixed[tails, slots] = heads
     return fixed

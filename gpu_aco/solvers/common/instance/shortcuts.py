@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.problem import Problem
+from gpu_aco.problem.rules import are_lone_edges
 from gpu_aco.solvers.common.instance.next_fit import next_fit
 from gpu_aco.solvers.common.instance.precedences import topological_order
 
@@ -29,7 +30,12 @@ def quick_tour(problem: Problem) -> NDArray[Any]:
 
 def _by_the_rules(problem: Problem, order: NDArray[Any]) -> NDArray[Any]:
     """Puts the ends and the fixed edges in their places."""
-    chains = fixed_chains(problem)
+    is_lone = are_lone_edges(problem)
+    if is_lone.any():  # the second node of each follows the first
+        places, (firsts, seconds) = 2 * np.argsort(order), problem.fixed_edges[is_lone].T
+        places[seconds] = places[firsts] + 1
+        order = np.argsort(places)
+    chains = fixed_chains(problem, problem.fixed_edges[~is_lone])
     head, tail = (take_chain(chains, node) for node in (problem.start, problem.end))
     if head and head[-1] == problem.end:
         return np.array(head)
@@ -56,12 +62,12 @@ def _strips(problem: Problem) -> NDArray[np.int64]:
     return np.argsort(strip + np.where(strip % 2, 0.999 - y, y), kind="stable")
 
 
-def fixed_chains(problem: Problem) -> list[list[int]]:
+def fixed_chains(problem: Problem, edges: NDArray[np.int64]) -> list[list[int]]:
     partners: dict[int, list[int]] = {}
-    for a, b in problem.fixed_edges.tolist():
+    for a, b in edges.tolist():
         partners.setdefault(a, []).append(b)
         partners.setdefault(b, []).append(a)
-    entered = set(problem.fixed_edges[:, 1].tolist()) if problem.kind == "atsp" else set()
+    entered = set(edges[:, 1].tolist()) if problem.kind == "atsp" else set()
     chains = []
     for node in partners:
         if len(partners[node]) == 1 and node not in entered:
