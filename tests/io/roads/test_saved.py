@@ -127,6 +127,17 @@ def test_two_stops_of_one_name_keep_their_own_rows(read):
     assert read("name,x,y\nDepot,0,0\nAldi,0,1\nAldi,2,0", roads=roads).matrix[1, 2] == 3
 
 
+def test_numbered_nodes_are_matched_by_the_stops_ids(read):
+    roads = b"from,to,cost\n7,8,1\n7,9,2\n8,9,3"
+    problem = read("name,customer id,x,y\nDepot,9,0,0\nMill,7,0,1\nPort,8,2,0", roads=roads)
+    assert problem.matrix[0].tolist() == [0, 2, 3]
+
+
+def test_times_need_the_unit_of_a_plain_matrix(join):
+    with pytest.raises(InputError, match="--speed 3600 if seconds"):
+        minutes_of(join(matrix(SECONDS)))
+
+
 def test_stops_in_a_network_are_timed_along_its_shortest_paths(join):
     streets = "from,to,seconds\nShop B,Bridge,120\nBridge,Depot,60\nBridge,Shop A,180"
     problem = join(streets, range(3), revisit=True)
