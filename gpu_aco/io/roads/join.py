@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpu_aco.errors import InputError
 from gpu_aco.io.roads import checks
 from gpu_aco.io.roads.source import Roads, Streets
-from gpu_aco.io.tables.travel import travel_of
+from gpu_aco.io.tables.travel import UNITS, travel_of
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import details_of, network_of
 from gpu_aco.problem.fleet.infeasibility import stop_name
@@ -26,8 +27,7 @@ def on_streets(stops: Problem, roads: Roads, cost: str | None) -> Problem:
         raise InputError("roads from a server or a map need stops with latitudes and longitudes")
     table = roads.table(stops.places, partial(stop_name, stops))
     costs, unit = (table.distances, "m") if cost == "distances" else (table.durations, "s")
-    matrix = Problem.from_matrix(costs, symmetric=False, missing=np.inf)
-    matrix = replace(matrix, unit=unit, notes=tuple(table.notes))
+    matrix = replace(_of_costs(costs), unit=unit, notes=tuple(table.notes))
     matrix = StopDetails(seconds=table.durations, metres=table.distances).attached_to(matrix)
     return replace(_joined(stops, matrix), roads=Streets(roads, stops.places))
 
@@ -47,8 +47,13 @@ def on_roads(stops: Problem, roads: Problem) -> Problem:
         counts = f"{roads.dimension:,} nodes, and there are {stops.dimension:,} stops"
         raise InputError(f"--roads has {counts}: it needs them all, the depot included")
     if stops.places is not None and roads.places is None:
+        assert roads.matrix is not None
         checks.check_fit(stops.places, roads.matrix, travel_of(roads), named=bool(nodes))
     return _joined(stops, roads)
+
+
+def _of_costs(costs: ArrayLike) -> Problem:
+    return Problem.from_matrix(costs, symmetric=False, missing=np.inf)  # so with no doubts
 
 
 def _check_stops(stops: Problem) -> None:
@@ -61,6 +66,9 @@ def _joined(stops: Problem, roads: Problem) -> Problem:
     found, (seconds, metres) = details_of(stops), travel_of(roads)
     details = found if isinstance(found, StopDetails) else StopDetails()
     unit = "min" * (seconds is not None or metres is not None)
+    by_distance = details.vehicles.all("distance-cost", "max-distance")
+    if by_distance and metres is not None and roads.unit not in UNITS["distances"]:
+        roads = replace(_of_costs(metres), labels=roads.labels, unit="m", notes=roads.notes)
     return replace(
         stops,
         kind=roads.kind,
@@ -73,7 +81,7 @@ def _joined(stops: Problem, roads: Problem) -> Problem:
         _in_degrees=places is not None,
         _roundoff=roads._roundoff,
         _network=network_of(roads),
-        _details=replace(details, seconds=seconds, metres=metres, time_unit=unit),
+        _details=replace(details, seconds=seconds, time_unit=unit),
     )
 
 
@@ -109,13 +117,12 @@ def _names(stops: Problem, numbered: bool) -> Iterator[Sequence[str]]:
 def _part(roads: Problem, nodes: list[int]) -> Problem:
     assert roads.matrix is not None and roads.labels is not None
     cells = np.ix_(nodes, nodes)
-    part = Problem.from_matrix(roads.matrix[cells], symmetric=False, missing=np.inf)
     if network := network_of(roads):
         keys = roads.labels if len(nodes) < roads.dimension else None
         network = replace(network, stops=network.stops[nodes], keys=keys)
     seconds, metres = (m if m is None else m[cells] for m in travel_of(roads))
     return replace(
-        part,
+        _of_costs(roads.matrix[cells]),
         labels=tuple(roads.labels[node] for node in nodes),
         unit=roads.unit,
         notes=roads.notes,

@@ -60,6 +60,12 @@ def test_a_fleet_drives_by_the_servers_times(read, osrm_mock, cost, length):
         problem.with_fleet(max_duration=24).verify([0, 1, 2])
 
 
+def test_vehicles_that_cost_by_the_km_have_lengths_in_metres(read, osrm_mock):
+    problem = read(STOPS, roads=osrm_mock.url, fleet=b"vehicle,cost per km\nVan,0.5")
+    (route,) = solve(problem, iterations=1, threads=1).routes
+    assert (problem.unit, route.length, route.cost, route.driving) == ("m", 12000, 6, 25)
+
+
 def test_the_page_and_the_maps_follow_the_streets(osrm_mock, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "stops.csv").write_text(STOPS.rpartition("Port")[0])

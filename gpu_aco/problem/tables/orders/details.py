@@ -72,7 +72,7 @@ class StopDetails:
         rules.read_pairs(reading)
         loads.read(reading)
         schedule.read(reading, self.time_unit, self.seconds, self.durations)
-        vehicles.read_limits_and_costs(reading, self.seconds, self.metres)
+        vehicles.read_limits_and_costs(reading, self.seconds is not None)
         rules.read_priorities(reading)
         rules.read_eligibility(reading)
         vehicles.finish(reading)

@@ -1,10 +1,8 @@
 """Reads how many vehicles each row stands for, and their limits and costs."""
 
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem.metrics import Floats
@@ -16,8 +14,7 @@ from gpu_aco.problem.tables.orders.roles import ignoring
 from gpu_aco.problem.vehicles import Profile, VehicleType
 
 KM_IN_A_MILE = 1.609344
-# Beside costs that are times, distances are in metres.
-_KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3, "s": 1e-3, "min": 1e-3}
+_KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3}
 _RUNNING = "distance-cost", "duration-cost", "driving-cost"
 _IN_SERVICE = {*YES, "", "available", "active", "ok", "in service"}
 _OUT_OF_SERVICE = re.compile(
@@ -51,9 +48,7 @@ def count(reading: Reading) -> None:
         raise InputError("the table of vehicles has none that is available")
 
 
-def read_limits_and_costs(
-    reading: Reading, seconds: NDArray[Any] | None, metres: NDArray[Any] | None
-) -> None:
+def read_limits_and_costs(reading: Reading, has_travel_times: bool) -> None:
     sheet, unit = reading.vehicles, reading.problem.unit
 
     def length(column: Column) -> float:
@@ -73,12 +68,9 @@ def read_limits_and_costs(
             elif role in _RUNNING:
                 found[role] /= hour(column)
 
-    is_by_time, lengths = unit in ("s", "min"), sheet.all("distance-cost", "max-distance")
-    if is_by_time and lengths:
-        if metres is None:
-            fault = f"{quoted(lengths[0].heading)} needs distances, and the roads have only times"
-            raise InputError(f"{fault}: give roads with both, or say {ignoring(*lengths)}")
-        reading.fill("profile", [Profile(distances=metres)] * len(reading.kinds))
+    if unit in times.MINUTES and (lengths := sheet.all("distance-cost", "max-distance")):
+        fault = f"{quoted(lengths[0].heading)} needs distances, and the roads have only times"
+        raise InputError(f"{fault}: give roads with both, or say {ignoring(*lengths)}")
     if running := sheet.all(*_RUNNING):  # money is not added to kilometres
         is_free = np.isnan([found[role] for role in _RUNNING if role in found]).all(axis=0)
         for row in np.flatnonzero(is_free).tolist():
@@ -89,18 +81,12 @@ def read_limits_and_costs(
         found["distance-cost"] = np.nan_to_num(
             found.get("distance-cost", np.zeros(len(reading.kinds)))
         )
-    elif "fixed-cost" in found or (is_by_time and lengths):  # then a km, or a minute, costs 1
-        each = (
-            1 / 60
-            if unit == "s" and not lengths
-            else _KM[unit]
-            if unit == "m" or (is_by_time and lengths)
-            else 1
-        )
+    elif "fixed-cost" in found:  # then a km, or a minute, costs 1
+        each = _KM[unit] if unit == "m" else times.MINUTES.get(unit, 1)
         found["distance-cost"] = np.full(len(reading.kinds), each)
 
     if (speeds := found.pop("speed", None)) is not None:
-        if is_by_time or seconds is not None:
+        if unit in times.MINUTES or has_travel_times:
             reading.leave(sheet.all("speed"))
             reading.notes.append(
                 "the vehicles' speeds are not used, since the roads have the times"
