@@ -35,7 +35,7 @@ ENTRYPOINT ["python", "-m", "pytest", "-p", "no:cacheprovider"]
 
 
 FROM base AS cpu
-RUN pip install ".[server,roads]"
+RUN pip install ".[server,roads,toolpaths]"
 USER 1000
 WORKDIR /data
 # With no shell in between, `docker stop` reaches the solver, which then saves its best tour.
@@ -46,7 +46,7 @@ CMD ["--help"]
 FROM base AS gpu
 # 12 needs driver 525 or later. 13 needs driver 580 or later, and a Turing GPU or newer.
 ARG CUDA=12
-RUN pip install ".[cuda${CUDA},dask,server,roads]"
+RUN pip install ".[cuda${CUDA},dask,server,roads,toolpaths]"
 # These tell the NVIDIA Container Toolkit to mount the driver. CUDA itself comes with CuPy.
 ENV NVIDIA_VISIBLE_DEVICES=all NVIDIA_DRIVER_CAPABILITIES=compute,utility
 USER 1000

@@ -16,7 +16,7 @@ def board() -> str:
     lines += ["T2F150S50C0.900", ";TYPE=NON_PLATED", "T3F60S20C3.200", "%", "G90", "G05"]
     for tool, holes in enumerate([vias, pins, [(4, 4), (98, 72), (98, 4), (4, 72)]], 1):
         lines += [f"T{tool}", *(f"X{x:.3f}Y{y:.3f}" for x, y in holes)]
-    return "\n".join([*lines, "X98.000Y33.000G85X98.000Y43.000", "M30", ""])
+    return "\n".join([*lines, "X95.000Y33.000G85X95.000Y43.000", "M30", ""])
 
 
 def drawing() -> str:

@@ -37,7 +37,7 @@ def plot_toolpath(problem: Problem, tour: Sequence[int], found_by: str) -> Figur
         style.tidy(axes, problem.unit, "")
         axes.grid(False)
         axes.set_title(caption, size=9)
-        for pieces, colour in (lines, style.BLACK), (list(moves), style.RED):
+        for pieces, colour in (list(moves), style.RED), (lines, style.BLACK):
             drawn = LineCollection(
                 pieces, colors=colour, linewidths=thickness, rasterized=rasterized
             )
@@ -46,7 +46,8 @@ def plot_toolpath(problem: Problem, tour: Sequence[int], found_by: str) -> Figur
         axes.set_aspect("equal")
         axes.autoscale_view()
     both[0].yaxis.set_inverted(strokes.y_down)
-    work = Line2D([], [], color=style.BLACK, ls="-" if lines else "", marker="" if lines else ".")
+    line, marker = ("", ".") if strokes.noun == "hole" else ("-", "")
+    work = Line2D([], [], color=style.BLACK, linestyle=line, marker=marker)
     travel = Line2D([], [], color=style.RED)
     style.add_legend(figure, {f"{strokes.noun}s": work, "travel": travel})
     return figure

@@ -34,7 +34,7 @@ def test_the_example_keeps_every_line_and_only_holes_move(examples, tmp_path, ca
     assert "316 holes, 1 slot, 3 tools" in capsys.readouterr().out
     for old, new in zip(*(x.read_text().split("\nT") for x in (board, fast)), strict=True):
         assert sorted(old.split()) == sorted(new.split())
-    assert fast.read_text().endswith("G85X98.000Y43.000\nM30\n")
+    assert fast.read_text().endswith("G85X95.000Y43.000\nM30\n")
     before, after = (x.length(x.strokes.given_tour) for x in map(gpu_aco.load, (board, fast)))
     assert after < 0.2 * before
     assert main(["check", str(board), str(fast)]) == 0

@@ -16,6 +16,7 @@ from gpu_aco.io.tables.matrix import read_matrix
 from gpu_aco.io.tables.matrix_layout import MatrixLayout, find_matrix
 from gpu_aco.io.tables.points import read_points
 from gpu_aco.io.tables.triangle import find_triangle, read_triangle
+from gpu_aco.io.toolpaths import tables as toolpath_tables
 from gpu_aco.problem import Problem
 from gpu_aco.problem.tables.notation import is_infinite, is_number
 from gpu_aco.problem.tables.point_layout import find_header
@@ -48,6 +49,8 @@ def read_problem(table: Table, name: str, options: Options) -> Problem:
 
 
 def _read_even_rows(table: Table, name: str, options: Options) -> Problem:
+    if strokes := toolpath_tables.read_problem(table, name, options):
+        return strokes
     matrix = find_matrix(table) if options.form in (None, "matrix") else None
     if not _is_plainly_matrix(matrix) and (edges := find_edges(table, options)):
         return read_edges(table, edges, name, options)

@@ -22,7 +22,7 @@ def library(name: str, what: str) -> ModuleType:
 def problem_of(
     strokes: Strokes, name: str, options: Options, unit: str, notes: Iterable[str]
 ) -> Problem:
-    options.refuse("strokes or holes", *FOR_COSTS, "rounding")
+    options.refuse("strokes or holes", *FOR_COSTS, "rounding", "fleet", "shift", "column", "ignore")
     parts = definition_of(strokes, name, options.metric, options.flip is not False, options.home)
     return Problem(**vars(replace(parts, unit=unit, notes=tuple(notes))))
 

@@ -57,9 +57,8 @@ def _table(problem: Problem, tour: Sequence[int], separator: str) -> str:
         names = [as_spreadsheet_text(name) for name in strokes.group_names]
         columns[strokes.group_noun] = [names[group] for group in strokes.groups[owners]]
     for heading, cells in strokes.columns.items():
-        columns.setdefault(
-            as_spreadsheet_text(heading), [as_spreadsheet_text(cells[owner]) for owner in owners]
-        )
+        heading += " (input)" * (heading in columns)
+        columns[as_spreadsheet_text(heading)] = [as_spreadsheet_text(cells[at]) for at in owners]
     writer = csv.writer(text := io.StringIO(), delimiter=separator, lineterminator="\n")
     writer.writerows([columns, *zip(*columns.values(), strict=True)])
     return text.getvalue()

@@ -170,7 +170,7 @@ class Job:
             problem, [], options.algorithm_name, "numpy", self._seed, {}, 0, 0, 0, 0, "optimal",
             method="exact",
         )  # fmt: skip
-        reasons = (*_ENDS, "time_limit", "iterations")
+        reasons = [*_ENDS, "time_limit", *["iterations"] * bool(options.iterations)]
         is_one_path = main.problem.dimension >= problem.dimension and not self.strokes.groups.any()
         is_optimal = is_one_path and main.stop_reason == "optimal"
         otherwise = "optimal" if is_optimal else "effort"
