@@ -79,7 +79,7 @@ def test_options():
     )
     assert keywords(gpu_aco.load) == words(f"{READING_OPTIONS} column ignore hidden fleet shift")
     commands = get_command(app).commands
-    assert set(commands) == words("solve batch check template generate study doctor")
+    assert set(commands) == words("solve batch check template generate study serve doctor")
     flags = {
         flag[2:].replace("-", "_") for option in commands["solve"].params for flag in option.opts
     }

@@ -23,6 +23,7 @@ def as_in_a_program():
         ("(--columns=2,3)", "(--columns 2,3)", '(`columns="2,3"`)'),
         ("--max-duration needs", "--max-duration needs", "`max_duration` needs"),
         ("--symmetric or --directed", None, "`symmetric=True` or `symmetric=False`"),
+        ("add --no-flip", None, "add `flip=False`"),
         ("no stop '--table' in --day.csv or a--b (add --gpus all)", None, None),
     ],
 )
@@ -46,3 +47,9 @@ def test_a_note():
         [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
     )
     assert 'use `table="matrix"`' in problem.notes[0]
+
+
+def test_a_note_that_a_fleet_settles_is_dropped():
+    problem = gpu_aco.load(b"x,y,demand\n0,0,0\n300,0,2\n0,400,3\n")
+    assert "add `vehicles`, `capacity` or `depot`" in problem.notes[0]
+    assert not [note for note in problem.with_fleet(capacity=9).notes if "one tour" in note]

@@ -36,7 +36,7 @@ def opened(kind: Callable[[T], Device], argument: T) -> Device:
     if (idle := _idle.get()) is None:
         return kind(argument)
     key = kind, argument
-    return cast(Device, _Borrowed(idle.pop(key, None) or kind(argument), key))
+    return cast(Device, _Borrowed(idle.pop(key) if key in idle else kind(argument), key))
 
 
 class _Borrowed:

@@ -16,6 +16,7 @@ FOR_READING = only(
     *("open", "start", "end", "vehicles", "capacity", "depot", "max_duration", "speed"),
     *("objective", "table", "columns", "label", "metric", "decimal", "encoding", "sheet", "cost"),
     *("missing", "symmetric", "revisit", "rounding", "flip", "home"),
+    *("column", "ignore", "shift", "hidden"),
 )
 FOR_SEARCH = only(
     solve.STOPPING | shared.SEED | shared.SEARCH,
@@ -39,7 +40,7 @@ def _fields(group: Group) -> dict[str, Any]:
     }
 
 
-_FIELDS = _fields(FOR_READING | FOR_SEARCH) | {
+_FIELDS: dict[str, Any] = _fields(FOR_READING | FOR_SEARCH) | {
     "time_limit": (float, Field(None, ge=0, description="In seconds. Reading counts too.")),
     # The command would also take module:Class, and import it.
     "algorithm": (Literal[tuple(RULES)], Field(None, description="The trail rule.")),

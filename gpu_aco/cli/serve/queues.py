@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gpu_aco.cli.serve.settings import INTERNAL, Failure
+from gpu_aco.cli.serve.settings import INTERNAL, Failure, Settings
 from gpu_aco.cli.serve.workers import Task, Worker
 
 
@@ -27,9 +27,11 @@ class Work:
     async def _run(self, task: Task, queue: Queue) -> Any:
         async with queue.turns:
             self.worker = worker = await queue.idle.get()
+            limit = asyncio.get_running_loop().call_later(queue.max_time, worker.stop)
             try:
                 return await worker.run(task, self.progress.update)
             finally:
+                limit.cancel()
                 self.worker = None
                 queue.idle.put_nowait(worker)
 
@@ -44,8 +46,9 @@ class Work:
 
 
 class Queue:
-    def __init__(self, idle: asyncio.Queue[Worker], at_once: int, limit: int) -> None:
-        self.idle, self.turns, self._limit = idle, asyncio.Semaphore(at_once), limit
+    def __init__(self, idle: asyncio.Queue[Worker], at_once: int, settings: Settings) -> None:
+        self.idle, self.turns = idle, asyncio.Semaphore(at_once)
+        self.max_time, self._limit = settings.max_time, settings.max_queue
         self.unfinished: set[Work] = set()
         self.is_closed = False
         self._reserved = 0

@@ -61,6 +61,13 @@ _VROOM_REQUEST = _body(
         "required": ["vehicles"],
         "properties": dict.fromkeys(("vehicles", "jobs", "shipments"), _OBJECTS)
         | {name: {"type": "object"} for name in ("matrices", "options")},
+        "examples": [
+            {
+                "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+                "jobs": [{"id": 1, "location_index": 1}, {"id": 2, "location_index": 2}],
+                "matrices": {"car": {"durations": [[0, 60, 90], [60, 0, 40], [90, 40, 0]]}},
+            }
+        ],
     },
 )
 _FILE = {"type": "string", "format": "binary"}
@@ -216,7 +223,7 @@ async def _as_reply(_: Request, error: Exception) -> Response:
         faults = (f"`{fault['loc'][-1]}`: {fault['msg']}" for fault in error.errors())
         error = Failure(400, INPUT, "; ".join(faults))
     elif isinstance(error, HTTPException):
-        error, headers = Failure(error.status_code, INPUT, error.detail), error.headers
+        headers, error = error.headers, Failure(error.status_code, INPUT, error.detail)
     elif isinstance(error, ClientDisconnect):
         error = Failure(400, INPUT, "the client has gone")
     if not isinstance(error, Failure):  # uvicorn logs it

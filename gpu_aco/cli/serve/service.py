@@ -61,10 +61,10 @@ class Service:
         writers, searchers = asyncio.Queue[Worker](), asyncio.Queue[Worker]()
         for worker in self._workers:
             (writers if writers.empty() else searchers).put_nowait(worker)
-        self.requests = Queue(searchers, settings.workers, settings.max_queue)
+        self.requests = Queue(searchers, settings.workers, settings)
         # Jobs are long, so they leave one worker for the clients that wait for a reply.
-        self.jobs = Queue(searchers, max(1, settings.workers - 1), settings.max_queue)
-        self._downloads = Queue(writers, 1, settings.max_queue)
+        self.jobs = Queue(searchers, max(1, settings.workers - 1), settings)
+        self._downloads = Queue(writers, 1, settings)
 
     async def warm_up(self) -> None:
         first = [tasks.warm_up_writer, *[tasks.warm_up] * self.settings.workers]
@@ -138,6 +138,8 @@ class Service:
                     async for chunk in body:
                         self.check_size(file.tell() + len(chunk))
                         file.write(chunk)
+                    if not file.tell():
+                        raise Failure(400, INPUT, "the body is empty")
         except TimeoutError:
             raise Failure(408, INPUT, f"the body took over {_UPLOAD_SECONDS} s to arrive") from None
 

@@ -36,7 +36,7 @@ Task = Callable[[Context], Any]
 class Worker:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._receiver = settings, ThreadPoolExecutor(1)
-        self._timers: list[asyncio.TimerHandle] = []
+        self._deadlines: list[asyncio.TimerHandle] = []
         self._start()
 
     def _start(self) -> None:
@@ -56,7 +56,6 @@ class Worker:
         if not self._process.is_alive():
             self._replace()
         loop = asyncio.get_running_loop()
-        self._timers = [loop.call_later(self._settings.max_time, self.stop)]
         try:
             self._pipe.send(task)
             while True:
@@ -68,8 +67,8 @@ class Worker:
             error = "the search crashed, ran out of memory or did not stop"
             kind, value = "broken", Failure(500, INTERNAL, error)
         finally:
-            for timer in self._timers:
-                timer.cancel()
+            while self._deadlines:
+                self._deadlines.pop().cancel()
         if kind == "broken":  # after a fault on a GPU, only a new process can use it again
             warn(f"a worker is replaced: {value.error}")
             self._replace()
@@ -79,7 +78,7 @@ class Worker:
 
     def stop(self) -> None:
         """Ask the task that is running for its best result."""
-        self._timers.append(asyncio.get_running_loop().call_later(GRACE, self.kill))
+        self._deadlines.append(asyncio.get_running_loop().call_later(GRACE, self.kill))
         with suppress(OSError):  # `run` deals with a process that has died
             self._pipe.send(None)
 

@@ -6,8 +6,9 @@ import zipfile
 import pytest
 
 import gpu_aco
-from gpu_aco.cli import main
+from gpu_aco.cli import main, options
 from gpu_aco.cli.serve.command import token_for
+from gpu_aco.cli.serve.parameters import FOR_READING
 from gpu_aco.io import files
 from tests.cli.serve.conftest import along_a_street
 
@@ -35,11 +36,16 @@ def test_only_its_own_page_may_send_work(client, headers, status):
 
 
 @pytest.mark.parametrize(
-    "name", ["roads", "previous", "initial_tour", "checkpoint", "output", "scheduler", "vehicles"]
+    "name", ["roads", "previous", "initial_tour", "checkpoint", "output", "scheduler", "fleet"]
 )
 def test_no_option_names_a_file(client, examples, name):
     reply = client.post("/jobs", content=SQUARE, params={name: examples / "capitals.csv"})
     assert reply.status_code == 400 and f"`{name}`" in reply.json()["error"]
+
+
+def test_jobs_take_every_option_for_reading_that_names_no_file():
+    every = options.PATH | options.FLEET | options.READING
+    assert set(every) - set(FOR_READING) == {"roads", "fleet"}
 
 
 def test_no_option_names_a_class(client):

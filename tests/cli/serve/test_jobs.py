@@ -32,8 +32,9 @@ def test_a_result_in_every_format_reads_back(client, examples):
 
 def test_a_fleet_takes_the_options_of_the_command(client, examples):
     content = (examples / "deliveries.csv").read_bytes()
-    job = client.submit(content, vehicles=9, capacity=48, speed="30km/h", iterations=1)
-    plan = client.get(f"{job}/result?wait=true").json()
+    options = {"vehicles": 9, "capacity": 48, "speed": "30km/h", "ignore": ["Earliest", "Latest"]}
+    plan = client.get(f"{client.submit(content, **options)}/result?wait=true").json()
+    assert not [note for note in plan["notes"] if "one tour" in note]
     assert (plan["fleet"]["capacity"], plan["fleet"]["vehicles"]) == (48, 9)
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.service import serving
 from gpu_aco.cli.serve import workers
+from gpu_aco.cli.serve.queues import Queue
 from gpu_aco.cli.serve.settings import Failure, Settings
 from tests.cli.serve.conftest import Client, along_a_street
 from tests.toolchain import need_compiler
@@ -70,11 +71,13 @@ def sleep(seconds, context):
 
 def test_a_task_is_stopped_at_the_limit_and_killed_if_it_goes_on(monkeypatch):
     async def run():
-        worker = workers.Worker(Settings(max_time=0.01))
-        assert await worker.run(partial(sleep, 0))
+        settings, idle = Settings(max_time=0.01), asyncio.Queue()
+        idle.put_nowait(worker := workers.Worker(settings))
+        queue = Queue(idle, 1, settings)
+        assert await queue.add(partial(sleep, 0)).outcome
         monkeypatch.setattr(workers, "GRACE", 0.01)
         with pytest.raises(Failure, match="did not stop"):
-            await worker.run(partial(sleep, 3000))
+            await queue.add(partial(sleep, 3000)).outcome
         worker.kill()
 
     asyncio.run(run())

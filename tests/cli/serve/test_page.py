@@ -5,11 +5,6 @@ from playwright.sync_api import expect, sync_playwright
 
 import gpu_aco
 
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
 PATIENCE = 120_000  # milliseconds: kernels may have to be compiled
 
 
@@ -33,9 +28,18 @@ def page(browser, served, client):
     assert all(address.startswith(served.url) for address in addresses)
 
 
-def test_drop_watch_stop_and_download(page, points):
+def drop(page, path, content):
+    """As from a file manager, onto the middle of the window."""
+    path.write_bytes(content)
+    session = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for kind in "dragEnter", "dragOver", "drop":
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 400, "y": 400, "data": data})
+
+
+def test_drop_watch_stop_and_download(page, points, tmp_path):
     page.get_by_label("Seconds").fill("3000")
-    page.evaluate(DROP, ["<b>yard.csv", points.decode()])
+    drop(page, tmp_path / "<b>yard.csv", points)
     route = page.locator("iframe").first.content_frame
     expect(route.locator("h1")).to_have_text("<b>yard", timeout=PATIENCE)
     expect(route.locator("#rows .row").first).to_be_visible()  # so its script runs
@@ -48,6 +52,9 @@ def test_drop_watch_stop_and_download(page, points):
     assert download.value.suggested_filename.endswith("yard-route.csv")
     assert len(gpu_aco.read_tour(download.value.path(), gpu_aco.load(points))) == 1200
 
+    drop(page, tmp_path / "next.csv", b"x,y\n0,0\n300,0\n0,400\n")  # onto the frame
+    expect(route.locator("h1")).to_have_text("next", timeout=PATIENCE)
+
 
 def test_an_error_says_which_option_to_add(page):
     content = b"1,2,3,4,5\n6,7,8,9,1\n2,4,6,8,1\n"
@@ -59,9 +66,9 @@ def test_an_error_says_which_option_to_add(page):
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
-def test_leaving_the_page_ends_its_search(page, client, points):
+def test_leaving_the_page_ends_its_search(page, client, points, tmp_path):
     page.get_by_label("Seconds").fill("3000")
-    page.evaluate(DROP, ["yard.csv", points.decode()])
+    drop(page, tmp_path / "yard.csv", points)
     expect(page.get_by_role("status")).to_contain_text("running", timeout=PATIENCE)
     page.get_by_role("link", name="API").click()
     expect(page.get_by_text("/jobs/{id}/cancel")).to_be_visible(timeout=PATIENCE)

@@ -47,7 +47,7 @@ def on_the_map():
 @pytest.mark.parametrize(
     ("body", "status", "code", "words"),
     [
-        (b"", 400, 2, ""),
+        (b"", 400, 2, "empty"),
         (b'{"vehicles": [', 400, 2, "JSON"),
         (b"[" * 100_000, 400, 2, ""),
         ({"jobs": []}, 400, 2, "vehicles"),

@@ -10,8 +10,10 @@ async function call(path, options = {}) {
   const token = element("#token").value.trim();
   const headers = { "Content-Type": "application/octet-stream", ...(token && { Authorization: token }) };
   const reply = await fetch(path, { headers, ...options });
-  if (reply.status === 401) element("#token").parentElement.hidden = false;
-  if (reply.status === 401) throw new Error("Enter the service's token, and then press Solve.");
+  if (reply.status === 401) {
+    element("#token").parentElement.hidden = false;
+    throw new Error("Enter the service's token, and then press Solve.");
+  }
   if (!reply.ok) throw new Error((await reply.json()).error);
   return reply;
 }
@@ -41,8 +43,10 @@ async function solve() {
     job.id = (await (await call(`jobs?${query()}`, { method: "POST", body: file })).json()).id;
     await follow(job);
   } catch (error) {
-    if (job === current) tell(error);
-    if (job === current && !element("iframe")) show(job, null);
+    if (job === current) {
+      tell(error);
+      if (!element("iframe")) show(job, null);
+    }
   }
   if (job !== current) discard(job);
 }
@@ -120,10 +124,10 @@ element("form").onsubmit = (event) => {
   solve();
 };
 element("#stop").onclick = () => call(`jobs/${current.id}/cancel`, { method: "POST" }).catch(tell);
-addEventListener("dragover", (event) => {
+window.ondragenter = window.ondragover = (event) => {
   event.preventDefault();
   document.body.classList.add("dragging");
-});
+};
 addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dragging"));
 addEventListener("drop", (event) => {
   event.preventDefault();

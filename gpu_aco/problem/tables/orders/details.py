@@ -15,6 +15,7 @@ from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.orders import depots, loads, rules, schedule, vehicles
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import IGNORED, UNCLEAR, WINDOWS, Sheet, ignoring, option
+from gpu_aco.spelling import respelled
 
 _CANCELLED = re.compile("cancel|storn|annul|anulad|void|on hold", re.IGNORECASE)
 Known = TypeVar("Known", bound=Definition)
@@ -37,7 +38,7 @@ class StopDetails:
         if not unused or self.vehicles.columns or self.shift or self.orders.all(*WINDOWS):
             return ""
         advice = "add --vehicles, --capacity or --depot to plan routes"
-        return f"this is one tour, which takes no account of {listed(unused)}: {advice}"
+        return respelled(f"this is one tour, which takes no account of {listed(unused)}: {advice}")
 
     def attached_to(self, problem: Known) -> Known:
         notes = (*problem.notes, self.note) if self.note else problem.notes
