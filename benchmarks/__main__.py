@@ -75,6 +75,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         start.startup,
         start.compiler,
         reading.reading,
+        reading.orders,
         reading.network,
         preparation.setup,
         bound.bound,
@@ -89,7 +90,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
 # The sections whose number of seeds does not follow --seeds.
 _ONE_SEED = (
     "large_long", "fleet_huge", "fleet_threads", "small_solve", "small_batches", "small_optima",
-    "small_memory", "live_sizes", "live_memory", "reading", "network", "setup", "bound",
+    "small_memory", "live_sizes", "live_memory", "reading", "orders", "network", "setup", "bound",
     "agreement", "acotsp_agreement", "shared_addresses", "fleet_batch", "limits",
     "vroom_1000", "service",
     "toolpath_sizes",

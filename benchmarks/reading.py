@@ -1,10 +1,13 @@
-"""How long input takes to read: a large table of points, and stops in a large network."""
+"""How long input takes to read: large tables of points or orders, and stops in a network."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,7 +15,7 @@ from scipy.sparse import csr_array
 import gpu_aco
 from benchmarks.bench import Bench, table
 
-_POINTS = 1_000_000
+_POINTS, _ORDERS = 1_000_000, 100_000
 _SIDE, _STOPS = 317, 500  # of a grid of streets, with 100,489 crossings
 
 
@@ -39,6 +42,48 @@ def reading(bench: Bench) -> str:
         theirs = _seconds(bench, plain)
         rows.append([f"`{header}`", *(f"{s:.2f} s" for s in (ours, theirs))])
     return table(["columns", "`load`", "`numpy.loadtxt`"], rows)
+
+
+def orders(bench: Bench) -> str:
+    import pandas as pd
+
+    def with_fleet(path: Path) -> None:
+        gpu_aco.load(path).with_fleet(speed=35, capacity=(900, 8))
+
+    rows = []
+    for count in _ORDERS // 4, _ORDERS:
+        frame = pd.DataFrame(_orders(count))
+        for suffix, write, read in (
+            ("csv", partial(frame.to_csv, index=False), pd.read_csv),
+            ("json", partial(frame.to_json, orient="records"), pd.read_json),
+            ("xlsx", partial(frame.to_excel, index=False), pd.read_excel),
+        ):
+            write(path := bench.scratch / f"orders.{suffix}")
+            seconds = (_seconds(bench, partial(reader, path)) for reader in (with_fleet, read))
+            rows.append([f"`.{suffix}`", f"{count:,}", *(f"{s:.2f} s" for s in seconds)])
+    return table(
+        ["format", "orders", "`load` and `with_fleet`", "pandas"], sorted(rows, key=itemgetter(0))
+    )
+
+
+def _orders(count: int) -> dict[str, Any]:
+    """The first row is the depot."""
+    random, numbers = np.random.default_rng(1), range(1, count)
+    opens = random.integers(8, 15, count - 1)
+    return {
+        "Order": [f"A-{i}" for i in range(count)],
+        "Name": ["Depot", *(f"Customer {i}" for i in numbers)],
+        "Type": ["Depot", *random.choice(["Delivery", "Pickup"], count - 1, p=[0.9, 0.1])],
+        "Address": [f"{i} Mill Street" for i in range(count)],
+        "Latitude": random.uniform(51.9, 52.3, count).round(5),
+        "Longitude": random.uniform(4.8, 5.4, count).round(5),
+        "Earliest": ["7:00", *(f"{hour}:00" for hour in opens)],
+        "Latest": ["20:00", *(f"{hour + 3}:30" for hour in opens)],
+        "Weight (kg)": [0, *random.uniform(1, 200, count - 1).round(1)],
+        "Volume (m3)": [0, *random.uniform(0.1, 1, count - 1).round(2)],
+        "Service (min)": random.choice([5, 10, 15], count),
+        "Instructions": random.choice(["", "Ring twice", "Back door, then left"], count),
+    }
 
 
 def network(bench: Bench) -> str:

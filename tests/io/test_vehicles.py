@@ -98,6 +98,9 @@ VANS = (
         ("Driver", "Lee", [False, False]),
         ("Depot", "Depot South", [False, True]),
         ("Needs tail lift", "x", [False, True]),
+        ("Requirements", "Tail lift", [False, True]),
+        ("Assigned to", "V1", [True, False]),
+        ("Branch", "North", [True, False]),
     ],
 )
 def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
@@ -126,6 +129,17 @@ def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
 def test_faults_of_the_vehicles_are_placed(vehicles, fault):
     with pytest.raises(InputError, match=fault):
         fleet_of(vehicles)
+
+
+def test_a_column_of_both_tables_is_refused_until_it_has_a_role():
+    orders = ORDERS.replace("Skills", "Zone").replace("Cold", "7")
+    vehicles = "Vehicle,Location,Zone\nV1,North,7\nV2,South,9"
+    with pytest.raises(InputError, match=r"both .* have 'Zone'.*skills=Zone"):
+        fleet_of(vehicles, orders)
+    classes, table = fleet_of(vehicles, orders, column="skills=Zone").eligibility
+    assert table[classes[3]].tolist() == [True, False]
+    fleet = fleet_of(vehicles, orders, column={"demand": "Zone", "capacity": "Zone"})
+    assert [(kind.start, kind.capacity) for kind in fleet.types] == [(0, (7,)), (1, (9,))]
 
 
 def test_speeds_of_their_own_need_no_option():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import chain, count
 from typing import Any
 
 from gpu_aco.io import limits
@@ -14,16 +15,29 @@ _NESTED = "[...]"  # a nested value must not become "", which means no arc
 
 
 def as_table(items: Sequence[dict[str, Any]], title: str = "") -> Table:
-    flat = [dict(_cells(item, "", 0)) for item in items]
-    keys = list(dict.fromkeys(key for item in flat for key in item))
-    limits.check_count(len(keys) * len(flat), limits.JSON_VALUES, "cells")
+    keys = dict.fromkeys(chain.from_iterable(items))
+    columns: dict[str, list[str]] = {}
+    fractions = False
+
+    def column(heading: str) -> list[str]:
+        limits.check_count((len(columns) + 1) * len(items), limits.JSON_VALUES, "cells")
+        return columns.setdefault(heading, [""] * len(items))
+
+    for key in keys:
+        values = [item.get(key) for item in items]
+        kinds = set(map(type, values))
+        fractions |= float in kinds
+        if kinds.isdisjoint((list, dict)):
+            column(as_text(key))[:] = map(as_text if kinds - {int, float} else str, values)
+            continue
+        for row, value in enumerate(values):
+            for heading, cell in _cells({key: value}, "", 0) if value is not None else ():
+                (columns.get(heading) or column(heading))[row] = cell
 
     def rows() -> Iterator[Row]:
-        yield Row(0, keys)
-        for number, item in enumerate(flat, 1):
-            yield Row(number, [item.get(key, "") for key in keys])
+        yield Row(0, list(columns))
+        yield from map(Row, count(1), map(list, zip(*columns.values(), strict=True)))
 
-    fractions = any(float in map(type, item.values()) for item in items)
     return Table(rows, None, "." if fractions else None, headed=True, title=title)
 
 
@@ -56,7 +70,9 @@ def _holds(key: str) -> str:
         return "windows"
     if words.has("skills", "vehicle"):
         return "names"
-    return "loads" if words.has("demand", "load", "capacity", "pickup", "delivery") else ""
+    return (
+        "loads" if words.has("demand", "load", "quantity", "capacity", "pickup", "delivery") else ""
+    )
 
 
 def _windows(value: Any) -> str | None:

@@ -52,6 +52,10 @@ class Column:
         return words._replace(measure=unit.measure, size=unit.size, time_unit=time_unit)
 
     @cached_property
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(self.cells))
+
+    @cached_property
     def sample(self) -> list[str]:
         """The first cells that say anything."""
         filled = (cell for cell in filter(None, self.cells) if cell.lower() not in BLANK)
@@ -75,16 +79,18 @@ class Column:
 
     def mapped(self, change: Callable[[str], Value]) -> list[Value]:
         """`change` is called once for each distinct cell."""
-        changed = {cell: change(cell) for cell in dict.fromkeys(self.cells)}
+        changed = {cell: change(cell) for cell in self.distinct}
         return [*map(changed.__getitem__, self.cells)]
 
     def without(self, blanks: set[str] = BLANK) -> "Column":
+        if blanks.isdisjoint(map(str.lower, filter(None, self.distinct))):
+            return self
         return replace(self, cells=self.mapped(lambda cell: "" if cell.lower() in blanks else cell))
 
     def numbers(self, spelled: Callable[[str], float] | None = None) -> Floats:
         """NaN for a blank. `spelled` reads the cells that are not plain numbers."""
         known, plain = {"": np.nan}, []
-        for cell in filter(None, dict.fromkeys(self.cells)):
+        for cell in filter(None, self.distinct):
             if spelled is None or is_number(cell):
                 plain.append(cell)
             else:
@@ -99,7 +105,7 @@ class Column:
         """Numbers that may have a unit or a currency beside them, in the column's unit."""
         bare, sizes, own = {}, {}, self.words
         names = {_stem(own.measure)} if own.size else set()
-        for cell in (cell for cell in dict.fromkeys(self.cells) if cell and not is_number(cell)):
+        for cell in (cell for cell in self.distinct if cell and not is_number(cell)):
             if not (found := WITH_UNIT.fullmatch(cell)):
                 raise self.fault(cell, "is not a number")
             bare[cell], unit = found[2], words_in(found[3])
@@ -109,6 +115,8 @@ class Column:
                 names.add(name)
             if len(names) > 1:
                 raise self.fault(cell, "has another unit than the rest of its column")
+        if not bare:
+            return self.numbers()
         values = replace(self, cells=[*map(bare.get, self.cells, self.cells)]).numbers()
         return values * self.mapped(lambda cell: sizes.get(cell, 1.0)) if sizes else values
 

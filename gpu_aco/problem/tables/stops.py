@@ -16,7 +16,7 @@ from gpu_aco.problem.tables import doubts, point_layout, positions, shipments
 from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.notation import Notation
 from gpu_aco.problem.tables.options import TableOptions
-from gpu_aco.problem.tables.orders import roles
+from gpu_aco.problem.tables.orders import order_roles, roles
 from gpu_aco.problem.tables.orders.details import Known, StopDetails
 from gpu_aco.problem.tables.orders.roles import Sheet
 from gpu_aco.problem.tables.table import HEAD_ROWS, SPACES, Table
@@ -140,7 +140,7 @@ def with_roles(
 ) -> tuple[Sequence[str] | None, Sheet]:
     """The stops' names and the columns' roles. Empty columns with no heading are margins."""
     columns = [one for one in columns if not one.heading.isdecimal() or any(one.cells)]
-    sheet = roles.assign(columns, options, roles.ORDER_ROLES, roles.of_orders)
+    sheet = roles.assign(columns, options, roles.ORDER_ROLES, order_roles.of_orders)
     if label is None:
         free = [c.heading if role in ("", "id") and c.kind else "" for c, role in sheet]
         text = [i for i, c in enumerate(columns) if free[i] and c.kind in ("text", "flag")]

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 # The words of each topic, as patterns. A word belongs to the first topic that has it.
 _TOPICS = {
-    "earliest": "earliest|early|ready|notbefore|notearlier|opens|fruhestens?|fruehestens?",
-    "latest": "latest|late|due|deadline|notafter|no?t?later|closes|cutoff|spa?etestens?|spatestens"
+    "earliest": "earliest|early|ready|notbefore|not?earlier|opens|frue?heste(?:ns)?",
+    "latest": "latest|late|due|deadline|notafter|not?later|closes|cutoff|spae?teste(?:ns)?"
     "|uiterlijk",
     "from": "from|starts?|starting|begins?|beginn|after|open|opening|von|ab|desde|debut|inicio"
-    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt",
+    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio",
     "to": "to|ends?|ending|until|till|before|by|close|closing|finish|bis|ende|hasta|fin|tot"
-    "|einde?|alle|fine",
+    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura",
     "window": "windows?|tw|slots?|appointments?|appt|fenster|venster|tijdvak|creneau|horaires?"
     "|horario|ventana|franja|fascia|finestra|janela|termin|offnungs",
     "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock",
@@ -30,23 +30,26 @@ _TOPICS = {
     "pickup": "pickups?|collect(?:ions?|ed)?|empties|backhauls?|abhol(?:ung)?|leergut|retoure?n?"
     "|recogida|ophalen|ritiro",
     "return": "returns?|roundtrip|back",
-    "delivery": "deliver(?:y|ies)?|dropoff|liefer(?:ung)?|entrega|livraison|consegna|lever(?:ing)?",
+    "delivery": "deliver(?:y|ies)?|dropoff|liefer(?:ung)?|entrega|livraison|consegna|lever(?:ing)?"
+    "|ship|dispatch",
     "demand": "demand[sae]?|bedarf|nachfrage|domanda|vraag",
-    "load": "loads?|quantity|qty|size|menge|anzahl|cantidad|quantit[ea]|aantal|carga|ladung",
+    "load": "loads?|size|cargo|carga|ladung",
+    "quantity": "quantity|qty|menge|anzahl|cantidad|quantit[ea]|aantal",
     "capacity": "capacity|capacities|cap|payload|kapazitat|nutzlast|zuladung|capacidad|capacit[ea]"
-    "|capaciteit|laadvermogen|seats",
+    "|capaciteit|laadvermogen|utile",
     "weight": "weights?|wt|wgt|masse?|gewicht|peso|poids|tonnage",
     "volume": "volumen?|vol|cube",
     "priority": "priority|prio|prioritat|prioridad|priorit[ea]|prioriteit|urgen(?:t|cy)|importance",
     "rank": "rank",
     "prize": "prize|penalty|reward",
     "skills": "skills?|requires|required|requirements?|needs|equipment|capabilit(?:y|ies)"
-    "|qualifications?|features",
+    "|qualifications?|ausstattung",
     "vehicle": "vehicles?|vans?|trucks?|lorry|cars?|fleet|fahrzeuge?|lkw|fuhrpark|vehiculos?"
     "|vehicules?|veicol[oi]|voertuig(?:en)?|wagen",
     "driver": "drivers?|fahrer|conductor|chauffeurs?|technicians?|couriers?",
-    "depot": "depots?|deposito|warehouses?|hubs?|base|home|yard|lager|almacen|entrepot|magazijn",
-    "type": "type|kind|role|typ|art|tipo|soort|action|activity|operation",
+    "depot": "depots?|deposito|warehouses?|hubs?|base|home|yard|lager|almacen|entrepot|magazijn"
+    "|garage",
+    "type": "type|kind|role|typ|art|tipo|soort|action|activity|operation|class|zone",
     "status": "status|available|availability|active",
     "pair": "pairs?|paired|linked",
     "order": "orders?|shipments?|consignments?|requests?|bookings?|auftrags?|pedido|commande",
@@ -54,15 +57,16 @@ _TOPICS = {
     "number": "no|nr|num|number|nummer|count",
     "contact": "(?:tele)?phone|tel|telefon|mobile|fax|zip|postal|postcode|plz|address|street|house"
     "|floor|plate|registration|notes?|comments?|remarks?|instructions?",
-    "record": "created|creation|updated|modified|changed|ordered|placed|booked|called|entered"
-    "|printed|exported|imported|received|invoiced?|paid|timestamp|erstellt|bestell",
-    "outcome": "actual|eta|etd|last|previous|lead|travel",
+    "record": "created|creation|updated|modified|changed|ordered|placed|added|called|entered"
+    "|printed|exported|import(?:ed)?|geocoded|received|invoiced?|paid|timestamp|erstellt|bestell",
+    "outcome": "actual|previous|lead|travel",
     "cost": "costs?|price|rate|wages?|fees?|charge|value|sales|revenue|discount|eur|usd|gbp|kosten"
-    "|preis|costes?|cout|prix|costo",
+    "|preis|costes?|cout|prix|costo|rent(?:al)?|hire|satz",
     "fixed": "fixed|fix|fixe|fijo|vaste?|daily|use",
     "per": "per|pro|par|por|each|hourly",
-    "max": "max|maximum|maximal|limit",
-    "distance": "distance|range|mileage|strecke|reichweite|distancia|afstand",
+    "max": "max|maximum|maxim[ao]l?|limit",
+    "range": "range|reichweite|autonom(?:y|ie|ia)",
+    "distance": "distance|mileage|strecke|distancia|afstand",
     "driving": "driving|drive|lenk|fahr",
     "shift": "shifts?|work|working|duty|route|tour|schicht|arbeits|turno|dienst",
     "break": "breaks?|lunch|rest|pausen?|pauze|descanso|pausa",
@@ -72,7 +76,7 @@ _TOPICS = {
     "factor": "factor|multiplier",
     "": "of|the|at|in|on|is|de|del|di|du|than|total|gross|net|brutto|arriv(?:e|al)|scheduled"
     "|requested|promised|planned|preferred|estimated|est|expected|customer|location|node|utc|local"
-    "|assigned|allowed|avg|average|hh?|mm|ss|hhmm",
+    "|assigned|allowed|avg|average|hh?|mm|ss|hhmm|eta|ankunft|booked",
 }
 TIME_UNITS = {
     "h": "h|hrs?|hours?|std|stunden?|horas|heures|uur",
@@ -92,11 +96,11 @@ _MEASURES = {
     "km|kilomet(?:re|er)s?": ("distance", 1.0),
     "mi|miles?": ("distance", 1.609344),
     "met(?:re|er)s?": ("distance", 1e-3),
-    "pallets?|plts?|palett?en|palettes|palets": ("pallets", 1.0),
+    "pallets?|plts?|palett?en|palettes|palets|stellplatze": ("pallets", 1.0),
     "parcels?|packages?|pkgs?|pakete|colis|colli|bultos|paquetes": ("parcels", 1.0),
     "crates?|kisten|kratten": ("crates", 1.0),
     "units|items|pieces|pcs|stuck|stuks": ("units", 1.0),
-    "passengers|pax|pupils|students|riders": ("passengers", 1.0),
+    "passengers|seats|pax|pupils|students|riders": ("passengers", 1.0),
     **{
         noun: (noun, 1.0)
         for noun in ("boxes", "cartons", "cases", "totes", "bags", "cages", "kegs", "bins", "ldm")
@@ -105,6 +109,8 @@ _MEASURES = {
 _KNOWN = [*_TOPICS.values(), *TIME_UNITS.values(), *_MEASURES]
 _WORD = re.compile(r"(?i:m3|ft3)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _PHRASES = re.compile(r"\b(?:not? (?:before|after|earlier|later)|pick up|set up|drop off|cut off)")
+_SHORT = "to", "id", "no", "nr", "kg"  # the two-letter words that may end a compound
+_ENDS = "zeit", "dauer", "tijd", "duur", "menge", "satz"
 _SHORTEST_STEM = 6  # letters of a known word that counts inside an unknown one
 
 
@@ -134,13 +140,11 @@ def _parts(word: str) -> list[str]:
     for cut in range(len(word) - 2, 1, -1):
         if _topic(head := word[:cut]) is not None and (len(head) > 2 or head == "tw"):
             rest = _parts(word[cut:])
-            if all(_topic(part) is not None and len(part) > 2 - (part in _SHORT) for part in rest):
+            if all(_topic(part) is not None and (len(part) > 2 or part in _SHORT) for part in rest):
                 return [head, *rest]
-    ends = (cut for cut in range(1, len(word) - _SHORTEST_STEM + 1) if _topic(word[cut:]))
+    cuts = (i for i in range(1, len(word)) if len(word) - i >= _SHORTEST_STEM or word[i:] in _ENDS)
+    ends = (cut for cut in cuts if _topic(word[cut:]))
     return [word[:cut], word[cut:]] if (cut := next(ends, 0)) else [word]
-
-
-_SHORT = ("to", "id", "no", "nr", "kg")
 
 
 def plain(text: str) -> str:

@@ -1,5 +1,5 @@
 """Turns the columns of a table of orders, and of a table of vehicles, into a fleet.
 
-`roles` gives each column its role. `clock` settles units, days and time zones for both tables at
-once. `details` puts the parts together, once the problem is given a fleet.
+`order_roles` and `vehicle_roles` give each column its role. `clock` settles units, days and time
+zones for both tables at once. `details` takes the steps in turn, when the problem is given a fleet.
 """

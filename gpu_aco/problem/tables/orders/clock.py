@@ -45,9 +45,11 @@ class Clock:
         """The times, with NaN for a blank, and how far each would move to the next day."""
         if not self.has_unit:
             return column.numbers(), np.zeros(len(column.cells))
-        found = column.mapped(lambda cell: self._moments.get((column.heading, cell), _NO_TIME))
-        minutes = np.array([at.minutes for at in found], np.float64)
-        return minutes, np.array([0.0 if at.date else DAY for at in found])
+        index = {cell: i for i, cell in enumerate(column.distinct)}
+        rows = np.fromiter(map(index.__getitem__, column.cells), np.int64, len(column.cells))
+        found = [self._moments.get((column.heading, cell), Moment(np.nan)) for cell in index]
+        minutes, days = np.array([(at.minutes, 0 if at.date else DAY) for at in found]).T
+        return minutes[rows], days[rows]
 
     def durations(self, column: Column, role: str, usual: str = "") -> Floats:
         """NaN for a blank. `usual` is the unit of bare numbers, where no doubt is left."""
@@ -91,7 +93,7 @@ class Clock:
     def _settle_numbers(self, columns: Sequence[Column], roles: Sequence[str]) -> None:
         bare: list[Column] = []
         for column in columns:
-            cells = [cell for cell in dict.fromkeys(column.cells) if cell]
+            cells = [cell for cell in column.distinct if cell]
             numbers = {cell for cell in cells if is_number(cell)}
             for cell in cells:
                 if cell not in numbers:
@@ -104,7 +106,7 @@ class Clock:
             return
         plain = [_only_numbers(column) for column in bare]
         named = next(filter(None, map(_named_unit, bare)), "")
-        cells = [cell for column in plain for cell in dict.fromkeys(column.cells) if cell]
+        cells = [cell for column in plain for cell in column.distinct if cell]
         if named in ("", "h") and _have_minutes_after_a_point(cells, named == "h"):
             named = "h.mm"
         unit = named or _unit_of(plain, cells, beside_clocks=bool(self._moments))
@@ -124,7 +126,7 @@ class Clock:
             self.notes.append(f"under {quoted(heading)}, {quoted(cell)} is read as {reading}")
 
     def _read_numbers(self, column: Column, unit: str) -> None:
-        cells = [cell for cell in dict.fromkeys(column.cells) if cell]
+        cells = [cell for cell in column.distinct if cell]
         if pattern := _HOUR_AND_MINUTE.get(unit):
             for cell in cells:
                 if not (found := pattern.fullmatch(cell)):
@@ -162,9 +164,6 @@ class Clock:
         for key, at in moments.items():
             shift = DAY * days.get(at.date, 0) + (0 if at.zone is None else (zone or 0) - at.zone)
             moments[key] = Moment(at.minutes + shift, at.date)
-
-
-_NO_TIME = Moment(np.nan)
 
 
 def day_numbers(dates: Iterable[str]) -> dict[str, int]:

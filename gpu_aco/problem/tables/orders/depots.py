@@ -15,8 +15,9 @@ from gpu_aco.problem.definition import Definition
 from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.headings import label_key
 from gpu_aco.problem.tables.column import BLANK, NO, YES, Column, items_in
+from gpu_aco.problem.tables.orders.order_roles import row_type
 from gpu_aco.problem.tables.orders.reading import Reading
-from gpu_aco.problem.tables.orders.roles import Sheet, row_type
+from gpu_aco.problem.tables.orders.roles import Sheet
 
 _DEPOT = r"(?:d[eé]p[oô]t|dep[oó]sito|warehouse|hub|hq|lager|almac[eé]n|entrep[oô]t|magazijn)"
 _STREET = r"(?:road|rd|street|st|lane|avenue|ave|way|square|caf[eé]|bar|shop|store)\b"
@@ -35,6 +36,7 @@ def read(reading: Reading, listed: Sequence[int]) -> None:
     marked = [*(row for row, kind in enumerate(types) if kind == "depot"), *listed]
     known = _distinct(problem, marked) if marked else _named(problem, loaded)
     names = Names(reading, known)
+    _find_homes(reading, names)
     if (given := reading.given.get("depot")) is not None:
         nodes = given if isinstance(given, list | tuple | np.ndarray) else [given]
         reading.starts = [as_node(node, n, "the depot") for node in nodes]
@@ -55,6 +57,18 @@ def read(reading: Reading, listed: Sequence[int]) -> None:
             fault = f"there are {len(known)} depots, and --vehicles does not say whose they are"
             raise InputError(f"{fault}: choose one with --depot, or list them all with --fleet")
         reading.kinds = [{"start": row, "count": count} for row in reading.starts]
+
+
+def _find_homes(reading: Reading, names: "Names") -> None:
+    """A column whose cells all name depots says where a vehicle starts or an order is loaded."""
+
+    def names_depots(column: Column) -> bool:
+        cells = set(column.sample)
+        return column.kind == "text" and all(names.depot(cell) is not None for cell in cells)
+
+    if len(names.depots) > 1:
+        reading.vehicles = reading.vehicles.with_role("start", names_depots)
+        reading.orders = reading.orders.with_role("depot", names_depots)
 
 
 def is_loaded(orders: Sheet, n: int) -> NDArray[np.bool_]:
@@ -164,13 +178,16 @@ class Names:
             label_key(x): row for names in every[::-1] for row, x in reversed([*enumerate(names)])
         }
 
-    def row(self, name: str) -> int | None:
+    def depot(self, name: str) -> int | None:
         """`West` is enough for `Depot West`."""
         key = label_key(name)
         keys = [(row, label_key(names[row])) for names in self._names for row in self.depots]
         exact = {row for row, other in keys if other == key}
         found = exact or {row for row, other in keys if f" {key} " in f" {other} "}
-        return found.pop() if len(found) == 1 else self._rows.get(key)
+        return found.pop() if len(found) == 1 else None
+
+    def row(self, name: str) -> int | None:
+        return self._rows.get(label_key(name)) if (row := self.depot(name)) is None else row
 
     def required(self, column: Column, cell: str, name: str) -> int:
         if (row := self.row(name)) is None:

@@ -91,7 +91,7 @@ def _refuse_the_unclear(reading: Reading) -> None:
         example = option(role if column in orders else "ROLE", column)
         raise InputError(f"{fault}: give it a role, as in {example}, or say {ignoring(column)}")
     for column in reading.orders.all("status"):
-        for cell in filter(_CANCELLED.search, dict.fromkeys(column.cells)):
+        for cell in filter(_CANCELLED.search, column.distinct):
             advice = f"remove the row, or say {ignoring(column)} to plan it"
             raise column.fault(cell, f"is no order to plan: {advice}")
     reading.leave(reading.orders.all("status", UNCLEAR))

@@ -34,7 +34,7 @@ class Load(NamedTuple):
         if column is None:
             return np.zeros(len(self.first.cells))
         column = column.without(DASHES | {"none"})
-        for cell in dict.fromkeys(column.cells):
+        for cell in column.distinct:
             if cell.lower() in UNKNOWN:
                 raise column.fault(cell, "is no demand: write a number, or leave it blank for 0")
             if cell.startswith(("-", "−")) and cell.strip("-−0.,"):
@@ -72,7 +72,8 @@ def read(reading: Reading) -> None:
 
     delivered = np.column_stack([load.amounts(load.delivered) for load in loads])
     collected = np.column_stack([load.amounts(load.collected) for load in loads])
-    is_collected = np.isin(reading.row_types, ("pickup", "backhaul"))[:, None] & (collected == 0)
+    is_pickup = np.array([kind in ("pickup", "backhaul") for kind in reading.row_types])
+    is_collected = is_pickup[:, None] & (collected == 0)
     delivered, collected = delivered * ~is_collected, collected + delivered * is_collected
     for pickup, delivery in parts.get("pairs", ()):  # either row may give the load
         collected[pickup] = collected[pickup] if collected[pickup].any() else delivered[delivery]

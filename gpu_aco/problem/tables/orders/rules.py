@@ -73,9 +73,11 @@ def read_pairs(reading: Reading) -> None:
     problem, types, named = reading.problem, reading.row_types, reading.orders.one("pair")
     ids = reading.orders.all("id") if "pickup" in types else []
     for column in [named] if named else ids:
-        groups, pairs = defaultdict(list), []
-        for row, cell in enumerate(column.without().cells):
-            if cell and types[row] != "depot":
+        groups, pairs, cells = defaultdict(list), [], column.cells
+        keys = {cell for cell, kind in zip(cells, types, strict=True) if named or kind == "pickup"}
+        keys = {cell for cell in keys if cell.lower() not in BLANK}
+        for row, cell in enumerate(cells):
+            if cell in keys and types[row] != "depot":
                 groups[cell].append(row)
         for cell, rows in groups.items():
             rows.sort(key=lambda row: types[row] != "pickup")
@@ -93,6 +95,11 @@ def read_eligibility(reading: Reading) -> None:
     orders, choices = reading.orders, []
     if reading.vehicles.columns:
         _read_skills(reading)
+        names = {label_key(cell) for c in reading.vehicles.all("vehicle") for cell in c.cells}
+        reading.orders = orders = orders.with_role(
+            "vehicle", lambda c: c.kind == "text" and {*map(label_key, c.sample)} <= names
+        )
+        _refuse_shared(reading)
         named = [column for column in orders.all("vehicle") if column not in reading.recast]
         choices = [_vehicles_named(column, reading.vehicles) for column in named]
     elif reading.has_own_types:
@@ -121,34 +128,46 @@ def read_eligibility(reading: Reading) -> None:
         reading.parts["allowed_vehicles"] = [*map(allowed, *choices)]
 
 
+def _refuse_shared(reading: Reading) -> None:
+    """A column that both tables have, such as `Zone`, very likely ties orders to vehicles."""
+    theirs = {label_key(c.heading): c for c in reading.vehicles.all("") if c not in reading.recast}
+    for column in reading.orders.all(""):
+        other = theirs.get(label_key(column.heading))
+        if other is None or column.words.has("contact", "id", "cost") or column.heading.isdecimal():
+            continue
+        are_numbers = column.kind == other.kind == "number"
+        if are_numbers or _items(column) & _items(other):
+            fault = f"both the orders and the vehicles have {quoted(column.heading)}"
+            load = f"{option('demand', column)} and {option('capacity', other)} for a load, "
+            advice = f"say {option('skills', column)} if they must agree, {load * are_numbers}"
+            raise InputError(f"{fault}: {advice}or {ignoring(column)}")
+
+
 def _read_skills(reading: Reading) -> None:
-    """A column of yes and no is a skill if both tables have it: `Needs tail lift`, `Tail lift`."""
+    """A column of yes and no is a skill too, as `Needs tail lift` and `Tail lift` are."""
+    asked = set[str]().union(*map(_items, reading.orders.all("skills")))
+    reading.vehicles = reading.vehicles.with_role("skills", lambda c: bool(_items(c) & asked))
     sheets = reading.orders, reading.vehicles
     marks = [
-        {c.words.unknown: c for c, role in sheet if role in ("", "vehicle") and c.holds_flags}
+        {" ".join(c.words.unknown): c for c in sheet.all("") if c.holds_flags and c.words.unknown}
         for sheet in sheets
     ]
-    wanted = [
-        key for key, c in marks[0].items() if key and (key in marks[1] or c.words.has("skills"))
-    ]
-    for key in wanted:
-        if key not in marks[1] and not any(
-            " ".join(key) in c.lower() for one in sheets[1].all("skills") for c in one.cells
-        ):
-            column = marks[0][key]
-            fault = f"no vehicle has what {quoted(column.heading)} asks for"
-            raise InputError(f"{fault}: give the vehicles such a column, or say {ignoring(column)}")
+    asked |= {name for name, c in marks[0].items() if name in marks[1] or c.words.has("skills")}
     found = []
     for sheet, flags in zip(sheets, marks, strict=True):
         lists = [c.mapped(lambda cell: items_in(cell.casefold())) for c in sheet.all("skills")]
-        for key in flags.keys() & wanted:
-            lists.append([[" ".join(key)] * flag for flag in flags[key].flags()])
-            reading.recast[flags[key]] = "skills"
+        for name in flags.keys() & asked:
+            lists.append([[name] * flag for flag in flags[name].flags()])
+            reading.recast[flags[name]] = "skills"
         found.append([set().union(*row) for row in zip(*lists, strict=True)])
     if found[0]:
         reading.parts["skills"] = found[0]
     if found[1]:
         reading.fill("skills", found[1])
+
+
+def _items(column: Column) -> set[str]:
+    return {item for cell in column.distinct for item in items_in(cell.casefold())}
 
 
 def _vehicles_named(column: Column, vehicles: Sheet) -> list[Rows]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from gpu_aco.problem import headings
 from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.column import Column
-from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR, Sheet, are_times_of_day
+from gpu_aco.problem.tables.orders.order_roles import are_times_of_day
+from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR, Sheet
 
 
 def with_names(sheet: Sheet) -> Sheet:
@@ -14,7 +15,7 @@ def with_names(sheet: Sheet) -> Sheet:
 
     def rank(column: Column) -> tuple[bool, ...]:
         has = column.words.has
-        is_name = bool(headings.find([column.heading], "label")) and not has("driver", "id")
+        is_name = bool({"name", "label"} & {*column.words.unknown}) and not has("driver")
         return has("type"), not is_name, not has("vehicle"), not has("id"), column.kind != "text"
 
     free = [c for c, role in sheet if not role and (c.kind == "text" or not all(rank(c)[1:4]))]
@@ -25,73 +26,91 @@ def with_names(sheet: Sheet) -> Sheet:
 
 
 def of_vehicles(column: Column) -> str:
-    words, kind, has = column.words, column.kind or "number", column.words.has
-    is_timed = kind in TIMES or (kind == "text" and all(map(times.is_window, column.sample)))
+    words, has = column.words, column.words.has
+    is_window = column.kind in ("window", "text") and all(map(times.is_window, column.sample))
     is_axis = any(headings.find([column.heading], x) for x in ("latitude", "longitude", "x", "y"))
-    if has("contact", "record", "outcome") or kind == "date" or is_axis:
+    if has("contact", "record", "outcome") or column.kind == "date" or is_axis:
         return ""
     if has("reload", "trips"):
-        if has("time", "duration") or words.time_unit:
-            return UNCLEAR
-        return "reload" if has("reload") or kind != "number" else "trips"
-    if has("cost", "fixed") or (has("per") and re.search("[$€£]", column.heading)):
-        if words.measure == "distance" or has("distance"):
-            return "distance-cost"
-        if words.time_unit or has("time", "duration") or "hourly" in column.heading.lower():
-            return (
-                UNCLEAR if words.unknown else f"{'driving' if has('driving') else 'duration'}-cost"
-            )
-        return UNCLEAR if has("stop", "order") or words.measure or words.unknown else "fixed-cost"
-    if has("speed") or (has("per") and words.measure == "distance" and words.time_unit == "h"):
+        is_count = not has("reload") and column.kind == "number"
+        return (
+            UNCLEAR
+            if has("time", "duration") or words.time_unit
+            else "trips"
+            if is_count
+            else "reload"
+        )
+    if has("speed") or (words.measure == "distance" and has("per") and words.time_unit == "h"):
         return "speed-factor" if has("factor") else "speed"
-    if kind not in ("number", *TIMES) and not is_timed:
-        return _vehicle_text_role(column)
-    end = "end" if has("to", "latest", "return") else "start" if has("from", "earliest") else ""
-    if has("break"):
-        if is_timed and kind not in ("time", "duration"):
-            return "break-window"
-        if end and kind != "duration" and not (has("from") and has("driving", "shift")):
-            return f"break-{end}"
-        is_of_day = kind == "time" and are_times_of_day(column)
-        return UNCLEAR if end or is_of_day or words.unknown else "break"
-    if is_timed and kind not in ("time", "duration"):
-        return "shift"
-    if end and kind != "duration" and not has("depot", "id") and not words.measure:
-        is_place = kind == "number" and (words.unknown or re.search("(?i)node|loc", column.heading))
-        return (UNCLEAR if words.unknown else end) if is_place else f"shift-{end}"
-    if has("driving") and words.measure != "distance" and not has("distance"):
-        return "max-driving"
+    is_rate = has("per") and not (words.unknown or has("max"))
+    if (has("cost", "fixed") or is_rate) and not has("capacity"):
+        return _cost_role(column)
+    if is_window:
+        return "break-window" if has("break") else "shift"
+    if column.kind in ("text", "flag"):
+        return _role_of_words(column)
+    return _time_role(column) or _role_of_numbers(column)
+
+
+def _cost_role(column: Column) -> str:
+    words, has, heading = column.words, column.words.has, column.heading.lower()
+    if re.search("overtime|extra|wait|idle", heading) or has("stop", "order", "service"):
+        return UNCLEAR
     if words.measure == "distance" or has("distance"):
-        return "max-distance" if has("max") or "range" in column.heading.lower() else ""
-    if has("duration", "shift", "time") or (words.time_unit == "h") or is_timed:
-        is_limit = has("max", "duration") or kind != "time"
-        is_size = kind == "number" and "length" in column.heading.lower() and not has("shift")
-        return "" if is_size else "max-duration" if is_limit and not has("service") else UNCLEAR
+        return "distance-cost"
+    if words.time_unit or has("time", "duration") or re.search("hourly|wage", heading):
+        return "driving-cost" if has("driving") else "duration-cost"
+    return UNCLEAR if words.measure or words.unknown else "fixed-cost"
+
+
+def _time_role(column: Column) -> str:
+    words, kind, has = column.words, column.kind, column.words.has
+    end = "end" if has("to", "latest", "return") else "start" if has("from", "earliest") else ""
+    end *= kind != "duration" or all(map(times.moment, column.sample))  # 14h may be either
+    is_of_day = kind == "time" and are_times_of_day(column)
+    if has("break"):
+        if words.unknown or (is_of_day and not end) or "after" in column.heading.lower():
+            return UNCLEAR  # such as a break after 4.5 hours
+        return f"break-{end}" if end else "break"
+    if end and (kind in TIMES or not (has("depot", "id") or words.measure)):
+        if kind in TIMES or has("time"):
+            return f"shift-{end}"
+        is_place = re.search("(?i)node|location", column.heading)
+        return UNCLEAR if words.unknown else end if is_place else f"shift-{end}"
+    is_timed = has("time", "shift", "driving") or words.time_unit == "h" or kind in TIMES
+    if words.measure or has("distance", "stop", "id"):
+        return UNCLEAR * (kind in TIMES or has("time"))
+    if not (is_timed or (has("duration") and "length" not in column.heading.lower())):
+        return ""
+    if words.unknown or has("service") or (is_of_day and not has("max", "duration", "driving")):
+        return UNCLEAR
+    return "max-driving" if has("driving") else "max-duration"
+
+
+def _role_of_numbers(column: Column) -> str:
+    words, has, heading = column.words, column.words.has, column.heading.lower()
+    if has("range") or words.measure == "distance" or has("distance"):
+        return "max-distance" * has("max", "range")
     if has("stop", "order", "delivery") and not words.measure:
         return "max-stops"
-    if has("capacity", "demand") or words.measure or (has("max") and has("load")):
-        is_own = re.search("(?i)gross|empty|kerb|curb|tare|gvw|tank|fuel", column.heading)
+    if has("capacity", "demand") or words.measure or words.topics - {"max"} == {"load"}:
+        is_own = re.search("gross|empty|kerb|curb|tare|gvw|tank|fuel", heading) or has("per")
         return "" if is_own else "capacity"
-    if has("number", "load") and not has("id") and not words.unknown:
-        is_serial = column.sample == [*map(str, range(1, len(column.sample) + 1))]
-        return "" if is_serial and "count" not in column.heading.lower() else "count"
-    if has("vehicle") and "vehicles" in column.heading.lower() and not words.unknown:
-        return "count"
-    if has("status") and not column.holds_flags:
-        return "count"
-    return _vehicle_text_role(column) or (UNCLEAR if has("max") else "")
+    if re.search("count|anzahl|aantal|qty|quantity|amount|many|size|vehicles|available", heading):
+        return "available" if column.holds_flags and has("status") else "count"
+    if words.topics == {"number"} and heading == "number":  # or else it numbers the rows
+        return UNCLEAR if len(set(column.sample)) == len(column.sample) > 1 else "count"
+    return _role_of_words(column) or UNCLEAR * has("max")
 
 
-def _vehicle_text_role(column: Column) -> str:
-    words, has = column.words, column.words.has
-    if column.holds_flags and has("return", "to"):
-        return "return"
+def _role_of_words(column: Column) -> str:
+    words, has, heading = column.words, column.words.has, column.heading.lower()
     if has("status"):
         return "available"
-    if has("to", "return") and not words.unknown:
+    if column.holds_flags:
+        return "return" * has("return", "to")
+    if (has("to", "return") and not words.unknown) or heading == "destination":
         return "end"
-    if has("depot", "from") and not column.holds_flags:
+    if (has("depot", "from") and not words.unknown) or heading in ("origin", "standort"):
         return "start"
-    if has("skills") and not column.holds_flags:
-        return "skills"
-    return UNCLEAR if has("shift", "break", "capacity") and not column.holds_flags else ""
+    return "skills" if has("skills") else UNCLEAR * has("shift", "break", "capacity")

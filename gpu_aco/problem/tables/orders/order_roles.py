@@ -1,0 +1,172 @@
+"""Gives each column of a table of orders its role."""
+
+import re
+from itertools import islice
+
+from gpu_aco.problem.tables import times
+from gpu_aco.problem.tables.column import Column
+from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR
+from gpu_aco.problem.tables.words import plain
+
+_ROW_TYPES = {
+    "depot": r"(?:main |central )?(?:depot|deposito|warehouse|hub|base|lager)|start|home",
+    "backhaul": "backhaul",
+    "pickup": r"pick[- ]?up|p|pu|collect(?:ion)?|returns?|abholung|recogida|ophalen|ritiro"
+    "|enlevement|collecte|ramasse",
+    "delivery": r"deliver(?:y|ies)?|d|del|drop(?:[- ]?off)?|linehaul|(?:an)?lieferung|entrega"
+    "|livraison|levering|consegna",
+}
+
+
+def row_type(cell: str) -> str:
+    text = plain(times.tidy(cell))
+    return next((name for name, words in _ROW_TYPES.items() if re.fullmatch(words, text)), "")
+
+
+def of_orders(column: Column) -> str:
+    words, kind, has = column.words, column.kind, column.words.has
+    if kind == "date":
+        return "date" if _is_day_of_visit(column) else ""
+    if kind in TIMES:
+        return _role_of_times(column)
+    if not kind:  # every cell is such as n/a
+        return "demand" * has("demand")
+    if has("contact") or (has("cost") and not has("prize")):
+        return ""
+    if role := _role_of_bare_times(column) if kind == "number" else _role_of_words(column):
+        return role
+    if has("priority", "prize", "pair"):
+        return min(words.topics & {"priority", "prize", "pair"})
+    may_be_load = kind == "number" or (has("demand", "weight") and not words.unknown)
+    if may_be_load and (role := _load_role(column)):
+        return role
+    if has("pickup") and column.holds_flags:
+        return "type"
+    if kind == "text" and _tells_types(column):
+        return "type"
+    if not (words.unknown or words.measure):
+        if has("skills") and not column.holds_flags:
+            return "skills"
+        if has("vehicle", "driver", "depot", "status"):
+            return "depot" if has("depot") else "status" if has("status") else "vehicle"
+        is_id = words.topics <= {"order", "stop", "delivery", "id", "number"}
+        if words.topics and is_id and "customer" not in column.heading.lower():
+            return "id"
+    return ""
+
+
+def _is_day_of_visit(column: Column) -> bool:
+    words = column.words
+    if words.has("record", "outcome") or "last" in words.unknown:
+        return False
+    is_of_visit = words.has("delivery", "stop", "service", "pickup", "earliest", "latest")
+    return is_of_visit or not (words.unknown or words.has("order"))
+
+
+def _role_of_times(column: Column) -> str:
+    """The cells are times of day, windows or durations, so only the past may be left unread."""
+    words, kind, has = column.words, column.kind, column.words.has
+    is_order_time = has("order") and has("time", "date") and not _end_of_window(column)
+    if has("record", "outcome") or (is_order_time and kind == "time"):
+        return ""
+    if has("break", "shift", "driving", "contact"):
+        return UNCLEAR
+    if kind == "window":
+        return "window"
+    if has("release", "setup"):
+        return "release" if has("release") else "setup"
+    if all(map(times.moment, column.sample)) or kind == "time":  # 14h may be either
+        if end := _end_of_window(column):
+            return end
+        names_unit = has("duration") or words.time_unit or ":" in column.heading
+        if are_times_of_day(column) and not names_unit:
+            return "latest" if "stop" in column.heading.lower() else UNCLEAR
+    return "service" if _is_stay(column) else UNCLEAR
+
+
+def _role_of_bare_times(column: Column) -> str:
+    """The cells are numbers, so only the heading can say that they are times."""
+    words, has = column.words, column.words.has
+    if has("id", "type", "record", "outcome") or words.measure or "days" in words.unknown:
+        return ""
+    in_minutes = words.time_unit == "min" and "min" in column.heading.lower()
+    is_timed = has("time", "window", "duration") or in_minutes
+    if has("release", "setup") and not words.unknown:
+        return "release" if has("release") else "setup"
+    if has("break", "shift", "driving"):
+        return UNCLEAR * is_timed
+    if end := _end_of_window(column):
+        return end * (is_timed or not (words.unknown or "ship" in column.heading.lower()))
+    is_plain = words.topics == {"service"} and not words.unknown
+    if _is_stay(column) and (is_timed or is_plain or words.time_unit in ("h", "s")):
+        return "service"
+    return UNCLEAR * (is_timed and "length" not in column.heading.lower())
+
+
+def _role_of_words(column: Column) -> str:
+    """The cells are such as 8-12 or "morning", which a heading may declare to be times."""
+    words, has = column.words, column.words.has
+    if column.kind != "text":
+        return ""
+    if (has("time", "window", "from") or words.time_unit == "h") and all(
+        map(times.is_window, column.sample[:5])
+    ):
+        return "window"
+    rest = words.topics - {"time", "delivery", "window"}
+    if words.unknown or not words.topics - {"delivery"}:
+        return ""
+    return min(rest) if rest in ({"earliest"}, {"latest"}) else "" if rest else "window"
+
+
+def _is_stay(column: Column) -> bool:
+    words, has = column.words, column.words.has
+    if has("service", "stop"):
+        return True
+    is_span = has("duration") or (
+        has("delivery") and (words.time_unit or column.kind == "duration")
+    )
+    return bool(is_span) and not (words.unknown or words.measure)
+
+
+def _end_of_window(column: Column) -> str:
+    """`Open until` is a latest time, and `Ready by` an earliest one."""
+    words, has, heading = column.words, column.words.has, column.heading.lower()
+    if has("earliest", "latest"):
+        return "earliest" if has("earliest") else "latest"
+    if has("to") and not re.search(r"time to \w", heading):  # unlike "Time to unload"
+        return "latest"
+    if has("from") or (has("window", "time") and heading.endswith("van")):
+        return "earliest"
+    if has("window", "time") and not has("service", "duration"):
+        if has("max") or words.topics >= {"window", "stop"}:
+            return "latest"
+        is_least = words.time_unit == "min" and (has("window") or column.kind == "time")
+        if "minimum" in words.unknown or (is_least and heading.endswith("min")):
+            return "earliest"
+    return ""
+
+
+def are_times_of_day(column: Column) -> bool:
+    moments = [*filter(None, map(times.moment, column.sample))]
+    return all(at.date or at.minutes >= 4 * 60 for at in moments)
+
+
+def _load_role(column: Column) -> str:
+    words, has = column.words, column.words.has
+    is_measured = has("demand", "quantity") or words.measure not in ("", "distance")
+    is_load = is_measured or (has("load") and not words.unknown)
+    if has("id", "type"):
+        return ""
+    if has("max", "capacity", "vehicle"):
+        return UNCLEAR * (is_load or has("capacity"))
+    if has("pickup", "return"):
+        return "pickup" * (is_load or not words.unknown)
+    return "demand" * (is_load or column.heading.lower() in ("delivery", "deliveries", "deliver"))
+
+
+def _tells_types(column: Column) -> bool:
+    """Whether the cells say what each row is. A single letter needs the heading too."""
+    found = [cell for cell in column.sample if row_type(cell)]
+    if column.words.has("type") or column.words.topics >= {"pickup", "delivery"}:
+        return any(map(row_type, islice(column.distinct, 1000)))
+    return 2 * sum(len(cell) > 3 for cell in found) > len(column.sample)
