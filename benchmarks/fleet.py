@@ -13,7 +13,15 @@ import numpy as np
 
 import gpu_aco
 from benchmarks.bench import NOT_RUN, Bench, table
-from benchmarks.fleet_race import Case, Outcome, beside_pyvrp, best_known, files, ours
+from benchmarks.fleet_race import (
+    Case,
+    Outcome,
+    beside_pyvrp,
+    best_known,
+    compile_kernels,
+    files,
+    ours,
+)
 from gpu_aco import Problem
 from gpu_aco.problem import generate
 
@@ -76,7 +84,7 @@ def fleets(bench: Bench) -> str:
     rows = []
     for label, paths, seconds, seeds in _sets(bench):
         cases, known = zip(*(_case(bench, x, seed) for x in paths for seed in seeds), strict=True)
-        ours(cases[0], _SHORT, "--iterations", 1)  # compiles the kernels
+        compile_kernels(cases[0])
         sides = list(zip(*(beside_pyvrp(case, seconds) for case in cases), strict=True))
         gaps = (f"{_gap(side, known):.2f}" for side in sides)
         peaks = (f"{max(outcome.megabytes for outcome in side):,.0f}" for side in sides)

@@ -78,8 +78,7 @@ def _runs(bench: Bench, path: Path, rounding: str, seconds: float, race: Race) -
         if (key := f"{name} {seconds:g} s, seed {seed}") not in done:
             case = Case(name, bench.scratch / f"{path.stem}{path.suffix}", rounding, seed)
             case.path.write_text(shuffled_text(path, seed))
-            if not runs:
-                fleet_race.ours(case, seconds, "--iterations", 1)  # compiles the kernels
+            fleet_race.compile_kernels(case)
             done[key] = race(case, seconds)
             shown = (
                 f"{100 * (x.length / best_known.length - 1):.2f}% with {x.vehicles}"

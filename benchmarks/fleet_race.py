@@ -64,6 +64,11 @@ def ours(case: Case, seconds: float, *options: object, threads: int = 1) -> Outc
     return measured(case.path, case.rounding, plan)._replace(wall=wall, megabytes=megabytes)
 
 
+def compile_kernels(case: Case) -> None:
+    """Each set of rules has kernels of its own."""
+    ours(case, 600, "--iterations", 1)
+
+
 def beside_pyvrp(case: Case, seconds: float) -> tuple[Outcome, Outcome]:
     """PyVRP then reads our solution file, and must find it feasible at our cost."""
     words = [sys.executable, "-m", "benchmarks.fleet_peer", case.path, case.rounding, seconds]
