@@ -5,6 +5,7 @@ that one's cost. A plan that is not feasible has the cost inf.
 """
 
 import math
+import signal
 import sys
 
 import numpy as np
@@ -15,6 +16,9 @@ from benchmarks.peak import peak_megabytes
 
 _ROUNDINGS = {"round": ("round", 1), "dimacs": ("dimacs", 10), "none": ("exact", 1000)}
 _FINE = 10**7  # units in one. In thousandths, a plan that just keeps a window may miss it
+# The length of an arc to a stop that a vehicle may not serve. It is beyond every window. With
+# PyVRP's own 2**44, its first local search may never end.
+_FORBIDDEN = 10**8
 
 
 def _cost(plan: pyvrp.Solution, units: int) -> float:
@@ -25,7 +29,12 @@ def _cost(plan: pyvrp.Solution, units: int) -> float:
 def main(path: str, rounding: str, seconds: str, seed: str) -> None:
     name, units = _ROUNDINGS[rounding]
     data = pyvrp.read(path, name)
+    if data.num_profiles > 1:
+        matrices = [matrix.clip(max=_FORBIDDEN) for matrix in data.distance_matrices()]
+        data = data.replace(distance_matrices=matrices, duration_matrices=matrices)
+    signal.alarm(round(5 * float(seconds)) + 60)  # ends a search that overruns, with no report
     best = pyvrp.solve(data, MaxRuntime(float(seconds)), int(seed), collect_stats=False).best
+    signal.alarm(0)
     print(_cost(best, units), best.num_routes(), peak_megabytes(), flush=True)
     if rounding == "none":
         data, units = pyvrp.read(path, lambda x: np.round(_FINE * x).astype(np.int64)), _FINE

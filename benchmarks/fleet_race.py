@@ -81,7 +81,7 @@ def beside_pyvrp(case: Case, seconds: float) -> tuple[Outcome, Outcome]:
         assert peer.stdout is not None
         report, wall = peer.stdout.readline().split(), time.perf_counter() - started
         our = running.result()
-        if not report:  # out of memory, most likely
+        if not report:  # out of memory, or far over its time
             return our, Outcome(math.inf, wall=wall)
         verdict = float(peer.communicate(bytes(case.path.with_suffix(".sol")))[0])
     if not math.isclose(verdict, our.length, rel_tol=1e-7):
