@@ -1,21 +1,22 @@
 """What each vehicle has done by now, or can no longer change."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
-from gpu_aco.problem.fleet.plan_rows import id_heading, names_of_vehicles, vehicles_today
-from gpu_aco.problem.fleet.replanning import ON_BOARD
-from gpu_aco.problem.fleet_definition import Fleet
+from gpu_aco.problem.fleet.plan_rows import names_of_vehicles, vehicles_today
+from gpu_aco.problem.fleet.replanning import DONE, ON_BOARD, UNDER_WAY
+from gpu_aco.problem.fleet_definition import Fleet, allowance
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.stops import Step, Stops
-from gpu_aco.search.warm_start.matching import GONE, match
+from gpu_aco.problem.vehicles import CheckedType
+from gpu_aco.search.warm_start.matching import GONE
+from gpu_aco.search.warm_start.old_routes import nodes_of_rows
 
 
 @dataclass
@@ -26,10 +27,12 @@ class Past:
     free_at: float  # when it leaves its last settled stop, or reaches the depot if it `returns`
     # Its start, and all up to the stop that it serves or drives to. Empty if it has not set out.
     settled: list[Step] = field(default_factory=list)
+    begun: int = 0  # how many of its visits have begun
     breaks: list[Step] = field(default_factory=list)  # those that begin before it is free
     returns: bool = False  # whether its trip has no stop left
     bound_for: int | None = None  # the depot, if so
     on_board: list[int] = field(default_factory=list)  # stops ahead whose goods it carries
+    owed: list[int] = field(default_factory=list)  # those of them whose pickup is settled
     surplus: Floats | float = 0  # the goods of cancelled orders, which ride along to a depot
 
     @property
@@ -47,13 +50,13 @@ def pasts_of(
     if stops.steps is None:
         raise InputError("--now needs the previous plan with its exact times, as in .xlsx or .json")
     fleet, pasts, gone = fleet_of(problem), {}, []
-    nodes, notes = _nodes_of(problem, stops)
+    nodes, notes = nodes_of_rows(problem, stops)
     vehicles = vehicles_today(stops, fleet)
     for old, rows in stops.steps.items():
         steps = [x if x.node is None else replace(x, node=nodes[x.node]) for x in rows]
         gone += [_name(stops, x.node) for x, y in zip(rows, steps, strict=True) if _has_gone(y)]
         if (vehicle := vehicles[old]) is not None:
-            pasts[vehicle] = _split(fleet, steps, now)
+            pasts[vehicle] = _split(problem, fleet.types[fleet.vehicle_type(vehicle)], steps, now)
         elif steps[0].start < now:
             fault = f"{quoted(names_of_vehicles(stops)[old])} has set out, and the fleet lacks it"
             raise InputError(f"{fault}: keep it, and end its shift early")
@@ -70,81 +73,101 @@ def _name(stops: Stops, row: int | None) -> str:
     return (stops.names[row] if stops.names else "") or str(stops.numbers[row])
 
 
-def _nodes_of(problem: Problem, stops: Stops) -> tuple[list[int], list[str]]:
-    """Each row's node today. Order numbers tell two orders of one customer apart."""
-    assert stops.numbers is not None
-    firsts = {number: row for row, number in reversed(list(enumerate(stops.numbers)))}
-    rows = sorted(firsts.values(), key=stops.numbers.__getitem__)  # as they stood in their file
-    found, notes = match(problem, stops.only(rows), with_returns=True)
-    node_of = dict(zip(rows, found, strict=True))
-    ids = problem.columns.get(id_heading(problem) or "", ())
-    if stops.order_ids and _identify(ids) and _identify(old := [stops.order_ids[x] for x in rows]):
-        by_id = {order: node for node, order in enumerate(ids)}
-        numbered = {
-            row: by_id.get(order, GONE) for row, order in zip(rows, old, strict=True) if order
-        }
-        taken = set(numbered.values())
-        node_of = {row: GONE if node in taken else node for row, node in node_of.items()} | numbered
-    return [node_of[firsts[number]] for number in stops.numbers], notes
+def _split(problem: Problem, kind: CheckedType, steps: list[Step], now: float) -> Past:
+    fleet = fleet_of(problem)
+    # One with no start node begins at its first stop, and an earlier plan may have lost that.
+    if steps[0].start >= now and steps[0].status not in (DONE, UNDER_WAY):
+        on_board = _visits(fleet, [step for step in steps if step.status == ON_BOARD])
+        return Past(without_empty_trips(fleet, _visits(fleet, steps)), now, on_board=on_board)
+    loadings = [at for at, x in enumerate(steps) if x.kind in ("start", "reload") and x.start < now]
+    first = max(loadings, default=0)
+    ends = (at for at, x in enumerate(steps) if at > first and x.kind in ("reload", "end"))
+    last = next(ends, len(steps))
+    earlier, trip, later = steps[:first], steps[first:last], steps[last:]
+    begun = [step for step in trip if step.start < now and step.kind != "break"]
+    load = _load_now(fleet, trip, now)
 
-
-def _identify(ids: Sequence[str]) -> bool:
-    """Whether they differ, and do not just count the rows."""
-    given = [order for order in ids if order]
-    counted = {*map(str, range(len(ids) + 1))}
-    return len(set(given)) == len(given) and not counted.issuperset(given)
-
-
-def _split(fleet: Fleet, steps: list[Step], now: float) -> Past:
-    def is_there(step: Step) -> bool:
-        if step.node is None or step.node == GONE:
-            return step.kind == "start"
-        return step.kind != "end" and (step.kind == "stop") == fleet.is_stop[step.node]
-
-    def visits(part: list[Step]) -> list[int]:
-        return [x.node for x in part if is_there(x) and x.kind != "start" and x.node is not None]
-
-    if steps[0].start >= now:
-        return Past(without_empty_trips(fleet, visits(steps)), now)
-    depots = [at for at, step in enumerate(steps) if step.kind in ("start", "reload", "end")]
-    loaded = max(
-        (at for at in depots if steps[at].start < now and steps[at].kind != "end"), default=-1
-    )
-    unloaded = min((at for at in depots if at > loaded), default=len(steps))
-    trip = [at for at in range(loaded + 1, unloaded) if is_there(steps[at])]
-    current = next((at for at in trip if steps[at].departure > now), None)
-    if current is not None:
-        cut, past = current + 1, Past([], steps[current].departure)
-    elif unloaded < len(steps):
-        depot = steps[unloaded]
-        cut, past = unloaded, Past([], depot.arrival, returns=True, bound_for=depot.node)
+    if current := _current_stop(fleet, kind, trip, load, now):
+        past = Past([], current.departure)
+    elif later:
+        past = Past([], later[0].arrival, returns=True, bound_for=later[0].node)
     else:
-        cut, past = unloaded, Past([], steps[-1].departure, returns=True)
-    past.breaks = [step for step in steps[:cut] if step.kind == "break"]
-    past.settled = _without_empty_trips([*filter(is_there, steps[:cut])])
-    whole = without_empty_trips(fleet, past.visits + visits(steps[cut:]))
+        past = Past([], trip[-1].departure, returns=True)
+    coming = [x for x in trip if x.kind == "stop" and x.start >= now and x is not current]
+    kept = [*earlier, *begun, *[current] * bool(current and current.start >= now)]
+    past.settled = _without_empty_trips([x for x in kept if x and _is_there(fleet, x)])
+    past.begun = sum(step.start < now for step in past.settled if step.kind != "start")
+    past.breaks = [x for x in steps if x.kind == "break" and x.start < past.free_at]
+    whole = without_empty_trips(fleet, past.visits + _visits(fleet, coming + later))
     past.ahead = whole[len(past.visits) :]
-    if not past.settled:  # all that it drove has been cancelled, so it is as good as unused
-        past = Past(past.ahead, max(past.free_at, now), breaks=past.breaks)
 
-    carried = [x for x in steps[cut:] if x.status == ON_BOARD]
-    done = set(past.visits)
+    done, carried = set(past.visits), coming + [x for x in later if x.status == ON_BOARD]
+    past.owed = [node for node in _visits(fleet, coming) if fleet.partners[node] in done]
     past.on_board = [
-        node
-        for node in dict.fromkeys(visits(steps[cut:unloaded] + carried))
-        if fleet.deliveries[node].any() or fleet.partners[node] in done
+        x for x in _visits(fleet, carried) if fleet.deliveries[x].any() or x in past.owed
     ]
-    begun = [x for x in steps[max(loaded, 0) : unloaded] if x.start < now and x.node is not None]
-    if begun and not past.returns and len(begun[-1].load) == fleet.load_dimensions:
-        waiting = visits([x for x in steps[loaded + 1 : cut] if x.start >= now]) + past.on_board
-        listed = fleet.deliveries[waiting].sum(0) + fleet.collections[visits(begun)].sum(0)
-        past.surplus = np.round(begun[-1].load - listed, 6).clip(0)
+    if current and load is not None:
+        loaded = fleet.deliveries[past.visits[past.begun :] + past.on_board].sum(axis=0)
+        collected = fleet.collections[_visits(fleet, begun)].sum(axis=0)
+        past.surplus = np.round(load - loaded - collected, 6).clip(0)
+        for step in [x for x in past.settled if x.start < now][-1:]:
+            step.load = tuple(load.tolist())  # in case later stops were served, and have gone
+    if not past.settled:  # all that it drove has gone, so it starts anew once it is back
+        back = _travel_time(problem, kind, past.bound_for, kind.start)
+        return replace(past, free_at=max(past.free_at + back, now), returns=False)
     return past
+
+
+def _load_now(fleet: Fleet, trip: list[Step], now: float) -> Floats | None:
+    """What is on board, by the previous plan. It may lack the last stops that were served."""
+    steps = [step for step in trip if step.kind != "break"]
+    if any(len(step.load) != fleet.load_dimensions for step in steps):
+        return None
+    begun = [step for step in steps if step.start < now]
+    for node in _visits(fleet, following := steps[len(begun) :][:1]):
+        return np.asarray(following[0].load + fleet.deliveries[node] - fleet.collections[node])
+    return np.array(begun[-1].load) if begun else None
+
+
+def _current_stop(
+    fleet: Fleet, kind: CheckedType, trip: list[Step], load: Floats | None, now: float
+) -> Step | None:
+    """The stop of this trip that the vehicle serves, or else the next that it can serve.
+
+    If it was driving to a cancelled one, it may now lack the room for a pickup.
+    """
+    most, passed = allowance(fleet.margins.load(np.array(kind.capacity))), set[int]()
+    for step in trip:
+        if step.departure > now and step.kind == "stop" and _is_there(fleet, step):
+            node = cast(int, step.node)
+            after = (0 if load is None else load) + fleet.collections[node] - fleet.deliveries[node]
+            if step.start < now or ((after <= most).all() and fleet.partners[node] not in passed):
+                return step
+            passed.add(node)
+    return None
+
+
+def _travel_time(problem: Problem, kind: CheckedType, a: int | None, b: int | None) -> float:
+    if a is None or b is None or a == GONE:
+        return 0
+    matrix, divisor = fleet_of(problem).travel(kind)
+    return float((problem.costs(a, b) if matrix is None else matrix[a, b]) / divisor)
+
+
+def _is_there(fleet: Fleet, step: Step) -> bool:
+    """Whether this is the start, or a stop or a reload that today's problem still has."""
+    if step.kind == "start" or step.node is None or step.node == GONE:
+        return step.kind == "start"
+    return step.kind == ("stop" if fleet.is_stop[step.node] else "reload")
+
+
+def _visits(fleet: Fleet, steps: list[Step]) -> list[int]:
+    return [cast(int, x.node) for x in steps if x.kind != "start" and _is_there(fleet, x)]
 
 
 def without_empty_trips(fleet: Fleet, visits: list[int]) -> list[int]:
     """The visits without the reloads that have no stop before them, or none after."""
-    return [visits[at] for at in _needed([bool(fleet.is_stop[node]) for node in visits])]
+    return [visits[at] for at in _needed(fleet.is_stop[visits].tolist())]
 
 
 def _without_empty_trips(steps: list[Step]) -> list[Step]:
@@ -154,6 +177,5 @@ def _without_empty_trips(steps: list[Step]) -> list[Step]:
 
 def _needed(is_stop: list[bool]) -> list[int]:
     """The places of the stops, and of the first depot of each run of depots between two stops."""
-    runs = [[*run] for _, run in groupby(range(len(is_stop)), is_stop.__getitem__)]
-    inner = runs[1:-1]
-    return [at for run in runs for at in (run if is_stop[run[0]] else run[: run in inner])]
+    stops = [at for at, x in enumerate(is_stop) if x]
+    return sorted(stops + [at + 1 for at in stops[:-1] if not is_stop[at + 1]])

@@ -1,12 +1,9 @@
 """`solve` with `now`."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import Problem
@@ -14,23 +11,22 @@ from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet import plans, values
 from gpu_aco.problem.fleet.itinerary import Itinerary, itineraries
 from gpu_aco.problem.fleet.plan_rows import stops_of_plan
-from gpu_aco.problem.fleet.replanning import DONE, NEW, ON_BOARD, UNDER_WAY, Move, Replanning
+from gpu_aco.problem.fleet.replanning import Replanning
 from gpu_aco.problem.fleet.steps import name_of_vehicle
 from gpu_aco.problem.fleet.times import SECONDS, clock
-from gpu_aco.problem.fleet.unassigned import left_out
+from gpu_aco.problem.fleet.unassigned import with_all_that_fit
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.stops import Stops
 from gpu_aco.problem.tables.times import moment
 from gpu_aco.problem.vehicles import Route
-from gpu_aco.result import Result
-from gpu_aco.search.replan.merge import impossible_stop, restore
-from gpu_aco.search.replan.past import Past, pasts_of, without_empty_trips
-from gpu_aco.search.replan.rules import Rules, Vehicles, vehicles_of
+from gpu_aco.result import Progress, Result
+from gpu_aco.search.replan.past import Past, pasts_of
+from gpu_aco.search.replan.repair import feasible_routes, impossible_stop
+from gpu_aco.search.replan.report import changes_of, reasons_of
+from gpu_aco.search.replan.restore import restored
+from gpu_aco.search.replan.rules import Rules
+from gpu_aco.search.replan.vehicles import Vehicles, vehicles_of
 from gpu_aco.search.request import Request
-from gpu_aco.solvers.common.settings.budget import Budget
-
-_LEEWAY = 1e-4  # of the time since the first vehicle set out
-_ITERATIONS_OF_A_REPAIR = 20
 
 
 def plan_again(
@@ -45,55 +41,24 @@ def plan_again(
     if min_gain is None:
         min_gain = _mean_cost_of_a_stop(problem, pasts)
     min_gain = values.amount(min_gain, "--min-gain")
-    vehicles = vehicles_of(problem, pasts, now)
-    rules = Rules(problem, vehicles, now)
-    leeway = _LEEWAY * max(
-        [0, *(x.free_at - x.settled[0].start for x in pasts.values() if x.settled)]
-    )
-    routes = [Route(at, x.past.visits + x.past.ahead) for at, x in enumerate(vehicles)]
-    first: Result | None = None
-    while True:
-        routes = _feasible(rules.derived(), routes, vehicles)
-        is_assigned = np.isin(np.arange(problem.dimension), [x for r in routes for x in r.visits])
-        derived = rules.derived(
-            leeway,
-            priorities=rules.priorities(is_assigned),
-            preferred_vehicles=rules.preferred,
-            reassignment_cost=min_gain,
-        )
-        result = run(_request_for(request, derived, routes, vehicles, is_repair=first is not None))
-        first = first or result
-        exact = rules.derived()
-        routes = _feasible(exact, plans.routes_of(derived, result.tour), vehicles)
-        trips, is_possible = _restored(problem, exact, routes, vehicles), True
-        for route, trip in zip(routes, trips, strict=True):
-            if (
-                stop := impossible_stop(fleet, trip, vehicles[route.vehicle_type].past)
-            ) is not None:
-                rules.forbid(stop, route.vehicle_type)
-                is_possible = False
-        if is_possible:
-            break
-    trips.sort(key=lambda trip: trip.vehicle)
-    reasons = left_out(exact, plans.tour_of(exact, routes))
-    for stop in reasons:
-        if rules.is_closed[stop]:
-            closes = clock(fleet.windows[stop, -1, 1], fleet.time_unit)
-            reasons[stop] = f"its window closed at {closes}, which is past"
-        if rules.on_board[stop]:
-            carrier = vehicles[rules.preferred[stop]].first
-            reasons[stop] += f". Its goods are on {name_of_vehicle(fleet, carrier)}"
-    statuses, moves = _changes(fleet, pasts, trips, now)
+
+    rules = Rules(problem, vehicles := vehicles_of(fleet, pasts, now), now)
+    routes = [Route(index, x.past.visits + x.past.ahead) for index, x in enumerate(vehicles)]
+    routes = feasible_routes(rules.exact(), routes, vehicles)
+    found = run(_request_for(request, rules.for_search(routes, min_gain), routes, vehicles))
+    routes, trips = _possible(problem, rules, plans.routes_of(found.problem, found.tour), min_gain)
+
+    statuses, moves = changes_of(fleet, pasts, trips, now)
     replanning = Replanning(
         now=now,
         min_gain=min_gain,
         moves=moves,
         cancelled=cancelled,
         statuses=statuses,
-        routes=trips,
-        left_out=reasons,
+        routes=sorted(trips, key=lambda trip: trip.vehicle),
+        left_out=reasons_of(problem, rules, routes),
     )
-    return _as_given(problem, first, replanning, notes)
+    return _as_given(problem, found, replanning, notes)
 
 
 def _as_stops(previous: object) -> Stops:
@@ -120,16 +85,10 @@ def _as_time(fleet: Fleet, now: object) -> float:
 def _check_settled(problem: Problem, pasts: dict[int, Past], now: float) -> None:
     fleet = fleet_of(problem)
     for vehicle, past in pasts.items():
-        route = Route(fleet.vehicle_type(vehicle), _owed(fleet, past))
+        route = Route(fleet.vehicle_type(vehicle), past.visits + past.owed)
         for fault in plans.violations(problem, [route])[:1]:
             who = f"{name_of_vehicle(fleet, vehicle)} has done by {clock(now, fleet.time_unit)}"
             raise InputError(f"what {who} breaks a rule: {fault}")
-
-
-def _owed(fleet: Fleet, past: Past) -> list[int]:
-    """The settled visits, and the deliveries of the pairs that were picked up there."""
-    settled = past.visits
-    return settled + [node for node in past.on_board if fleet.partners[node] in settled]
 
 
 def _mean_cost_of_a_stop(problem: Problem, pasts: dict[int, Past]) -> float:
@@ -140,102 +99,43 @@ def _mean_cost_of_a_stop(problem: Problem, pasts: dict[int, Past]) -> float:
     return float(f"{sum(trip.cost for trip in trips) / max(stops, 1):.2g}")
 
 
-def _feasible(problem: Problem, routes: list[Route], vehicles: list[Vehicles]) -> list[Route]:
-    """Each vehicle's settled visits, and as many of its route's others as break no rule."""
-    fleet, found = fleet_of(problem), []
-    used = {route.vehicle_type for route in routes}
-    for route in routes + [Route(at, []) for at in range(len(vehicles)) if at not in used]:
-        past, index = vehicles[route.vehicle_type].past, route.vehicle_type
-        settled = past.visits
-        last = max(
-            (at for at, x in enumerate(route.visits) if x in settled and fleet.is_stop[x]),
-            default=-1,
-        )
-        ahead = route.visits[last + 1 :]
-        ahead += [node for node in _owed(fleet, past)[len(settled) :] if node not in ahead]
-
-        def only(
-            stops: set[int],
-            settled: list[int] = settled,
-            ahead: list[int] = ahead,
-            index: int = index,
-        ) -> Route:
-            kept = [node for node in ahead if node in stops or not fleet.is_stop[node]]
-            return Route(index, without_empty_trips(fleet, settled + kept))
-
-        if plans.violations(problem, [only(kept := set(ahead))]):
-            kept = set(_owed(fleet, past))
-            for node in sorted(ahead, key=lambda node: node not in past.on_board):
-                if not plans.violations(
-                    problem, [only(more := kept | {node, fleet.partners[node]})]
-                ):
-                    kept = more
-        found.append(only(kept))
-    return [route for route in found if route.visits]
-
-
 def _request_for(
-    request: Request,
-    derived: Problem,
-    routes: list[Route],
-    vehicles: list[Vehicles],
-    is_repair: bool,
+    request: Request, derived: Problem, routes: list[Route], vehicles: list[Vehicles]
 ) -> Request:
-    """A repair is a short search for the stops that the first one had put where they cannot be."""
+    """Its callback sees tours of the given problem."""
     problem, callback = request.problem, request.callback
-    request = request._replace(
-        problem=derived, initial_tour=plans.tour_of(derived, routes), previous=None
-    )
-    if is_repair:
-        budget = Budget(_ITERATIONS_OF_A_REPAIR, stop=request.budget.stop)
-        options = replace(request.options, iterations=budget.iterations, time_limit=None)
-        return request._replace(
-            options=options, budget=budget, checkpoint=None, resume=False, callback=None
-        )
+    types = [fleet_of(problem).vehicle_type(x.first) for x in vehicles]
 
     def as_given(tour: list[int]) -> list[int]:
-        types = [fleet_of(problem).vehicle_type(x.first) for x in vehicles]
         found = plans.routes_of(derived, tour)
         return plans.tour_of(problem, [Route(types[x.vehicle_type], x.visits) for x in found])
 
-    return request._replace(
-        callback=callback and (lambda x: callback(replace(x, tour=lambda: as_given(x.tour()))))
-    )
+    def watch(progress: Progress) -> object:
+        return callback and callback(replace(progress, tour=lambda: as_given(progress.tour())))
+
+    tour = plans.tour_of(derived, routes)
+    return request._replace(problem=derived, initial_tour=tour, callback=callback and watch)
 
 
-def _restored(
-    problem: Problem, exact: Problem, routes: list[Route], vehicles: list[Vehicles]
-) -> list[Itinerary]:
-    trips, used = itineraries(exact, routes), Counter[int]()
-    for trip in trips:
-        used[index := trip.vehicle_type] += 1
-        restore(problem, trip, vehicles[index], vehicles[index].first + used[index] - 1)
-    return trips
-
-
-def _changes(
-    fleet: Fleet, pasts: dict[int, Past], trips: list[Itinerary], now: float
-) -> tuple[dict[int, str], list[Move]]:
-    """The status of each stop that has one, and the stops that changed their vehicle."""
-    statuses, moves = {}, []
-    before = {node: vehicle for vehicle, past in pasts.items() for node in past.visits + past.ahead}
-    for trip in trips:
-        past = pasts.get(trip.vehicle, Past([], now))
-        for at, node in enumerate(trip):
-            if not fleet.is_stop[node]:
-                continue
-            if at < len(past.visits):
-                statuses[node] = DONE if trip.departures[at] <= now else UNDER_WAY
-            elif node in past.on_board:
-                statuses[node] = ON_BOARD
-            elif node not in before:
-                statuses[node] = NEW
-            elif before[node] != trip.vehicle:
-                moves.append(
-                    Move(node, *(name_of_vehicle(fleet, x) for x in (before[node], trip.vehicle)))
-                )
-                statuses[node] = f"from {moves[-1].before}"
-    return statuses, moves
+def _possible(
+    problem: Problem, rules: Rules, routes: list[Route], min_gain: float
+) -> tuple[list[Route], list[Itinerary]]:
+    """The routes that were found, with any stop that cannot truly be where it is put elsewhere."""
+    fleet, vehicles = fleet_of(problem), rules.vehicles
+    while True:
+        routes = feasible_routes(exact := rules.exact(), routes, vehicles)
+        trips = restored(fleet, itineraries(exact, routes), vehicles)
+        checked = (
+            (impossible_stop(fleet, trip, vehicles[route.vehicle_type].past), route.vehicle_type)
+            for route, trip in zip(routes, trips, strict=True)
+        )
+        if not (faults := [(stop, index) for stop, index in checked if stop is not None]):
+            return routes, trips
+        for stop, index in faults:
+            rules.forbid(stop, index)
+        routes = feasible_routes(rules.exact(), routes, vehicles)
+        derived = rules.for_search(routes, min_gain)
+        routes = plans.routes_of(derived, with_all_that_fit(derived, routes))
 
 
 def _as_given(problem: Problem, found: Result, replanning: Replanning, notes: list[str]) -> Result:

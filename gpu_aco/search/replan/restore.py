@@ -2,22 +2,28 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
-from gpu_aco.problem import Problem
-from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet.itinerary import Itinerary
 from gpu_aco.problem.fleet.scheduling import TakenBreak
 from gpu_aco.problem.fleet.steps import as_load
-from gpu_aco.problem.fleet_definition import Fleet, allowance
+from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.search.replan.past import Past
-from gpu_aco.search.replan.rules import Vehicles
+from gpu_aco.search.replan.vehicles import Vehicles
 
 
-def restore(problem: Problem, trip: Itinerary, vehicles: Vehicles, vehicle: int) -> None:
-    """In place. The route must begin with the settled visits."""
-    fleet, past = fleet_of(problem), vehicles.past
+def restored(fleet: Fleet, trips: list[Itinerary], vehicles: list[Vehicles]) -> list[Itinerary]:
+    """They are changed in place. Each must begin with its vehicle's settled visits."""
+    numbers = [count(x.first) for x in vehicles]
+    for trip in trips:
+        _restore(fleet, trip, vehicles[trip.vehicle_type], next(numbers[trip.vehicle_type]))
+    return trips
+
+
+def _restore(fleet: Fleet, trip: Itinerary, vehicles: Vehicles, vehicle: int) -> None:
+    past = vehicles.past
     trip.vehicle, trip.vehicle_type = vehicle, fleet.vehicle_type(vehicle)
     trip.name, kind = fleet.vehicle_name(vehicle), fleet.types[trip.vehicle_type]
     trip.breaks = [replace(rest, index=vehicles.remaining[rest.index]) for rest in trip.breaks]
@@ -51,33 +57,17 @@ def restore(problem: Problem, trip: Itinerary, vehicles: Vehicles, vehicle: int)
 
 
 def _restore_loads(fleet: Fleet, trip: Itinerary, past: Past) -> None:
-    """Add what the derived problem does not see: goods that stay on board through a reload, and
-    those of cancelled orders."""
+    """The derived problem lacks goods that are not delivered, or are kept through a reload."""
     loads = np.array([*map(as_load, [trip.load, *trip.loads])], np.float64)
-    settled, on_board = len(past.visits), set(past.on_board)
-    reloads = [at for at in range(settled, len(trip)) if not fleet.is_stop[trip[at]]]
-    ahead = loads[1 + settled :]  # a view
-    ahead[: [*reloads, len(trip)][0] - settled] += past.surplus
+    after, first, on_board = loads[1:], past.begun, set(past.on_board)  # a view, with the visits
+    reloads = [at for at in range(first, len(trip)) if not fleet.is_stop[trip[at]]]
+    left_out = fleet.deliveries[list(on_board - set(trip))].sum(axis=0) * bool(past.settled)
+    after[first : min(reloads, default=None)] += past.surplus + left_out
     for at, node in enumerate(trip):
-        if node in on_board and (begins := max((x for x in reloads if x < at), default=0)):
-            ahead[: begins - settled] += fleet.deliveries[node]
-    for at, step in enumerate(past.settled, 1 + settled - len(past.settled)):
-        if len(step.load) == fleet.load_dimensions:
+        if node in on_board:
+            after[first : max((x for x in reloads if x < at), default=0)] += fleet.deliveries[node]
+    for at, step in enumerate(past.settled, 1 + len(past.visits) - len(past.settled)):
+        if at <= first and len(step.load) == fleet.load_dimensions:
             loads[at] = step.load
     whole = (loads.astype(np.int64) if (loads % 1 == 0).all() else loads).tolist()
     trip.load, *trip.loads = [x[0] if len(x) == 1 else tuple(x) for x in whole]
-
-
-def impossible_stop(fleet: Fleet, trip: Itinerary, past: Past) -> int | None:
-    """A stop that the derived problem allows, and the vehicle's true state does not."""
-    settled = len(past.visits)
-    if past.returns and trip[settled:] and trip[settled] != past.bound_for:
-        return next(node for node in trip[settled:] if fleet.is_stop[node])
-    most = allowance(fleet.margins.load(np.array(fleet.types[trip.vehicle_type].capacity)))
-    for at in range(settled, len(trip)):
-        if (as_load(trip.loads[at]) > most).any():
-            ahead = [node for node in trip[settled:] if fleet.is_stop[node]]
-            adding = [node for node in trip[settled : at + 1] if fleet.collections[node].max() > 0]
-            loaded = [node for node in trip[at:] if node in ahead and node not in past.on_board]
-            return (adding[::-1] if fleet.is_stop[trip[at]] and adding else loaded or ahead)[0]
-    return None
