@@ -299,6 +299,7 @@ def windows_of(read, header, *rows, **options):
         ("Heure début,Heure fin", 540),
         ("Start time,Stop time", 540),
         ("twmin,twmax", 540),
+        ("Öffnet,Schließt", 540),
         ("Ready by,Deliver by", 540),
         ("Created at,Cut-off", 0),
         ("Order time,Due", 0),
@@ -351,6 +352,11 @@ def doubted(read, header, rows, fault, **options):
         ("Qty", ["600,2"], "'kg' and 'Qty'", {"column": {"demand": "KG"}}, [600]),
         ("Qty", ["600,2"], "--column 'demand=Qty'", {"ignore": "kg"}, [2]),
         ("Время", ["1,9:00"], "'Время' seems", {"ignore": "Время"}, [1]),
+        ("Avis", ["1,0830", "2,1400"], "'Avis' seems", {"ignore": "Avis"}, [1, 2]),
+        ("Avis", ["1,8-12"], "'Avis' seems", {"ignore": "Avis"}, [1]),
+        ("Closed", ["1,12:00-13:00"], "'Closed' seems", {"ignore": "Closed"}, [1]),
+        ("Unit weight", ["1,20"], "'Unit weight' seems", {"ignore": "Unit weight"}, [1]),
+        ("Type", ["1,Pickup", "2,Swap"], "'Swap' is no type", {"ignore": "Type"}, [1, 2]),
         ("Day", ["1,Mon", "2,Tue"], "2 different dates", {"ignore": "Day"}, [1, 2]),
         ("Status", ["1,Cancelled"], "line 3.* no order", {"ignore": "Status"}, [1]),
         ("Truck", ["1,T1"], "'Truck' need a table.*--fleet", {"ignore": "Truck"}, [1]),
@@ -380,7 +386,7 @@ def test_a_doubtful_stay_needs_its_unit(read, header, cell, fault, role, minutes
         ("Appointment", ["1,9:00"], "'Appointment' seems", "earliest=Appointment", [540, INF]),
         ("from,to", ["1,900,1200"], "minutes, or hours", "earliest (hhmm)=from", [540, 720]),
         ("from,to", ["1,900,1200"], "'earliest .min.=from'", "earliest (min)=from", [900, 1200]),
-        ("date,from", ["1,2/3/26,9:00", "2,3/3/26,9:00"], "'date=date'", "date=date", [1980, INF]),
+        ("date,from", ["1,2/3/26,9:00", "2,3/3/26,9:00"], "'date=date'", "date=date", [1980, 2880]),
     ],
 )
 def test_a_doubtful_window_needs_its_role(read, header, rows, fault, column, window):
@@ -454,6 +460,7 @@ def test_the_position_and_the_names_may_be_chosen_by_role(read):
         ("name,x,y,kg\nDepot,0,0,9\nB,1,1,5", "has a load"),
         ("name,x,y,kg\nA,0,0,4\nB,1,1,0\nC,2,1,4", r"--depot, such as node 2 \('B'\)"),
         ("name,address,demand\nDepot,1 Main St,\nshop,2 High St,4", "addresses are not looked up"),
+        ("name,lat,lon,kg\nDepot,50,8,\nElm Inn,,,4", "line 3.* missing for 'Elm Inn"),
         ("Name,Latitude,Longitude,Kg,Service (min)\n", "no rows"),
     ],
 )
@@ -478,6 +485,7 @@ def test_faults_are_placed(read, text, fault):
         ),
         (("1772431200000,1772470800000", "1772438400000,"), [[360, 1020], [480, INF]]),
         (("1772431200,1772470800", "1772524800,"), [[360, 1020], [1920, INF]]),
+        (("2026-03-02 07:00,2026-03-02", "2026-03-02,2026-03-02 12:00"), [[420, 1440], [0, 720]]),
         (("700,1800", "900,1200"), [[420, 1080], [540, 720]]),
         (("420,1080", "900,1200"), [[420, 1080], [900, 1200]]),
         (("6:00,18:00", "22:00,8:00"), [[360, 1080], [0, 480]]),
@@ -515,6 +523,17 @@ def test_a_stay_takes_its_unit_from_the_table(read, header, row, minutes):
 )
 def test_several_windows(read, header, row):
     assert windows_of(read, header, "", row)[1] == [[540, 600], [840, 900]]
+
+
+def test_dates_go_with_their_own_times(read):
+    rows = "2.3.26,20:00,3.3.26,5:00", "3.3.26,1:00,3.3.26,2:00", "2.3.26,21:00,2.3.26,22:00"
+    found = windows_of(read, "Start date,Start time,End date,End time", *rows)
+    assert found == [[1200, 1740], [1500, 1560], [1260, 1320]]
+
+
+def test_rows_may_be_marked_as_the_start_and_the_end(read):
+    (kind,) = fleet_of(read, table("type", "start", "stop", "end"), vehicles=2).types
+    assert (kind.start, kind.end, kind.count) == (0, 2, 2)
 
 
 def test_no_stop_is_served_at_night_for_want_of_the_depots_hours(read):
@@ -581,6 +600,8 @@ def test_pairs(read, text):
         ("name,x,y,kg\nDepot Lyon,0,0,0\na,1,1,4\nVienne depot,5,5,0", [0, 2]),
         ("name,x,y\nWarehouse A,0,0\nshop,1,1\nWarehouse B,5,0", [0, 2]),
         ("name,x,y,kg,type\na,0,0,3,\nb,1,1,4,depot", [1]),
+        ("name,x,y,kg,type\nDepot,0,0,,\nb,1,1,4,Warehouse", [0]),
+        ("name,x,y,kg\nDepot,0,0,\nThe Hub Inn,1,1,0\nc,2,2,4", [0]),
     ],
 )
 def test_a_row_with_a_load_is_a_depot_only_if_it_is_marked(read, text, depots):

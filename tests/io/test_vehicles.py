@@ -52,6 +52,7 @@ def fleet_of(vehicles, orders=ORDERS, **options):
         ("Daily cost,€/km", "€ 60,0.40", {"fixed_cost": 60, "distance_cost": 0.4}),
         ("Hourly rate", "30", {"distance_cost": 0, "duration_cost": 0.5}),
         ("Cost per driving hour", "30", {"driving_cost": 0.5}),
+        ("Cost per hour of service", "30", {"service_cost": 0.5}),
         ("Speed factor", "0.8", {"speed_factor": 0.8}),
         ("Equipment", "cold; Tail lift", {"skills": {"cold", "tail lift"}}),
         ("Reload", "yes", {"reloads": (0,), "max_reloads": None}),
@@ -256,6 +257,27 @@ def test_a_formula_that_gives_empty_text_is_a_blank():
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b'"><f>', b'" t="str"><f>'))
     assert closing_times(saved.getvalue()) == [inf] * 3
+
+
+def test_a_header_of_two_rows_and_a_remark_under_no_heading():
+    rows = (
+        "Name,Position,,Window,,Kg\n,Lat,Lon,From,To\nDepot,50,8,7:00\nInn,51,8,9:00,10:00,5,ring"
+    )
+    problem = load(as_workbook({"Orders": rows_of(rows)})).with_fleet(speed=60)
+    assert (problem.labels, problem.fleet.demands.tolist()) == (("Depot", "Inn"), [0, 5])
+    assert (problem.fleet.time_windows[1].tolist(), problem.columns["7"][1]) == ([540, 600], "ring")
+
+
+def test_tonnes_beside_a_number_with_no_unit_are_refused():
+    with pytest.raises(InputError, match="differ in their unit"):
+        fleet_of("Van,Capacity\nV,1200", "name,x,y,Weight (t)\nDepot,0,0,\nInn,1,1,0.8")
+
+
+def test_a_depot_beside_a_list_of_points():
+    text = json.dumps({"depot": [0, 0], "at": [[1, 1], [2, 5]], "demands": [1, 2], "capacity": 4})
+    problem = load(text.encode()).with_fleet()
+    assert problem.coordinates.tolist() == [[0, 0], [1, 1], [2, 5]]
+    assert (problem.fleet.demands.tolist(), problem.fleet.vehicles) == ([0, 1, 2], None)
 
 
 def test_hidden_rows_need_a_choice():

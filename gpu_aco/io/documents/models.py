@@ -11,7 +11,7 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, tables
 from gpu_aco.io.documents import lists, records
-from gpu_aco.io.documents.json_text import as_array
+from gpu_aco.io.documents.json_text import are_numbers, as_array
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
@@ -35,6 +35,15 @@ def read_object(content: dict[str, Any], name: str, options: Options) -> Problem
     if key.endswith("matrix"):
         options = replace(options, table=options.table or "matrix", cost=None)
     depots = depot if isinstance(depot, list) else [] if depot is None else [depot]
+    is_point = "depot" in content and are_numbers(depot) and len(depot) in (2, 3)
+    if is_point:  # as in {"depot": [0, 0], "customers": [[1, 2], ...], "demands": [4, ...]}
+        if options.table == "matrix" or not are_numbers(items[0]) or len(items[0]) != len(depot):
+            raise InputError(
+                "the depot must be a node, or a position in the same form as the stops'"
+            )
+        short = [key for key, x in rest.items() if isinstance(x, list) and len(x) == len(items)]
+        rest |= {key: [None, *rest[key]] for key in short}
+        items, depots, options = [depot, *items], [0], replace(options, table="points")
     if all(isinstance(item, dict) for item in items):
         listed_apart = [one | {"is depot": True} for one in depots if isinstance(one, dict)]
         rows = [*listed_apart, *items]

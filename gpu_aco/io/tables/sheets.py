@@ -68,8 +68,9 @@ def _kind(title: str, top: Table) -> str:
     )
     told = set(vehicle_sheet(top, Options()).roles)
     is_of_vehicles = words.has("vehicle", "driver") and words.number == 1 and "1" not in title
+    is_of_vehicles &= not words.has("order", "stop", "delivery")
     if is_of_vehicles and (not is_placed or not words.unknown or "capacity" in told):
-        return "vehicles"
+        return "vehicles" if words.has("vehicle") or told - {"", "vehicle"} else "numbers"
     if is_placed:
         return "depots" if words.has("depot") and not words.unknown else "stops"
     if "capacity" in told and any(

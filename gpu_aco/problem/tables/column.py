@@ -30,6 +30,7 @@ WITH_UNIT = re.compile(r"([$€£] ?)?([-+−]?[\d.,' ]*\d) ?((?:[^\W\d]|[/$€�
 _SAMPLE = 100  # the cells that tell a column's kind
 # Unlike house numbers such as 12a and 12-14, and lengths such as 10 m.
 _CLOCK = re.compile(r"\d[:h]\d\d|\d ?(?:[ap]\.?m\b|uhr)|noon|midnight", re.IGNORECASE)
+_FOUR_DIGITS_TWICE = re.compile(r"([012]\d[0134][05]) ?- ?[012]\d[0134][05]")
 _SPAN = re.compile(r"\d ?(?:min|h|sec|std)|^pt", re.IGNORECASE)
 
 
@@ -46,6 +47,7 @@ class Column:
         """The user's word on the unit outranks the heading's, and that outranks the cells'."""
         words, said = words_in(self.heading), words_in("in " + self.said.partition("(")[2])
         cell = WITH_UNIT.fullmatch(self.sample[0]) if self.kind == "number" else None
+        words = words._replace(measure="", size=None) if len(self.heading) == 1 else words
         units = said, words, words_in(cell[3] if cell else "")
         unit = next((one for one in units if one.size), words)
         time_unit = said.time_unit or words.time_unit
@@ -68,8 +70,8 @@ class Column:
         kinds = Counter(each[cell] for cell in self.sample)
         if 2 * kinds["text"] > kinds.total() or not kinds:
             return "text" if kinds else ""
-        telling = (kind for kind, _ in kinds.most_common() if kind not in ("number", "text"))
-        return next(telling, "number")
+        telling = [kind for kind, _ in kinds.most_common() if kind not in ("number", "text")]
+        return "time" if {"date", "time"} <= {*telling} else next(iter(telling), "number")
 
     def place(self, row: int) -> str:
         return f"{self.where(row)}, column {quoted(self.heading)}"
@@ -149,7 +151,7 @@ def _kind(cell: str) -> Kind:
         return "number"
     if times.is_day(cell):
         return "date"
-    if _CLOCK.search(cell):
+    if _CLOCK.search(cell) or _FOUR_DIGITS_TWICE.fullmatch(cell):
         if times.moment(cell):
             return "time"
         if times.is_window(cell):

@@ -9,8 +9,8 @@ from gpu_aco.errors import InputError
 from gpu_aco.problem.metrics import Floats, great_circle
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
-_FAR = 300  # km from the other places, and as many times their usual distance from the middle:
-_TIMES_FARTHER = 20
+# A place is far from the others beyond this many km, and this many times their usual spread.
+_FAR, _TIMES_FARTHER = 300, 20
 _FEWEST_EDGES = 6  # with fewer rows, points may look like edges by chance
 
 
@@ -37,7 +37,7 @@ def are_node_pairs(points: Floats) -> bool:
 
 
 def check_places(places: Floats, name: Callable[[int], str]) -> None:
-    """Refuses a place far from the others that is 0, 0, or would be among them but for a slip."""
+    """Refuses a far place that is 0, 0, lies alone, or would be near but for a slip."""
     located = (places[:, 0] != 0) | (places[:, 1] != 0)
     if not (np.abs(places) <= (90, 360)).all() or not located.any():
         return
@@ -47,12 +47,14 @@ def check_places(places: Floats, name: Callable[[int], str]) -> None:
     sample = places[located][:: len(places) // 1000 + 1]
     middle = np.median(sample, axis=0)
     reach = max(_FAR, _TIMES_FARTHER * float(np.median(great_circle(sample, middle))))
-    far = np.flatnonzero(great_circle(places, middle) > reach)
+    far = np.flatnonzero((apart := great_circle(places, middle)) > reach)
+    is_lone = len(places) > 3 and len(far) <= 1 + len(places) // 50 and reach < 2 * _FAR
     slips = {
         "lies at 0, 0, as an address does that was not found": ~located[far],
         "seems to have its latitude and longitude swapped": places[far, ::-1],
         "seems to have a wrong sign in its latitude": places[far] * (-1, 1),
         "seems to have a wrong sign in its longitude": places[far] * (1, -1),
+        "lies very far from all the others": (apart[far] > 4 * reach) & is_lone,
     }
     faults: dict[int, str] = {}
     for fault, slip in slips.items():

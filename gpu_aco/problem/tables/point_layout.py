@@ -1,7 +1,7 @@
 """Works out where a table of points has its header, and finds the columns that a user names."""
 
 import re
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 
 from gpu_aco.errors import InputError, did_you_mean
 from gpu_aco.problem import headings
@@ -60,6 +60,8 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
             return first, []
 
     header = head[index].cells[: head[index].width]
+    if table.delimiter != SPACES:
+        header = _completed(table, index)
     if table.delimiter == SPACES and index + 1 < len(head):
         extra = head[index + 1].width - len(header)
         if header[0] == "#" and extra == -1:  # np.savetxt starts a header with #
@@ -68,6 +70,16 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
         elif extra == 1 and counts_up(head[index + 1 :], 0):
             header = ["", *header]
     return index + 1, header
+
+
+def _completed(table: Table, index: int) -> list[str]:
+    """A header may take two rows. In a sheet, a column with no heading cannot be a shifted one."""
+    row, above = table.head[index], table.head[max(index - 1, 0)].cells
+    width = row.width if table.delimiter else max(one.width for one in table.head[index:])
+    both = list(zip_longest(row.cells, above, fillvalue=""))
+    is_upper = sum(map(bool, above)) > 1 and any(map(all, both)) and not any(map(is_number, above))
+    header = [own or upper * is_upper for own, upper in both]
+    return (header + [""] * width)[: max(width, Row(0, header).width)]
 
 
 def _header_above(table: Table, first: int) -> int | None:

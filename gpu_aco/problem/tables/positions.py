@@ -1,7 +1,7 @@
 """Chooses the columns that say where each stop is, and parses them. `angles` has their forms."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +116,9 @@ def numbers(cells: list[str], notation: Notation, table: Table, first: int, colu
     values = notation.parse(cells, place).astype(np.float64)
     for row in np.flatnonzero(np.isinf(values))[:1].tolist():
         fault = f"{quoted(cells[row])} is not a finite number"
-        raise InputError(f"{place(row)}: {fault if cells[row] else 'the coordinate is missing'}")
+        others = next(islice(table.rows(), first + row, None)).cells
+        missing = f"the coordinate is missing for {quoted(', '.join([*filter(None, others)][:2]))}"
+        raise InputError(f"{place(row)}: {fault if cells[row] else missing}")
     return values
 
 

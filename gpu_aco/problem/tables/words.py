@@ -14,9 +14,9 @@ _TOPICS = {
     "latest": "latest|late|due|deadline|notafter|not?later|closes|cutoff|spae?teste(?:ns)?"
     "|uiterlijk",
     "from": "from|starts?|starting|begins?|beginn|after|open|opening|von|ab|desde|debut|inicio"
-    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio",
+    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio|offnet",
     "to": "to|ends?|ending|until|till|before|by|close|closing|finish|bis|ende|hasta|fin|tot"
-    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura",
+    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura|schliesst",
     "window": "windows?|tw|slots?|appointments?|appt|fenster|venster|tijdvak|creneau|horaires?"
     "|horario|ventana|franja|fascia|finestra|janela|termin|offnungs",
     "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock",
@@ -63,7 +63,7 @@ _TOPICS = {
     "cost": "costs?|price|rate|wages?|fees?|charge|value|sales|revenue|discount|eur|usd|gbp|kosten"
     "|preis|costes?|cout|prix|costo|rent(?:al)?|hire|satz",
     "fixed": "fixed|fix|fixe|fijo|vaste?|daily|use",
-    "per": "per|pro|par|por|each|hourly",
+    "per": "per|pro|par|por|each|hourly|unit",
     "max": "max|maximum|maxim[ao]l?|limit",
     "range": "range|reichweite|autonom(?:y|ie|ia)",
     "distance": "distance|mileage|strecke|distancia|afstand",
@@ -107,7 +107,8 @@ _MEASURES = {
     },
 }
 _KNOWN = [*_TOPICS.values(), *TIME_UNITS.values(), *_MEASURES]
-_WORD = re.compile(r"(?i:m3|ft3)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"m3|ft3|[^\W\d_]+|\d+")
 _PHRASES = re.compile(r"\b(?:not? (?:before|after|earlier|later)|pick up|set up|drop off|cut off)")
 _SHORT = "to", "id", "no", "nr", "kg"  # the two-letter words that may end a compound
 _ENDS = "zeit", "dauer", "tijd", "duur", "menge", "satz"
@@ -154,7 +155,8 @@ def plain(text: str) -> str:
 
 def words_in(heading: str) -> Words:
     text = re.sub(r"['\u2019]s\b|\b[hm]+:[ms]+(?::s+)?", "", plain(heading[:100]))
-    text = " ".join(_WORD.findall(text.replace("#", " no ").replace("/", " per "))).lower()
+    text = _CAMEL.sub(" ", text).casefold().replace("#", " no ").replace("/", " per ")
+    text = " ".join(_WORD.findall(text))
     words = _PHRASES.sub(lambda found: found[0].replace(" ", ""), text).split()
     words = [part for word in words for part in _parts(word)]
     topics = {topic for word in words if (topic := _topic(word))}

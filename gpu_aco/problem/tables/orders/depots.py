@@ -17,24 +17,26 @@ from gpu_aco.problem.headings import label_key
 from gpu_aco.problem.tables.column import BLANK, NO, YES, Column, items_in
 from gpu_aco.problem.tables.orders.order_roles import row_type
 from gpu_aco.problem.tables.orders.reading import Reading
-from gpu_aco.problem.tables.orders.roles import Sheet
+from gpu_aco.problem.tables.orders.roles import Sheet, ignoring
 
 _DEPOT = r"(?:d[eé]p[oô]t|dep[oó]sito|warehouse|hub|hq|lager|almac[eé]n|entrep[oô]t|magazijn)"
 _STREET = r"(?:road|rd|street|st|lane|avenue|ave|way|square|caf[eé]|bar|shop|store)\b"
 _NAMED = re.compile(rf"(?:main |central |our )?{_DEPOT}(?![^\W\d_])(?! {_STREET}).*", re.IGNORECASE)
-# Such a name may be a customer's, like Home Depot, so it counts only on a row with no load.
+# These may be customers' names, like Home Depot, so they count only where other rows have loads.
+_ENDS = re.compile(r"\b(?:d[eé]p[oô]t|warehouse)$", re.IGNORECASE)
 _MENTIONED = re.compile(rf"\b(?:{_DEPOT}|yard|base|dc|headquarters|start)\b", re.IGNORECASE)
 _NOWHERE = {"anywhere", "any", "none", "open", "first stop", "last stop", "no"}
-_MOST_DEPOTS = 1000  # of those that are known by their names
+_MAY_COLLECT = re.compile("pick|collect|return|exchange|swap|both|tausch|abhol", re.IGNORECASE)
 
 
 def read(reading: Reading, listed: Sequence[int]) -> None:
     """`listed` are the rows that came from a table of depots."""
     problem, n = reading.problem, reading.problem.dimension
-    reading.row_types = types = _row_types(reading.orders, n)
     loaded = np.zeros(n, bool) if "demands" in reading.given else is_loaded(reading.orders, n)
+    reading.row_types = types = _row_types(reading.orders, loaded)
     marked = [*(row for row, kind in enumerate(types) if kind == "depot"), *listed]
-    known = _distinct(problem, marked) if marked else _named(problem, loaded)
+    named = [row for row in _named(problem, loaded, not marked) if not types[row]]
+    known = _distinct(problem, sorted({*marked, *named}))
     names = Names(reading, known)
     _find_homes(reading, names)
     if (given := reading.given.get("depot")) is not None:
@@ -48,15 +50,18 @@ def read(reading: Reading, listed: Sequence[int]) -> None:
         return
     elif not reading.vehicles.all("start"):
         reading.starts = [_first_row(problem, loaded, reading.notes)]
+    ends = [row for row, kind in enumerate(types) if kind == "end"]
     homes = _read_homes(reading, names) if reading.kinds else []
-    reading.depots = list(dict.fromkeys([*reading.starts, *known, *homes]))
+    reading.depots = list(dict.fromkeys([*reading.starts, *known, *ends, *homes]))
     reading.parts["depot"] = reading.depots
     if len(reading.depots) > 1 and not (reading.kinds or reading.has_own_types):
         count = reading.given.get("vehicles")
-        if count is not None and len(reading.starts) > 1 and given is None:
-            fault = f"there are {len(known)} depots, and --vehicles does not say whose they are"
-            raise InputError(f"{fault}: choose one with --depot, or list them all with --fleet")
-        reading.kinds = [{"start": row, "count": count} for row in reading.starts]
+        if (count is not None and len(reading.starts) > 1 and given is None) or len(ends) > 1:
+            fault = (
+                f"there are {len(reading.depots)} depots, and nothing says whose each vehicle is"
+            )
+            raise InputError(f"{fault}: choose one with --depot, or list the vehicles with --fleet")
+        reading.kinds = [{"start": x, "end": (*ends, x)[0], "count": count} for x in reading.starts]
 
 
 def _find_homes(reading: Reading, names: "Names") -> None:
@@ -78,32 +83,36 @@ def is_loaded(orders: Sheet, n: int) -> NDArray[np.bool_]:
     return loaded
 
 
-def _row_types(orders: Sheet, n: int) -> list[str]:
-    """Each row is a "depot", a "pickup", a "backhaul", a "delivery", or unmarked."""
-    types = [""] * n
+def _row_types(orders: Sheet, loaded: NDArray[np.bool_]) -> list[str]:
+    """Each row is a "depot", an "end", a "pickup", a "backhaul", a "delivery", or unmarked."""
+    types = [""] * len(loaded)
     for column, role in orders:
         if role in ("type", "depot") and column.holds_flags:
             mark = "pickup" if column.words.has("pickup") else "depot"
             types = [mark if flag else old for old, flag in zip(types, column.flags(), strict=True)]
         elif role == "type":
-            types = [new or old for old, new in zip(types, column.mapped(row_type), strict=True)]
+            for cell in filter(_MAY_COLLECT.search, column.distinct):
+                if not row_type(cell):
+                    fault = f"is no type: write Pickup or Delivery, or say {ignoring(column)}"
+                    raise column.fault(cell, fault)
+            for row, kind in enumerate(column.mapped(row_type)):  # a customer may be a warehouse
+                is_customer = kind in ("depot", "end") and loaded[row]
+                if kind and not (is_customer and column.cells[row].lower() != "depot"):
+                    types[row] = kind
     return types
 
 
-def _named(problem: Definition, loaded: NDArray[np.bool_]) -> list[int]:
-    idle = (
-        {row: problem.labels[row] for row in np.flatnonzero(~loaded).tolist()}
-        if problem.labels
-        else {}
-    )
-    found = [row for row, name in idle.items() if _NAMED.fullmatch(name)]
-    if loaded.any() and (found or loaded[0]):
-        found = [
-            row
-            for row, name in idle.items()
-            if row in found[:_MOST_DEPOTS] or _MENTIONED.search(name)
-        ]
-    return _distinct(problem, found[:_MOST_DEPOTS])
+def _named(problem: Definition, loaded: NDArray[np.bool_], is_wanted: bool) -> list[int]:
+    """A name that only mentions a yard or a base counts if no other row can be the depot."""
+    labels = problem.labels or ()
+    idle = np.flatnonzero(~loaded).tolist() if labels else []
+    found = [row for row in idle if _NAMED.fullmatch(labels[row])]
+    if loaded.any() and found:
+        found = [row for row in idle if _NAMED.fullmatch(labels[row]) or _ENDS.search(labels[row])]
+    elif loaded.any() and is_wanted:
+        found = [row for row in idle if _ENDS.search(labels[row])]
+        found = found or [row for row in idle if loaded[0] and _MENTIONED.search(labels[row])][:1]
+    return found
 
 
 def _distinct(problem: Definition, rows: list[int]) -> list[int]:

@@ -85,8 +85,13 @@ class StopDetails:
 def _refuse_the_unclear(reading: Reading) -> None:
     orders = [] if "time_windows" in reading.given else reading.orders.all(UNCLEAR)
     for column in orders + reading.vehicles.all(UNCLEAR):
-        is_short = column.kind == "duration" or column.words.time_unit == "min"
-        role = "demand" if column.words.measure else "service" if is_short else "latest"
+        words = column.words
+        likely = {
+            "demand": words.measure or words.has("capacity"),
+            "vehicle": column.kind == "text",
+            "service": column.kind == "duration" or words.time_unit or words.has("duration"),
+        }
+        role = next((role for role, fits in likely.items() if fits), "latest")
         fault = f"{quoted(column.heading)} seems to hold a rule, and it is not clear which"
         example = option(role if column in orders else "ROLE", column)
         raise InputError(f"{fault}: give it a role, as in {example}, or say {ignoring(column)}")

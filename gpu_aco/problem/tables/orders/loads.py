@@ -13,6 +13,8 @@ from gpu_aco.problem.tables.column import BLANK, DASHES, UNKNOWN, Column
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import Sheet, ignoring, option, several
 
+_TONNE = 1000  # kg
+
 
 class Load(NamedTuple):
     """One load dimension, in the unit of its first column."""
@@ -45,6 +47,11 @@ class Load(NamedTuple):
     def limits(self) -> Floats:
         assert self.capacity is not None
         limits = self.capacity.without(BLANK).amounts() * self.scale(self.capacity)
+        if {self.first.words.size, self.capacity.words.size} == {_TONNE, None}:
+            heaviest = self.amounts(self.first).max()
+            if heaviest and not 1 / 20 < np.nanmax(limits, initial=0) / heaviest < 200:
+                names = listed([self.first.heading, self.capacity.heading])
+                raise InputError(f"{names} seem to differ in their unit: name it in both headings")
         return np.where(np.isnan(limits), np.inf, limits)
 
 

@@ -8,8 +8,10 @@ from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR
 from gpu_aco.problem.tables.words import plain
 
+_NEGATED = re.compile(r"(?i)closed|geschlossen|\bnot?\b|avoid|except|block|unavail|sperr")
 _ROW_TYPES = {
-    "depot": r"(?:main |central )?(?:depot|deposito|warehouse|hub|base|lager)|start|home",
+    "depot": r"(?:main |central )?(?:depot|deposito|warehouse|hub|base|lager)|start",
+    "end": "end|finish",
     "backhaul": "backhaul",
     "pickup": r"pick[- ]?up|p|pu|collect(?:ion)?|returns?|abholung|recogida|ophalen|ritiro"
     "|enlevement|collecte|ramasse",
@@ -47,12 +49,22 @@ def of_orders(column: Column) -> str:
     if not (words.unknown or words.measure):
         if has("skills") and not column.holds_flags:
             return "skills"
+        if has("vehicle", "driver") and "prefer" in column.heading.lower():
+            return UNCLEAR
         if has("vehicle", "driver", "depot", "status"):
             return "depot" if has("depot") else "status" if has("status") else "vehicle"
         is_id = words.topics <= {"order", "stop", "delivery", "id", "number"}
         if words.topics and is_id and "customer" not in column.heading.lower():
             return "id"
-    return ""
+    return UNCLEAR * (not has("id") and _look_like_times(column))
+
+
+def _look_like_times(column: Column) -> bool:
+    """Whether the cells are such as 0830 or 8-12, under a heading that does not say so."""
+    if all(re.fullmatch(r"(?:0[5-9]|1\d|2[0-3])[0-5][05]", cell) for cell in column.sample):
+        return any(cell[0] == "0" for cell in column.sample)
+    hours = (re.fullmatch(r"([6-9]|[01]\d) ?- ?(1\d|2[0-4])", cell) for cell in column.sample)
+    return all(found and int(found[1]) < int(found[2]) for found in hours)
 
 
 def _is_day_of_visit(column: Column) -> bool:
@@ -69,10 +81,12 @@ def _role_of_times(column: Column) -> str:
     is_order_time = has("order") and has("time", "date") and not _end_of_window(column)
     if has("record", "outcome") or (is_order_time and kind == "time"):
         return ""
+    if has("contact", "id") and kind != "time" and not any(":" in cell for cell in column.sample):
+        return ""  # such as the phone number 0800-1200
     if has("break", "shift", "driving", "contact"):
         return UNCLEAR
     if kind == "window":
-        return "window"
+        return UNCLEAR if _NEGATED.search(column.heading) else "window"
     if has("release", "setup"):
         return "release" if has("release") else "setup"
     if all(map(times.moment, column.sample)) or kind == "time":  # 14h may be either
@@ -157,7 +171,7 @@ def _load_role(column: Column) -> str:
     is_load = is_measured or (has("load") and not words.unknown)
     if has("id", "type"):
         return ""
-    if has("max", "capacity", "vehicle"):
+    if has("max", "capacity", "vehicle") or (has("per") and not has("stop", "order", "pickup")):
         return UNCLEAR * (is_load or has("capacity"))
     if has("pickup", "return"):
         return "pickup" * (is_load or not words.unknown)
@@ -169,4 +183,4 @@ def _tells_types(column: Column) -> bool:
     found = [cell for cell in column.sample if row_type(cell)]
     if column.words.has("type") or column.words.topics >= {"pickup", "delivery"}:
         return any(map(row_type, islice(column.distinct, 1000)))
-    return 2 * sum(len(cell) > 3 for cell in found) > len(column.sample)
+    return 2 * sum(len(x) > 3 and row_type(x) != "depot" for x in found) >= len(column.sample)

@@ -10,13 +10,14 @@ from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.options import TableOptions
 
 WINDOWS = "earliest", "latest", "window"
+HOURLY_COSTS = "duration-cost", "driving-cost", "service-cost"
 ORDER_ROLES = (
     *("id", "type", "depot", "demand", "pickup", *WINDOWS, "date", "release", "service", "setup"),
     *("skills", "vehicle", "priority", "rank", "prize", "pair"),
 )
 VEHICLE_ROLES = (
     *("vehicle", "count", "available", "start", "end", "return", "capacity", "skills", "speed"),
-    *("speed-factor", "fixed-cost", "distance-cost", "duration-cost", "driving-cost"),
+    *("speed-factor", "fixed-cost", "distance-cost", *HOURLY_COSTS),
     *("shift-start", "shift-end", "shift", "max-duration", "max-driving", "max-distance"),
     *("max-stops", "break", "break-start", "break-end", "break-window", "reload", "trips"),
 )

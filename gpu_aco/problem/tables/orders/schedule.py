@@ -17,7 +17,7 @@ from gpu_aco.problem.tables.notation import Notation
 from gpu_aco.problem.tables.orders import windows
 from gpu_aco.problem.tables.orders.clock import Clock, day_numbers
 from gpu_aco.problem.tables.orders.reading import Reading
-from gpu_aco.problem.tables.orders.roles import WINDOWS, ignoring, option, several
+from gpu_aco.problem.tables.orders.roles import HOURLY_COSTS, WINDOWS, ignoring, option, several
 from gpu_aco.problem.tables.orders.windows import Ends
 from gpu_aco.problem.vehicles import Break
 
@@ -40,7 +40,7 @@ def read(
     stays = [column for column in orders.all(*_STAYS) if column not in reading.recast]
     every = (*choices, *shifts, *breaks, *released)
     of_day = [end for choice in every for ends in choice for end in (ends.opens, ends.closes)]
-    timed = of_day + stays + vehicles.all("break", *_LIMITS, "duration-cost", "driving-cost")
+    timed = of_day + stays + vehicles.all("break", *_LIMITS, *HOURLY_COSTS)
 
     problem = reading.problem
     is_real = any(problem.unit or c.words.time_unit or c.kind not in ("", "number") for c in timed)
@@ -78,18 +78,21 @@ def read(
 
 
 def _of_orders(reading: Reading) -> list[list[Ends]]:
-    """Several days are refused, unless the user says that each row's date goes with its times."""
+    """Several dates are refused, unless they go with the times, as `End date` with `End time`."""
     orders = reading.orders
     if "time_windows" in reading.given:
         reading.leave(orders.all(*WINDOWS, "date"))
         return []
-    choices = windows.ends_in(*map(orders.all, WINDOWS))
-    for column in orders.all("date"):
+    choices, dates = windows.ends_in(*map(orders.all, WINDOWS)), orders.all("date")
+    firsts = [column for column in dates if column.said or column.words.has("from", "earliest")]
+    lasts = [column for column in dates if column.said or column.words.has("to", "latest")]
+    if choices and firsts and lasts:
+        return [
+            [windows.between(_on(firsts[0], x.opens), _on(lasts[-1], x.closes)) for x in one]
+            for one in choices
+        ]
+    for column in dates:
         cells = column.without().mapped(times.tidy)
-        if column.said:
-            return [
-                [Ends(_on(cells, x.opens), _on(cells, x.closes)) for x in one] for one in choices
-            ]
         days = {cell for row, cell in enumerate(cells) if cell and row not in reading.depots}
         numbers = day_numbers(days)
         if (count := len({numbers.get(day, day) for day in days})) > 1:
@@ -108,9 +111,9 @@ def _of_depots(reading: Reading) -> list[list[Ends]]:
     return windows.ends_in([], [], [column])
 
 
-def _on(days: list[str], column: Column) -> Column:
-    both = zip(days, column.cells, strict=True)
-    return replace(column, cells=[f"{day} {time}".strip() if time else "" for day, time in both])
+def _on(dates: Column, column: Column) -> Column:
+    both = zip(dates.without().cells, column.cells, strict=True)
+    return replace(column, cells=[f"{day} {time}".strip() if time else day for day, time in both])
 
 
 def _do_without_speed(reading: Reading, timed: list[Column]) -> None:

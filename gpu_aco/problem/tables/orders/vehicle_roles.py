@@ -42,7 +42,8 @@ def of_vehicles(column: Column) -> str:
         )
     if has("speed") or (words.measure == "distance" and has("per") and words.time_unit == "h"):
         return "speed-factor" if has("factor") else "speed"
-    is_rate = has("per") and not (words.unknown or has("max"))
+    is_rate = has("per") and not (words.unknown or has("max", "id", "number"))
+    is_rate = is_rate and column.heading.lower() != "unit"
     if (has("cost", "fixed") or is_rate) and not has("capacity"):
         return _cost_role(column)
     if is_window:
@@ -54,13 +55,13 @@ def of_vehicles(column: Column) -> str:
 
 def _cost_role(column: Column) -> str:
     words, has, heading = column.words, column.words.has, column.heading.lower()
-    if re.search("overtime|extra|wait|idle", heading) or has("stop", "order", "service"):
+    if re.search("overtime|extra|wait|idle", heading) or has("stop", "order"):
         return UNCLEAR
     if words.measure == "distance" or has("distance"):
         return "distance-cost"
     if words.time_unit or has("time", "duration") or re.search("hourly|wage", heading):
-        return "driving-cost" if has("driving") else "duration-cost"
-    return UNCLEAR if words.measure or words.unknown else "fixed-cost"
+        return f"{min(words.topics & {'driving', 'service'}, default='duration')}-cost"
+    return UNCLEAR if words.measure or words.unknown or has("service") else "fixed-cost"
 
 
 def _time_role(column: Column) -> str:
@@ -69,7 +70,8 @@ def _time_role(column: Column) -> str:
     end *= kind != "duration" or all(map(times.moment, column.sample))  # 14h may be either
     is_of_day = kind == "time" and are_times_of_day(column)
     if has("break"):
-        if words.unknown or (is_of_day and not end) or "after" in column.heading.lower():
+        is_other = words.unknown or words.measure or has("max", "load", "driving")
+        if is_other or (is_of_day and not end) or "after" in column.heading.lower():
             return UNCLEAR  # such as a break after 4.5 hours
         return f"break-{end}" if end else "break"
     if end and (kind in TIMES or not (has("depot", "id") or words.measure)):

@@ -10,12 +10,12 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.column import NO, NO_LIMIT, YES, Column
 from gpu_aco.problem.tables.orders.reading import Reading
-from gpu_aco.problem.tables.orders.roles import ignoring
+from gpu_aco.problem.tables.orders.roles import HOURLY_COSTS, ignoring
 from gpu_aco.problem.vehicles import Profile, VehicleType
 
 KM_IN_A_MILE = 1.609344
 _KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3}
-_RUNNING = "distance-cost", "duration-cost", "driving-cost"
+_RUNNING = "distance-cost", *HOURLY_COSTS
 _IN_SERVICE = {*YES, "", "available", "active", "ok", "in service"}
 _OUT_OF_SERVICE = re.compile(
     "(?:un|in|not )(?:available|active)|off|out of service|.*(?:repair|maintenance|workshop).*"

@@ -36,11 +36,24 @@ def ends_in(
             for columns in (earliest, latest, whole)
         )
         for index, (first, last) in enumerate(zip_longest(opens, closes)):
-            ends = Ends(first or _blank(last), last or _blank(first))
+            ends = between(first or _blank(last), last or _blank(first))
             choices.setdefault((False, index), []).append(ends)
         for index, column in enumerate(both):
             choices.setdefault((True, index), []).extend(_split(column))
     return list(choices.values())
+
+
+def between(opens: Column, closes: Column) -> Ends:
+    """A date alone stands for the whole day."""
+
+    def at(column: Column, time: str) -> Column:
+        if not any(map(times.is_day, column.distinct)):
+            return column
+        return replace(
+            column, cells=column.mapped(lambda x: f"{x} {time}" if times.is_day(x) else x)
+        )
+
+    return Ends(at(opens, "0:00"), at(closes, "24:00"))
 
 
 def _blank(column: Column) -> Column:
