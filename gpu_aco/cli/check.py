@@ -68,7 +68,9 @@ def _verify(problem: "Problem", nodes: list[int]) -> None:
     from gpu_aco.problem.fleet.plans import violations
     from gpu_aco.problem.numbering import numbered
 
-    if problem.fleet and len(faults := violations(problem, nodes)) > 1:
+    if problem.fleet and (faults := violations(problem, nodes)):
+        if len(faults) == 1:
+            raise InputError(faults[0])
         for fault in faults:
             warn(fault)
         raise InputError(f"the plan has these {len(faults):,} violations")

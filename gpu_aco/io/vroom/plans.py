@@ -10,7 +10,6 @@ from gpu_aco.io.vroom.reader import tasks_among
 from gpu_aco.io.vroom.request import Request
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet import plans
-from gpu_aco.problem.numbering import numbered
 from gpu_aco.problem.vehicles import Route
 
 
@@ -23,11 +22,8 @@ def settings_of(problem: Problem) -> dict[str, Any]:
         settings["time_limit"] = request.time_limit
     if steps := [(vehicle.id, vehicle.steps) for vehicle in request.vehicles if vehicle.steps]:
         settings["initial_tour"] = tour = _tour(problem, request, steps)
-        try:
-            with numbered(lambda node: f"{node + 1} ({request.names[node]})"):
-                problem.verify(tour)
-        except InputError as error:
-            raise InputError(f"the vehicles' steps are not a feasible start: {error}") from None
+        if faults := plans.violations(problem, tour):
+            raise InputError(f"the vehicles' steps are not a feasible start: {faults[0]}")
     return settings
 
 
@@ -47,15 +43,17 @@ def _tour(
     problem: Problem, request: Request, steps: Iterable[tuple[int, tuple[str, ...]]]
 ) -> list[int]:
     """`steps` has the id of each vehicle, and the names of its tasks."""
-    nodes = {name: node for node, name in enumerate(request.names)}
+    unplanned = {name: node for node, name in enumerate(request.names)}
     types = {vehicle.id: at for at, vehicle in enumerate(request.vehicles)}
     routes: dict[int, Route] = {}
     for vehicle, tasks in steps:
         if vehicle not in types or vehicle in routes:
             fault = "has two routes" if vehicle in routes else "is not in the request"
             raise InputError(f"vehicle {vehicle} {fault}")
+        routes[vehicle] = Route(types[vehicle], [])
         for name in tasks:
-            if name not in nodes:
-                raise InputError(f"vehicle {vehicle} has a step for {name}, which is not a task")
-        routes[vehicle] = Route(types[vehicle], [nodes[name] for name in tasks])
+            if name not in unplanned:
+                fault = "already has one" if name in request.names else "is not a task"
+                raise InputError(f"vehicle {vehicle} has a step for {name}, which {fault}")
+            routes[vehicle].visits.append(unplanned.pop(name))
     return plans.tour_of(problem, [route for route in routes.values() if route.visits])

@@ -156,6 +156,8 @@ class _Types:
     def _type(self, vehicle: Vehicle) -> VehicleType:
         depots = self._request.depots
         distance_cost, driving_cost = self._rates(vehicle)
+        service_cost = vehicle.costs.per_task_hour / SECONDS_PER_HOUR  # VROOM's, also of breaks
+        resting = sum(rest.service for rest in vehicle.breaks)
         # A break with a max_load is never taken off duty, and none of VROOM's is.
         any_load = (math.inf,) * max(1, len(vehicle.capacity))
         return VehicleType(
@@ -164,10 +166,10 @@ class _Types:
             end=None if vehicle.end is None else depots[vehicle.end],
             capacity=vehicle.capacity or None,
             shift=vehicle.window,
-            fixed_cost=vehicle.costs.fixed,
+            fixed_cost=vehicle.costs.fixed + service_cost * resting,
             distance_cost=distance_cost,
             driving_cost=driving_cost,
-            service_cost=vehicle.costs.per_task_hour / SECONDS_PER_HOUR,
+            service_cost=service_cost,
             max_distance=vehicle.max_distance,
             max_driving=vehicle.max_travel_time,
             max_stops=vehicle.max_tasks,

@@ -114,8 +114,5 @@ class Request:
     @cached_property
     def names(self) -> list[str]:
         """Of each node."""
-        depots: dict[Location | None, str] = {}
-        for vehicle in self.vehicles:
-            depots.setdefault(vehicle.start, f"start of vehicle {vehicle.id}")
-            depots.setdefault(vehicle.end, f"end of vehicle {vehicle.id}")
-        return [*map(depots.__getitem__, self.depots), *(task.name for task in self.tasks)]
+        depots = (list(at.position or ()) if at.row is None else at.row for at in self.depots)
+        return [*(f"depot at {where}" for where in depots), *(task.name for task in self.tasks)]

@@ -45,7 +45,6 @@ def route_object(origin: Origin, vehicle: Vehicle, route: Itinerary) -> Object:
         travel = (
             duration * costs.per_hour / SECONDS_PER_HOUR + distance * costs.per_km / METRES_PER_KM
         )
-    # VROOM counts breaks as service, and so pays for them as for tasks.
     work = (sums["setup"] + sums["service"]) * costs.per_task_hour // SECONDS_PER_HOUR
     return {
         "vehicle": vehicle.id,

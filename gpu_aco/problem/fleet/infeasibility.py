@@ -18,11 +18,11 @@ from gpu_aco.problem.fleet.wording import (
     amount,
     in_dimension,
     load_word,
+    number_and_label,
     overloaded,
     skills_in_words,
 )
 from gpu_aco.problem.fleet_definition import Fleet, allowance
-from gpu_aco.problem.numbering import quoted
 
 _STOPS_NAMED = 5
 Reason = Callable[[int], str]  # words a stop's reason on demand, since there may be very many
@@ -60,8 +60,7 @@ def _too_small(fleet: Fleet, infeasible: list[int]) -> list[str]:
 
 
 def stop_name(problem: Definition, stop: int) -> str:
-    label = problem.labels[stop] if problem.labels else ""
-    return f"node {problem.numbers[stop]}" + f" ({quoted(label)})" * bool(label)
+    return f"node {number_and_label(problem, stop)}"
 
 
 def infeasible_stops(problem: Definition, among: Nodes | None = None) -> dict[int, Reason]:

@@ -19,6 +19,7 @@ from gpu_aco.problem.arrays import Nodes, as_nodes
 from gpu_aco.problem.definition import Definition, fleet_of
 from gpu_aco.problem.fleet.evaluation import Evaluation
 from gpu_aco.problem.fleet.violations import violations_of
+from gpu_aco.problem.fleet.wording import number_and_label
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.numbering import NodeError
 from gpu_aco.problem.vehicles import Route
@@ -174,9 +175,9 @@ def check_plan(problem: Definition, tour: Plan) -> None:
 
 
 def violations(problem: Definition, tour: Plan) -> list[str]:
-    """Every rule that a plan breaks, with the nodes numbered as the problem's files are."""
+    """Every rule that a plan breaks, with the nodes numbered and named as in the problem's file."""
     found = violations_of(evaluate(problem, tour))
-    return [x.template.format(*problem.numbers[x.nodes].tolist()) for x in found]
+    return [x.template.format(*(number_and_label(problem, at) for at in x.nodes)) for x in found]
 
 
 def is_reversible(problem: Definition) -> bool:

@@ -49,3 +49,8 @@ def load_word(fleet: Fleet, stop: int, dimension: int, load: float) -> str:
 def skills_in_words(skills: Collection[Hashable]) -> str:
     names = sorted(quoted(x) if isinstance(x, str) else str(x) for x in skills)
     return f"the skill{'s' * (len(names) > 1)} {' and '.join(names)}"
+
+
+def number_and_label(problem: Definition, node: int) -> str:
+    label = problem.labels[node] if problem.labels else ""
+    return str(problem.numbers[node]) + f" ({quoted(label)})" * bool(label)

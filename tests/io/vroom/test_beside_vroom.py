@@ -23,7 +23,9 @@ def mixed_request(seed):
 def test_vroom_agrees_with_our_replies(seed):
     need_compiler()
     problem = problem_of(content := mixed_request(seed))
-    reply = vroom.reply(problem, gpu_aco.solve(problem, seed=1, iterations=3, threads=1).tour)
+    result = gpu_aco.solve(problem, seed=1, iterations=3, threads=1)
+    reply = vroom.reply(problem, result.tour)
+    assert reply["summary"]["cost"] == pytest.approx(result.length, abs=2.5 * len(result.routes))
     assert reply["summary"]["unassigned"] < 36
     assert disagreements(content, reply) == []
 

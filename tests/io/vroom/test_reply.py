@@ -90,8 +90,8 @@ def test_a_route_with_no_start_begins_at_its_first_task():
     ("names", "message"),
     [
         (["job 5"], "vehicle 7 has a step for job 5, which is not a task"),
-        (["delivery 2", "pickup 1"], r"not a feasible start: .*vehicle '7'.*\(delivery 2\)"),
-        (["job 1", "job 1"], "not a feasible start"),
+        (["delivery 2", "pickup 1"], r"not a feasible start: .*vehicle '7'.*'delivery 2'"),
+        (["job 1", "job 1"], "vehicle 7 has a step for job 1, which already has one"),
     ],
 )
 def test_steps_must_be_a_feasible_plan(names, message):
