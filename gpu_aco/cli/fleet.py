@@ -34,7 +34,7 @@ def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     if is_bare and fleet.demands is not None and fleet.demands.any():
         problem = noted(problem, "the demands limit nothing, since there is no --capacity")
     if (fleet.vehicles or 1) > 1 and is_bare and not (fleet.timed or "objective" in asked):
-        advice = "--objective longest shares the stops"
+        advice = "--objective=longest shares the stops"
         problem = noted(problem, f"with no limits, one route is usually shortest: {advice}")
     if minutes is None:
         return problem

@@ -48,12 +48,12 @@ def decode_or_guess(data: bytes, encoding: str | None) -> tuple[str, bool]:
     chosen = marked or encoding or _unmarked_utf16(data) or _declared(data)
     try:
         text, guessed = (data.decode(chosen), False) if chosen else _utf8_or_windows(data)
-    except LookupError:
-        raise InputError(f"{chosen!r} is not a known text encoding: use --encoding") from None
     except UnicodeError as error:
         place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
         fault = f"the file is not {chosen or 'UTF-8 or Windows-1252'} text{place}"
         raise InputError(f"{fault}: name its encoding with --encoding") from None
+    except (LookupError, ValueError):
+        raise InputError(f"{chosen!r} is not a known text encoding: use --encoding") from None
     if "\0" in text:
         raise InputError("the file is not text, an .xlsx workbook or a .npy array")
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended a file with Ctrl-Z

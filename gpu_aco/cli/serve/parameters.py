@@ -22,6 +22,7 @@ FOR_SEARCH = only(
     solve.STOPPING | shared.SEED | shared.SEARCH,
     *("time_limit", "iterations", "target", "within", "bound", "seed", "algorithm", "preset"),
 )
+_QUOTES = "'", '"'  # which a shell needs, and a query does not
 
 
 def spelling(flag: str, value: str | None) -> str:
@@ -31,7 +32,8 @@ def spelling(flag: str, value: str | None) -> str:
         return as_flag(flag, value)
     if setting is None:
         return f"`{name}`"
-    return f"`{name}={str(setting).lower() if isinstance(setting, bool) else setting}`"
+    text = str(setting).lower() if isinstance(setting, bool) else setting
+    return f"`{name}={text[1:-1] if text.startswith(_QUOTES) else text}`"
 
 
 def _fields(group: Group) -> dict[str, Any]:
