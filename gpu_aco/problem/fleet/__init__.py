@@ -1,4 +1,18 @@
-"""Vehicle routing: a fleet's input, plans and timetables, and why a stop is unassigned.
+"""Vehicle routing on the host. `Fleet` itself is in problem/fleet_definition.py.
 
-`Fleet` itself is in problem/fleet_definition.py. To add a constraint, see solvers/vrp/__init__.py.
+    input.py            checks what `with_fleet` is given, with stop_input.py and vehicle_input.py.
+                        consistency.py finds parts that contradict each other
+    evaluation.py       the one evaluator: the costs and faults of any routes. It builds on the legs
+                        and loads of visits.py, and on the times of timetable.py and scheduling.py
+    plans.py            a plan's forms, its objective, and verification, which violations.py words
+    itinerary.py        a route with its times, as results show it
+    repair.py           drops what breaks a rule. first_plan.py makes a plan that way
+    infeasibility.py    stops that no vehicle can serve even alone, as alone.py finds them
+    unassigned.py       tries the others in a plan, by insertion.py and verdicts.py, and reasons.py
+                        says what blocks them
+
+A new rule is a field of `VehicleType` that vehicle_input.py checks, or a keyword of `with_fleet`
+that stop_input.py lists. Either way the fingerprint covers it. Give it a `Rule`, yield its `Faults`
+in `Evaluation`, and word it in violations.py, infeasibility.py and reasons.py. Add it to the tiny
+fleets and the checker in tests/problem/rules/. For the search, see solvers/vrp/__init__.py.
 """

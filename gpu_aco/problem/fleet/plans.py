@@ -59,7 +59,11 @@ def tour_of(problem: Definition, routes: Iterable[Route | Sequence[int]]) -> lis
         if not len(visits := route.visits if isinstance(route, Route) else route):
             continue
         if (index := getattr(route, "vehicle_type", None)) is None:
-            index = fleet.vehicle_type(number) if fleet.marks_types else 0
+            index = fleet.vehicle_type(number) if types[1:] else 0
+            if types[1:] and number >= fleet.first_vehicles[-1] + fleet.counts[-1]:
+                raise InputError(
+                    f"the plan has a route for vehicle {number + 1}, which the fleet lacks"
+                )
         elif index not in types:
             raise InputError(f"route {number + 1} has the unknown vehicle type {index!r}")
         elif first in visits:  # the tour would split the route there
@@ -90,9 +94,7 @@ def as_plan(problem: Definition, tour: Plan) -> Nodes:
     is_marker = _is_marker(fleet, nodes)
     if len(nodes) and not is_marker[0]:
         if fleet.marks_types:
-            raise InputError(
-                "this plan must say which vehicle drives each route: give a list of Route"
-            )
+            raise InputError("this plan must say which vehicle drives each route: use Route")
         fault = "the plan must begin with the depot, node {}, not node {}"
         raise NodeError(fault, _first_marker(fleet), nodes[0])
     if (visits := np.bincount(nodes, minlength=n)[:n] * fleet.is_stop).max() > 1:

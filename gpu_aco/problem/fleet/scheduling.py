@@ -5,21 +5,31 @@ A label stands for one set of choices so far. If the route starts at s, the time
     max(s + busy + rest, time)    for any s up to latest_start
 
 where `busy` is the travel and work so far, which all labels share, and `rest` is the label's
-breaks on duty. Labels are kept apart by the number of breaks taken, and dominated ones are dropped.
+breaks on duty. Labels are kept apart by the number of breaks taken. Dominated ones are dropped,
+and two whose starts without waiting adjoin become one, so that there are few on any route.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from gpu_aco.problem.fleet_definition import allowance
 
 # Each window's opening, its closing, and its closing with the allowance for rounding.
 Windows = Sequence[Sequence[float]]
-# time, -latest_start, rest, and the visit before which each break was taken (0: before the start)
-Label = tuple[float, float, float, tuple[int, ...]]
-_TIE = 1e-9  # of a duration
+# Where breaks were taken: None, a `_Fork`, or (the earlier places, the visit that the last break
+# precedes). A break that precedes visit 0 is off duty.
+Places = Any
+Label = tuple[float, float, float, Places]  # time, -latest_start, rest, places
+_TIE, _TIE_OF_TIME = 1e-9, 1e-14  # durations that differ by less of themselves, and of the end
+
+
+class _Fork(NamedTuple):
+    last_early_start: float
+    early: Places
+    late: Places
 
 
 class Rest(NamedTuple):
@@ -70,11 +80,13 @@ def best_schedule(
     ready_by = _ready_by(breaks, shift_end)
     labels: list[list[Label]] = [[] for _ in ready_by]  # by the number of breaks taken
     time, busy = shift_start, 0.0
+    places: Places = None
     for taken in range(len(labels)):
-        labels[taken].append((time, -math.inf, 0.0, (0,) * taken))
+        labels[taken].append((time, -math.inf, 0.0, places))
         if taken == len(breaks) or breaks[taken].may_precede is not None:
             break
         time = _next_start(time, breaks[taken].windows) + breaks[taken].duration
+        places = places, 0
 
     for visit, (windows, travel, work) in enumerate(zip(*route, strict=True)):
         arrived = _after_leg(labels, breaks, visit, travel, busy) if visit else labels
@@ -89,18 +101,18 @@ def best_schedule(
 
     options = []
     for taken in reversed(range(len(labels))):
-        for time, unstarted, rest, places in labels[taken]:
-            latest_start = min(-unstarted, ready_by[taken][0] - busy - rest)
+        for time, minus_start, rest, places in labels[taken]:
+            latest_start = min(-minus_start, ready_by[taken][0] - busy - rest)
             options.append((max(busy + rest, time - latest_start), time, latest_start, places))
         if taken and breaks[taken - 1].may_precede is not None:
             break  # it may not be left until after the end
     if not options:
         return Late(len(route.work) - 1, math.inf)
-    least = min(options)[0]
-    shortest = (option for option in options if option[0] <= least * (1 + _TIE))
-    duration, end, latest_start, places = min(shortest, key=lambda option: option[1])
+    least = min(option[0] for option in options)
+    ties = (x for x in options if x[0] <= least * (1 + _TIE) + x[1] * _TIE_OF_TIME)
+    duration, end, latest_start, places = min(ties, key=itemgetter(1))
     start = min(end - duration, latest_start)
-    return _replayed(route, breaks, places, shift_start, start, duration)
+    return _replayed(route, breaks, _visits_in(places, start), shift_start, start, least)
 
 
 def _ready_by(breaks: Sequence[Rest], shift_end: float) -> list[tuple[float, float]]:
@@ -123,7 +135,7 @@ def _after_leg(
 ) -> list[list[Label]]:
     """A break may begin as soon as the vehicle leaves, and the drive goes on while it waits."""
     arrived: list[list[Label]] = []
-    on_leg: list[tuple[float, float, float, float, tuple[int, ...]]] = []  # free from, and a label
+    on_leg: list[tuple[float, float, float, float, Places]] = []  # free from, and a label
     for taken, leaving in enumerate(labels):
         on_leg += [(time, time + travel, a, b, c) for time, a, b, c in leaving]
         arrived.append([entry[1:] for entry in on_leg])
@@ -132,15 +144,15 @@ def _after_leg(
         (duration, windows, may_precede), before, on_leg = breaks[taken], on_leg, []
         if may_precede is not None and not may_precede[visit]:
             continue
-        for free, arrival, unstarted, rest, places in before:
+        for free, arrival, minus_start, rest, places in before:
             for opens, closes, allowed in windows:
                 if free <= allowed:
                     bound = busy + rest - closes
                     times = max(free, opens) + duration, max(arrival, opens) + duration
                     on_leg.append(
-                        (*times, max(unstarted, bound), rest + duration, (*places, visit))
+                        (*times, max(minus_start, bound), rest + duration, (places, visit))
                     )
-                    if bound <= unstarted:
+                    if bound <= minus_start:
                         break  # a later window would allow no later start
     return arrived
 
@@ -149,29 +161,45 @@ def _after_visit(
     labels: list[Label], windows: Windows, work: float, busy: float, ready_by: float
 ) -> list[Label]:
     found = []
-    for time, unstarted, rest, places in labels:
+    for time, minus_start, rest, places in labels:
         for opens, closes, allowed in windows:
             if time <= allowed >= opens:
                 if (done := (time if time > opens else opens) + work) > ready_by:
                     break
-                if (bound := busy + rest - closes) <= unstarted:
-                    found.append((done, unstarted, rest, places))
+                if (bound := busy + rest - closes) <= minus_start:
+                    found.append((done, minus_start, rest, places))
                     break  # a later window would allow no later start
                 found.append((done, bound, rest, places))
-    return _undominated(found) if len(found) > 1 else found
+    return _fewer(found, busy + work) if len(found) > 1 else found
 
 
-def _undominated(labels: list[Label]) -> list[Label]:
-    kept = []
-    best: dict[float, float] = {}  # of the earlier labels with each rest
-    for label in sorted(labels):
-        for rest, unstarted in best.items():
-            if rest <= label[2] and unstarted <= label[1]:
+def _fewer(labels: list[Label], busy: float) -> list[Label]:
+    kept: list[Label] = []
+    latest: dict[float, int] = {}  # for each rest, the kept label that allows the latest start
+    for label in sorted(labels, key=itemgetter(0, 1, 2)):
+        time, minus_start, rest, places = label
+        for other_rest, index in latest.items():
+            if other_rest <= rest and kept[index][1] <= minus_start:
                 break
         else:
-            best[label[2]] = label[1]
-            kept.append(label)
+            if rest in latest and time - busy - rest <= -(early := kept[latest[rest]])[1]:
+                kept[latest[rest]] = early[0], minus_start, rest, _Fork(-early[1], early[3], places)
+            else:
+                latest[rest] = len(kept)
+                kept.append(label)
     return kept
+
+
+def _visits_in(places: Places, start: float) -> list[int]:
+    """The visit that each break precedes, for a route that starts at this time."""
+    visits = []
+    while places is not None:
+        if isinstance(places, _Fork):
+            places = places.early if start <= places.last_early_start else places.late
+        else:
+            places, visit = places
+            visits.append(visit)
+    return visits[::-1]
 
 
 def _next_start(time: float, windows: Windows) -> float:
@@ -185,14 +213,14 @@ def _next_start(time: float, windows: Windows) -> float:
 def _replayed(
     route: RouteTimes,
     breaks: Sequence[Rest],
-    places: tuple[int, ...],
+    places: list[int],
     shift_start: float,
     start: float,
     duration: float,
 ) -> Schedule:
     """Everything as early as it can be, from this start and with the breaks in these places."""
     schedule, time = Schedule(duration, [], [], []), shift_start
-    taken, places = schedule.breaks, (*places, *[len(route.work)] * (len(breaks) - len(places)))
+    taken, places = schedule.breaks, places + [len(route.work)] * (len(breaks) - len(places))
 
     def after_breaks(visit: int, time: float, travel: float) -> float:
         driven = 0.0

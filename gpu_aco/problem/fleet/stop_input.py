@@ -14,6 +14,7 @@ from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import NodeError
 
 Rule = NDArray[Any] | None  # None where it would change nothing
+_FEW_WINDOWS, _MOST_WINDOWS = 8, 2_000_000  # of one node; of all, since each is padded to the most
 _MOST_PRIORITY = 10**9  # so that any sum of them is exact
 
 
@@ -148,6 +149,10 @@ def _padded(entries: Any) -> list[Any]:
         is_list = values.is_sequence(entry) and len(entry) and values.is_sequence(entry[0])
         lists.append(list(entry) if is_list else [entry])
     most = max(map(len, lists), default=0)
+    if most > _FEW_WINDOWS and most * len(lists) > _MOST_WINDOWS:
+        allowed = max(_MOST_WINDOWS // len(lists), _FEW_WINDOWS)
+        fault = f"has {most:,} windows, and among {len(lists):,} nodes one may have {allowed:,}"
+        raise NodeError(f"node {{}} {fault}", [*map(len, lists)].index(most))
     return [windows + windows[-1:] * (most - len(windows)) for windows in lists]
 
 

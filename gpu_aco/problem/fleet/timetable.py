@@ -1,40 +1,15 @@
 """When routes reach each of their visits, if each starts so as to take the least time."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco.problem.arrays import Nodes
-from gpu_aco.problem.definition import Definition, fleet_of
 from gpu_aco.problem.fleet.scheduling import Late, Rest, RouteTimes, Schedule, best_schedule
 from gpu_aco.problem.fleet.type_table import NO_NODE, bounded
 from gpu_aco.problem.fleet.visits import Mask, Visits, running
 from gpu_aco.problem.fleet_definition import allowance
 from gpu_aco.problem.metrics import Floats
-
-
-def travel_times(problem: Definition, i: ArrayLike, j: ArrayLike) -> Floats:
-    if (fleet := fleet_of(problem)).durations is None:
-        return np.asarray(problem.costs(i, j) / fleet.speed)
-    return np.asarray(fleet.durations[np.asarray(i), np.asarray(j)], np.float64)
-
-
-def windows_at(problem: Definition, nodes: Nodes) -> tuple[Floats, Floats]:
-    """The earliest and the latest start of service. The depot of open routes never closes."""
-    fleet = fleet_of(problem)
-    if fleet.time_windows is None:
-        return np.zeros(nodes.shape), np.full(nodes.shape, np.inf)
-    earliest, latest = (
-        fleet.time_windows[nodes, 0],
-        fleet.margins.deadline(fleet.time_windows[nodes, 1]),
-    )
-    return earliest, np.where((nodes == fleet.depot) & problem.open, np.inf, latest)
-
-
-def values_at(values: NDArray[Any] | None, nodes: Nodes) -> NDArray[Any]:
-    return np.zeros(nodes.shape, np.int64) if values is None else values[nodes]
 
 
 class Times(NamedTuple):
@@ -126,7 +101,8 @@ class Timetable(Visits):
             rests.append(Rest(rest.duration, windows, may_precede))
         columns = self._bounded_windows, self.driving, self.work
         times = RouteTimes(*(column[visits].tolist() for column in columns))
-        return best_schedule(times, rests if with_breaks else (), *kind.shift)
+        shift_end = float(margins.deadline(np.array(kind.shift[1])))
+        return best_schedule(times, rests if with_breaks else (), kind.shift[0], shift_end)
 
     @cached_property
     def _bounded_windows(self) -> Floats:

@@ -10,9 +10,9 @@ from gpu_aco.backends.declared import struct
 from gpu_aco.backends.launch import Program, Shapes
 from gpu_aco.backends.pacer import Pacer
 from gpu_aco.errors import InputError
-from gpu_aco.problem.fleet.timetable import values_at
 from gpu_aco.solvers.common.instance.fleet import FleetInstance
 from gpu_aco.solvers.common.instance.next_fit import next_fit
+from gpu_aco.solvers.common.instance.plain_fleet import values_at
 from gpu_aco.solvers.common.instance.scaling import LONGEST_TOUR
 from gpu_aco.solvers.common.preprocess.candidates import find_neighbours
 from gpu_aco.solvers.vrp.plan import Plan

@@ -224,7 +224,8 @@ def test_a_plan_has_several_forms():
     assert [(x.vehicle, x.name, x.end_node) for x in trips] == [(2, "", 3), (0, "van 1", None)]
     assert plans.costs(problem, routes) == {"fixed": 5, "distance": 30}
     assert problem.walk(routes) == [3, 2, 3, 0, 1]
-    for plan, fault in ([0, 1], "which vehicle"), ([Route(2, [1])], "type 2"), ([[4]], "node 4"):
+    wrong = [0, 1], [Route(2, [1])], [[4]], [[], [], [], [1]]
+    for plan, fault in zip(wrong, ("which vehicle", "type 2", "node 4", "vehicle 4"), strict=True):
         with pytest.raises(InputError, match=fault):
             problem.verify(plan)
 

@@ -206,3 +206,9 @@ def test_every_rule_is_in_the_fingerprint_and_no_name_is():
     every = fleet(kinds, prizes=2, backhauls=[1])
     assert pickle.loads(pickle.dumps(every)).fingerprint == every.fingerprint
     assert every.fingerprint.startswith("c7f2dd7679d90c40")  # as stored files have it
+
+
+def test_windows_that_would_fill_the_memory_are_refused():
+    windows = [None] * 9999 + [[(hour, hour) for hour in range(300)]]
+    with pytest.raises(InputError, match=r"node 9999 has 300 windows, .* may have 200"):
+        Problem.from_coordinates(np.arange(10_000)).with_fleet(time_windows=windows)

@@ -17,10 +17,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_aco.backends.declared import constant
 from gpu_aco.problem.fleet.plans import as_plan
-from gpu_aco.problem.fleet.timetable import values_at, windows_at
 from gpu_aco.problem.fleet_definition import Fleet, allowance
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.solvers.common.instance.model import Instance, Tour
+from gpu_aco.solvers.common.instance.plain_fleet import values_at, windows_at
 from gpu_aco.solvers.common.instance.scaling import Scale
 
 _FILE = "vrp/constraints.cuh"

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.problem import Problem
-from gpu_aco.problem.fleet.timetable import travel_times, values_at, windows_at
 from gpu_aco.problem.fleet_definition import allowance
+from gpu_aco.solvers.common.instance.plain_fleet import travel_times, values_at, windows_at
 
 
 def next_fit(problem: Problem, order: NDArray[Any]) -> NDArray[Any]:
