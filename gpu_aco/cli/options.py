@@ -49,7 +49,7 @@ FLEET = {
     "depot": Option(str, "NODE", "Where vehicles start, by number or by name."),
     "max_duration": Option(str, "TIME", "The longest that a route may take: 8h, 90min, 7:30."),
     "speed": Option(str, "X", "The speed of travel: in km/h for places, or as 25mph."),
-    "objective": Option(str, "NAME", "What to shorten: total (default), or the longest route."),
+    "objective": Option(str, "NAME", "What to reduce: total (default), vehicles or longest."),
 }
 ORDERS = {
     "column": Option(

@@ -1,4 +1,4 @@
-"""The `Fleet` type: vehicles, and the rules of the stops. docs/fleets.md states each rule.
+"""The `Fleet` type: its vehicles, beside the `StopRules`. docs/fleets.md states each rule.
 
     depot          stop a                     stop b             depot
     |service|travel|wait|service|-- travel --|service|- travel -|
@@ -25,6 +25,7 @@ from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.eligibility import Eligibility, eligibility_of
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.roundoff import Margins
+from gpu_aco.problem.stop_rules import StopRules
 from gpu_aco.problem.vehicles import CheckedType, Default
 
 Objective = Literal["total", "vehicles", "longest"]
@@ -39,10 +40,9 @@ def allowance(limit: ArrayLike) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Fleet:
+class Fleet(StopRules):
     """The vehicles and all constraints on them. None sets no limit. Nothing is negative."""
 
-    dimension: int = field(repr=False)  # n, the problem's
     open: bool = field(default=False, repr=False)  # the problem's: no route has an end node
     depot: int = 0  # where vehicles start, unless their type says otherwise
     listed_depots: tuple[int, ...] = field(default=(), repr=False)  # those given as `depot`
@@ -50,12 +50,6 @@ class Fleet:
     vehicles: int | None = None  # of all given types together, or else at each depot
     capacity: float | tuple[float, ...] | None = None  # of types that have none of their own
     max_duration: float | None = None  # likewise
-    demands: NDArray[Any] | None = field(default=None, repr=False)  # (n,) or (n, D), 0 at depots
-    time_windows: Floats | None = field(default=None, repr=False)  # (n, 2) or (n, W, 2)
-    service_times: Floats | None = field(default=None, repr=False)  # (n,)
-    # Those of the stops' other rules that were given, each with a row for each node.
-    stop_rules: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
-    pairs: Nodes = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)
     lone_backhauls: bool = field(default=True, repr=False)
     reassignment_cost: float = field(default=0, repr=False)
     load_names: tuple[str, ...] = field(default=(), repr=False)
@@ -178,89 +172,11 @@ class Fleet:
             return self.durations, kind.speed_factor
         return distances, speed * kind.speed_factor
 
-    # The stops. Each array has a row for each node.
-
     @cached_property
     def load_dimensions(self) -> int:
-        loads = self.demands, self.stop_rules.get("pickups")
-        widths = [load.size // self.dimension for load in loads if load is not None]
-        widths += [len(kind.capacity) for kind in self.given_types]
-        return max(1, len(self.capacity) if isinstance(self.capacity, tuple) else 1, *widths)
-
-    def _as_loads(self, loads: NDArray[Any] | None) -> NDArray[Any]:
-        shape = self.dimension, self.load_dimensions
-        return np.zeros(shape, np.int64) if loads is None else loads.reshape(shape).copy()
-
-    @cached_property
-    def deliveries(self) -> NDArray[Any]:
-        """(n, D): what is loaded at a depot for each stop."""
-        loads = self._as_loads(self.demands)
-        loads[self.pairs[:, 1]] = 0
-        return loads
-
-    @cached_property
-    def collections(self) -> NDArray[Any]:
-        """(n, D): what is taken on at each stop. It is negative at a pair's delivery."""
-        loads = self._as_loads(self.stop_rules.get("pickups"))
-        loads[self.pairs[:, 1]] = -loads[self.pairs[:, 0]]
-        return loads
-
-    @cached_property
-    def partners(self) -> Nodes:
-        """The other half of each node's pair, or -1."""
-        others = np.full(self.dimension, -1)
-        others[self.pairs] = self.pairs[:, ::-1]
-        return others
-
-    @cached_property
-    def windows(self) -> Floats:
-        """(n, W, 2): sorted and disjoint, and padded by repeating the last."""
-        if self.time_windows is None:
-            return np.broadcast_to([0, np.inf], (self.dimension, 1, 2))
-        return self.time_windows.reshape(self.dimension, -1, 2)
-
-    def _rule(self, name: str, default: float) -> NDArray[Any]:
-        given = self.stop_rules.get(name)
-        return np.full(self.dimension, default) if given is None else given
-
-    @cached_property
-    def services(self) -> Floats:
-        """`service_times`, or zeros."""
-        return np.zeros(self.dimension) if self.service_times is None else self.service_times
-
-    @cached_property
-    def setup_times(self) -> Floats:
-        return self._rule("setup_times", 0.0)
-
-    @cached_property
-    def locations(self) -> Nodes:
-        """A stop needs no setup after a visit to a node with the same number here."""
-        return self.stop_rules.get("locations", np.arange(self.dimension))
-
-    @cached_property
-    def release_times(self) -> Floats:
-        return self._rule("release_times", 0.0)
-
-    @cached_property
-    def priorities(self) -> Nodes:
-        return self._rule("priorities", 0)
-
-    @cached_property
-    def prizes(self) -> Floats:
-        """NaN for a required stop. The halves of a pair are both required, or both optional."""
-        prizes = self._rule("prizes", np.nan).copy()
-        optional = self.pairs[~np.isnan(prizes[self.pairs]).all(axis=1)]
-        prizes[optional] = np.nan_to_num(prizes[optional])
-        return prizes
-
-    @cached_property
-    def backhauls(self) -> NDArray[np.bool_]:
-        return self._rule("backhauls", False)
-
-    @property
-    def preferred_vehicles(self) -> Nodes | None:
-        """The index of a type, or -1."""
-        return self.stop_rules.get("preferred_vehicles")
+        widths = [len(kind.capacity) for kind in self.given_types]
+        widths += [len(self.capacity)] if isinstance(self.capacity, tuple) else []
+        return max([super().load_dimensions, *widths])
 
     @cached_property
     def eligibility(self) -> Eligibility:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -213,7 +213,7 @@ class Problem(Definition):
             return travel.travel_of(self, tour).length
         if self.fleet:
             return plans.length(self, tour)
-        nodes = rules.as_permutation(cast("ArrayLike", tour), self.dimension)
+        nodes = rules.as_permutation(tour, self.dimension)
         return total_of(self, self.costs(*rules.arcs(self, nodes)))
 
     def verify(self, tour: plans.Plan) -> None:
@@ -226,7 +226,7 @@ class Problem(Definition):
         elif self.fleet:
             plans.check_plan(self, tour)
         else:
-            rules.check_tour(self, rules.as_permutation(cast("ArrayLike", tour), self.dimension))
+            rules.check_tour(self, rules.as_permutation(tour, self.dimension))
 
     def walk(self, tour: plans.Plan) -> list[Hashable]:
         """Every node that a tour passes, with the way back if it is closed.
@@ -247,7 +247,7 @@ class Problem(Definition):
             return list(map(int, travel.checked_tour(self, tour)))
         if self.fleet:
             return plans.canonical(self, tour)
-        return rules.canonical(self, cast("ArrayLike", tour))
+        return rules.canonical(self, tour)
 
     @cached_property
     def best_known(self) -> int | None:

@@ -53,6 +53,8 @@ class Faults(NamedTuple):
 
 
 class Evaluation(Timetable):
+    """Any number of routes, which need not make a plan."""
+
     def faults(self) -> Iterator[Faults]:
         """Lazily, and only for the rules that are broken."""
         checks = self._order_faults, self._load_faults, self._backhaul_faults, self._time_faults
@@ -76,7 +78,7 @@ class Evaluation(Timetable):
         routes = np.flatnonzero(values > allowance(widened(limits)))
         return Faults(rule, self.lasts[routes], values[routes], limits[routes])
 
-    def _limits(self, field: str) -> bool:
+    def _has_limit(self, field: str) -> bool:
         return bool(self.table[field].min() < np.inf)
 
     def _order_faults(self) -> Iterator[Faults]:
@@ -85,21 +87,20 @@ class Evaluation(Timetable):
             return
         classes, table = fleet.eligibility
         yield self._where(Rule.ELIGIBILITY, self.is_stop & ~table[classes[nodes], self.type])
-        if len(self.reloads):
-            is_reload = self.is_inner & ~self.is_stop
+        if (is_reload := self.is_reload).any():
             visited = zip(self.type[is_reload].tolist(), nodes[is_reload].tolist(), strict=True)
             is_barred = is_reload.copy()
             is_barred[is_reload] = [node not in fleet.types[i].reloads for i, node in visited]
             yield self._where(Rule.RELOAD_DEPOT, is_barred)
-            is_followed = np.roll(self.is_stop, -1) & (np.roll(self.is_inner, 1))
-            yield self._where(Rule.EMPTY_TRIP, is_reload & ~is_followed)
+            is_between_stops = np.roll(self.is_stop, -1) & np.roll(self.is_inner, 1)
+            yield self._where(Rule.EMPTY_TRIP, is_reload & ~is_between_stops)
             most = self.table["max_reloads"][self.type]
             so_far = running(np.add, is_reload.astype(int), self.route)
             at = np.flatnonzero(is_reload & (so_far == most + 1))
             yield Faults(Rule.MAX_RELOADS, at, self.sums(is_reload)[self.route[at]], most[at])
         if len(fleet.pairs):
             yield self._where(Rule.PAIR, self._is_unpaired())
-        if self._limits("max_stops"):
+        if self._has_limit("max_stops"):
             yield self._beyond(Rule.MAX_STOPS, self.sums(self.is_stop), np.asarray)
 
     def _is_unpaired(self) -> Mask:
@@ -116,7 +117,7 @@ class Evaluation(Timetable):
 
     def _load_faults(self) -> Iterator[Faults]:
         """Only where a trip first exceeds the capacity."""
-        if self._limits("capacity"):
+        if self._has_limit("capacity"):
             most = allowance(self.fleet.margins.load(self.table["capacity"]))
             at = np.flatnonzero((self.loads > most.take(self.type, 0)).any(axis=1))
             at = at[np.diff(self.trip[at], prepend=-1) > 0]
@@ -134,13 +135,15 @@ class Evaluation(Timetable):
         yield self._where(Rule.ARC, self.is_forbidden)
         if self.fleet.timed:
             yield from self._late_faults()
-        if self._limits("max_distance"):
-            distances = self.sums(np.where(self.is_forbidden, 0, self.legs))
-            yield self._beyond(Rule.MAX_DISTANCE, distances, margins.distance)
-        if self._limits("max_driving"):
+        if self._has_limit("max_distance"):
+            yield self._beyond(Rule.MAX_DISTANCE, self._distances(), margins.distance)
+        if self._has_limit("max_driving"):
             yield self._beyond(Rule.MAX_DRIVING, self.sums(self.driving), margins.driving)
-        if self._limits("max_duration"):
+        if self._has_limit("max_duration"):
             yield self._beyond(Rule.MAX_DURATION, self.times.durations, margins.duration)
+
+    def _distances(self) -> Floats:
+        return self.sums(np.where(self.is_forbidden, 0, self.legs))
 
     def _late_faults(self) -> Iterator[Faults]:
         is_late, soonest = self.is_late.copy(), self.soonest.copy()
@@ -176,7 +179,7 @@ class Evaluation(Timetable):
         """Each route's cost in parts, but for those that the fleet lacks. See `costs` for inf."""
         amounts: dict[str, Callable[[], Floats]] = {
             "fixed": lambda: np.ones(len(self.firsts)),
-            "distance": lambda: self.sums(np.where(self.is_forbidden, 0, self.legs)),
+            "distance": self._distances,
             "duration": lambda: self.times.durations,
             "driving": lambda: self.sums(self.driving),
             "service": lambda: self.sums(self.work * self.is_stop),
@@ -187,9 +190,8 @@ class Evaluation(Timetable):
             if name == "distance" or self.table[f"{name}_cost"].any()
         }
         if (preferred := self.fleet.preferred_vehicles) is not None:
-            is_moved = (
-                self.is_stop & (preferred[self.nodes] >= 0) & (preferred[self.nodes] != self.type)
-            )
+            wanted = preferred[self.nodes]
+            is_moved = self.is_stop & (wanted >= 0) & (wanted != self.type)
             parts["reassignment"] = self.fleet.reassignment_cost * self.sums(is_moved)
         return parts
 

@@ -71,7 +71,7 @@ class Insertions:
     @cached_property
     def _may_reload(self) -> Mask:
         plan = self.plan
-        has_more = plan.sums(plan.is_inner & ~plan.is_stop) < plan.of_routes("max_reloads")
+        has_more = plan.sums(plan.is_reload) < plan.of_routes("max_reloads")
         return np.asarray(plan.table.may_reload[plan.types] & has_more & (self._sizes > 2))
 
     @cached_property

@@ -24,7 +24,7 @@ from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.numbering import NodeError
 from gpu_aco.problem.vehicles import Route
 
-Plan = ArrayLike | Sequence[Route]
+Plan = ArrayLike | Sequence[Any]  # a tour, or a list of routes
 
 
 class Objective(NamedTuple):
@@ -88,7 +88,7 @@ def as_plan(problem: Definition, tour: Plan) -> Nodes:
     if is_list_of_routes(tour):
         as_nodes([x for route in tour for x in getattr(route, "visits", route)], n, "the plan")
         tour = tour_of(problem, tour)
-    nodes = as_nodes(tour, n + len(fleet.types) * fleet.marks_types, "the plan")  # type: ignore[arg-type]
+    nodes = as_nodes(tour, n + len(fleet.types) * fleet.marks_types, "the plan")
     if nodes.ndim != 1:
         raise InputError("the plan must be a flat list in which each route begins with the depot")
     is_marker = _is_marker(fleet, nodes)

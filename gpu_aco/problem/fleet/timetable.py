@@ -89,17 +89,16 @@ class Timetable(Visits):
         return {route: self.schedule(route) for route in routes.tolist()}
 
     def schedule(self, route: int, with_breaks: bool = True) -> Schedule | Late:
-        kind, margins = self.fleet.types[int(self.types[route])], self.fleet.margins
+        index, margins = int(self.types[route]), self.fleet.margins
+        kind = self.fleet.types[index]
         visits, rests = slice(self.firsts[route], self.lasts[route] + 1), []
-        for rest, windows in zip(
-            kind.breaks, self.table.break_windows[self.types[route]], strict=True
-        ):
+        for rest, windows in zip(kind.breaks, self.table.break_windows[index], strict=True):
             may_precede = None
             if rest.max_load is not None:
                 is_light = self.loads[visits] <= allowance(margins.load(rest.max_load))
                 may_precede = [False, *is_light.all(axis=1).tolist()]
             rests.append(Rest(rest.duration, windows, may_precede))
-        columns = self._bounded_windows, self.driving, self.work
+        columns: list[Floats] = [self._bounded_windows, self.driving, self.work]
         times = RouteTimes(*(column[visits].tolist() for column in columns))
         shift_end = float(margins.deadline(np.array(kind.shift[1])))
         return best_schedule(times, rests if with_breaks else (), kind.shift[0], shift_end)

@@ -53,19 +53,14 @@ def _in_words(plan: Evaluation, rule: Rule, at: int, value: Any, limit: Any) -> 
         case Rule.PAIR:
             pair = node, fleet.partners[node]
             if node in fleet.pairs[:, 0]:
-                return (
-                    "picks up at node {}, and does not deliver to node {} later in that trip",
-                    *pair,
-                )
+                fault = "picks up at node {}, and does not deliver to node {} later in that trip"
+                return fault, *pair
             return "delivers to node {}, and has not picked up at node {} in that trip", *pair
         case Rule.CAPACITY:
             d = overloaded(value, limit)
-            load, where = literal(in_dimension(fleet, value[d], d)), " after node {}"
             named = [node] * bool(plan.is_inner[at])
-            return (
-                f"carries {load}{where * len(named)}, and the capacity is {plain(limit[d])}",
-                *named,
-            )
+            load = literal(in_dimension(fleet, value[d], d)) + " after node {}" * len(named)
+            return f"carries {load}, and the capacity is {plain(limit[d])}", *named
         case Rule.BACKHAUL:
             return "serves node {} after the backhaul at node {}", node, plan.nodes[at - 1]
         case Rule.LONE_BACKHAUL:

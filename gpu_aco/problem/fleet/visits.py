@@ -84,8 +84,8 @@ class Visits:
         return np.asarray(self.is_inner & self.fleet.is_stop[self.nodes])
 
     @cached_property
-    def reloads(self) -> Nodes:
-        return np.flatnonzero(self.is_inner & ~self.is_stop)
+    def is_reload(self) -> Mask:
+        return self.is_inner & ~self.is_stop
 
     @cached_property
     def begins_trip(self) -> Mask:
