@@ -96,7 +96,7 @@ class Timetable(Visits):
             may_precede = None
             if rest.max_load is not None:
                 is_light = self.loads[visits] <= allowance(margins.load(rest.max_load))
-                may_precede = [False, *is_light.all(axis=1).tolist()]
+                may_precede = [False, *is_light.min(axis=1).tolist()]
             rests.append(Rest(rest.duration, windows, may_precede))
         columns: list[Floats] = [self._bounded_windows, self.driving, self.work]
         times = RouteTimes(*(column[visits].tolist() for column in columns))
