@@ -97,10 +97,13 @@ def _from_solution(text: str, problem: Problem) -> Stops:
 
 
 def _from_json(text: str, problem: Problem) -> Stops | None:
+    from gpu_aco.io import vroom
     from gpu_aco.io.documents import geojson, json_text
     from gpu_aco.io.plans import documents
 
     content = json_text.parse(text)
+    if vroom.is_reply(content):
+        return vroom.stops_in_reply(content, problem)
     if isinstance(content, list) and content and all(isinstance(x, str) for x in content):
         return Stops(names=content)
     if geojson.is_geojson(content):

@@ -36,6 +36,16 @@ def test_a_reply_is_written_beside_other_outputs_and_checked(run):
     assert (code, json.loads(out)["length"]) == (0, OPTIMUM)
 
 
+def test_a_reply_is_the_previous_plan_of_a_changed_request(run):
+    run("solve", "request.json", "-o", "reply.json", "--format", "vroom", *QUICK)
+    content = json.loads(Path("request.json").read_text())
+    changes = {"jobs": content["jobs"][1:], "vehicles": content["vehicles"][::-1]}
+    _, out, _ = run(
+        "solve", "request.json", "--previous", "reply.json", "--json", *QUICK, **changes
+    )
+    assert [json.loads(out)["changes"][key] for key in ("kept", "added", "dropped")] == [5, 0, 1]
+
+
 def test_with_no_file_the_reply_is_printed_even_if_tasks_are_unassigned(run):
     vans = [{"id": 3, "start_index": 0, "capacity": [0]}]
     code, out, _ = run("solve", "request.json", "--format", "vroom", *QUICK, vehicles=vans)

@@ -1,6 +1,5 @@
 """Reads a plan from steps: those of a request's vehicles, or those of a reply's routes."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from gpu_aco.errors import InputError
@@ -10,7 +9,10 @@ from gpu_aco.io.vroom.reader import tasks_among
 from gpu_aco.io.vroom.request import Request
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet import plans
+from gpu_aco.problem.stops import Stops
 from gpu_aco.problem.vehicles import Route
+
+Steps = list[tuple[int, tuple[str, ...]]]  # the id of each vehicle, and the names of its tasks
 
 
 def settings_of(problem: Problem) -> dict[str, Any]:
@@ -28,21 +30,30 @@ def settings_of(problem: Problem) -> dict[str, Any]:
 
 
 def is_reply(content: object) -> bool:
-    return isinstance(content, dict) and "tour" not in content and {"code", "routes"} <= {*content}
+    return isinstance(content, dict) and content.get("code") == 0 and "routes" in content
 
 
 def read_reply(content: dict[str, Any], problem: Problem) -> list[int]:
     """The order of its tasks, which is not yet verified. Its times and costs play no part."""
-    request, steps = origin_for_reply(problem).request, []
-    for route in Fields(content, "the reply").objects("routes"):
-        steps.append((route.identify("vehicle", key="vehicle"), tasks_among(route)))
-    return _tour(problem, request, steps)
+    return _tour(problem, origin_for_reply(problem).request, _steps_in(content))
 
 
-def _tour(
-    problem: Problem, request: Request, steps: Iterable[tuple[int, tuple[str, ...]]]
-) -> list[int]:
-    """`steps` has the id of each vehicle, and the names of its tasks."""
+def stops_in_reply(content: dict[str, Any], problem: Problem) -> Stops:
+    """As a previous plan, whose tasks and vehicles may have changed since."""
+    steps = _steps_in(content)
+    rows = [at for at, (_, tasks) in enumerate(steps) for _ in tasks]
+    names = [name for _, tasks in steps for name in tasks]
+    numbers = [problem.dimension + 1 + at for at in range(len(names))]  # that no node has
+    vehicle_names = [str(steps[at][0]) for at in rows]
+    return Stops(names, numbers=numbers, vehicles=rows, vehicle_names=vehicle_names)
+
+
+def _steps_in(reply: dict[str, Any]) -> Steps:
+    routes = Fields(reply, "the reply").objects("routes")
+    return [(route.identify("vehicle", key="vehicle"), tasks_among(route)) for route in routes]
+
+
+def _tour(problem: Problem, request: Request, steps: Steps) -> list[int]:
     unplanned = {name: node for node, name in enumerate(request.names)}
     types = {vehicle.id: at for at, vehicle in enumerate(request.vehicles)}
     routes: dict[int, Route] = {}

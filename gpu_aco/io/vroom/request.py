@@ -115,4 +115,4 @@ class Request:
     def names(self) -> list[str]:
         """Of each node."""
         depots = (list(at.position or ()) if at.row is None else at.row for at in self.depots)
-        return [*(f"depot at {where}" for where in depots), *(task.name for task in self.tasks)]
+        return [*(f"location {where}" for where in depots), *(task.name for task in self.tasks)]

@@ -25,7 +25,7 @@ def test_vroom_agrees_with_our_replies(seed):
     problem = problem_of(content := mixed_request(seed))
     result = gpu_aco.solve(problem, seed=1, iterations=3, threads=1)
     reply = vroom.reply(problem, result.tour)
-    assert reply["summary"]["cost"] == pytest.approx(result.length, abs=2.5 * len(result.routes))
+    assert reply["summary"]["cost"] == pytest.approx(result.length, abs=48)  # a second a task
     assert reply["summary"]["unassigned"] < 36
     assert disagreements(content, reply) == []
 
