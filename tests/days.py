@@ -1,4 +1,4 @@
-"""A small day with most kinds of vehicle and of step, and a plan for it."""
+"""A small day with most kinds of vehicle and of step, and its plan. Stored samples depend on it."""
 
 from dataclasses import replace
 

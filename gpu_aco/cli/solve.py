@@ -98,6 +98,8 @@ def solve(context: typer.Context, file: shared.File, **options: Any) -> None:
     problem = inputs.read_problem(file, options)
     inputs.tell_notes(problem)  # now, so that nobody waits for the wrong search
     outputs.check(problem)
+    if options["now"] is not None and options["format"] is not None:
+        raise InputError("VROOM's reply cannot hold the past that --now keeps: use .json or .xlsx")
     settings = _asked_in_file(problem, options) | given(options, _FOR_SEARCH)
     time_limit = settings.get("time_limit")
     if options["initial_tour"] is not None:

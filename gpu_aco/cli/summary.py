@@ -205,7 +205,8 @@ def _route(result: Result) -> str:
     for route in routes_of(problem, result.tour, result.replanning):
         stops = gap.join(name_of(problem, node) for node in route.stops)
         if route.itinerary:
-            about = f"{route.name}: " * bool(route.itinerary.name) + summary_of(route)
+            is_named = route.name != f"Vehicle {route.vehicle}"
+            about = f"{route.name}: " * is_named + summary_of(route)
             text += _lines(**{f"route {route.vehicle}": about, "": stops})
         elif problem.fleet is None:
             text += _lines(tour=stops)

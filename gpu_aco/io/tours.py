@@ -86,7 +86,7 @@ def _nodes_of_plan(numbers: Nodes, problem: Problem) -> Nodes:
         is_marker = (beyond > 0) & (beyond <= len(fleet.types))
         nodes: Nodes = problem.dimension - 1 + beyond
         nodes[~is_marker] = nodes_of(numbers[~is_marker], problem.numbers, "the plan")
-        return nodes
+        return nodes if fleet.is_stop[nodes[~is_marker]].any() else nodes[:0]
     copies = np.sort(beyond[beyond > 0])
     is_whole = len(numbers) - len(copies) == problem.dimension
     if not (len(copies) and is_whole and np.array_equal(copies, 1 + np.arange(len(copies)))):

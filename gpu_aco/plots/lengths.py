@@ -13,7 +13,8 @@ from gpu_aco.errors import InputError
 from gpu_aco.plots import style
 from gpu_aco.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from gpu_aco.result import Result, Run, method_name
-from gpu_aco.view.rounding import with_unit
+from gpu_aco.view.rounding import rounded, with_unit
+from gpu_aco.view.schedule import has_prices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,8 +95,13 @@ def plot_history(result: Result) -> Figure:
 
 def draw_history(result: Result, search: str) -> Figure:
     run, problem = result.best_run, result.problem
-    length = with_unit(run.length, problem.unit)
-    title = f"{problem.name}: the best run of {search}, length {length}"
+    is_cost = problem.fleet is not None and has_prices(problem.fleet)
+    length = (
+        f"cost {rounded(run.length)}"
+        if is_cost
+        else f"length {with_unit(run.length, problem.unit)}"
+    )
+    title = f"{problem.name}: the best run of {search}, {length}"
     figure, panels = _two_panels(title, "iteration")
     # A logarithmic axis has no iteration 0.
     iterations = np.maximum([*(step.iteration for step in run.history), result.iterations], 1)

@@ -12,7 +12,7 @@ from typing import Any
 
 from gpu_aco.problem import digests
 from gpu_aco.problem.definition import fleet_of
-from gpu_aco.view import schedule
+from gpu_aco.view import changes, schedule
 from gpu_aco.view.columns import remarks_at
 from gpu_aco.view.drawing import drawing
 from gpu_aco.view.rounding import counted, gap_percent, rounded, with_unit
@@ -47,6 +47,7 @@ def format_page(
     data: dict[str, Any] = drawing(routes, list(left_out)) | {
         "unit": problem.unit,
         "fleet": problem.fleet is not None,
+        "priced": bool(problem.fleet and schedule.has_prices(problem.fleet)),
         "history": _thinned(history),
         "tour": numbers_of(problem, tour_of(routes)),
         digests.KEY: digests.of_stops(problem),
@@ -69,6 +70,7 @@ def format_page(
             entry["remarks"] = [remarks_at(problem, node) for node in route.stops]
         if problem.fleet:
             entry |= _of_vehicle(route, has_waits)
+    notes = [*changes.lines_of(routes), *notes]
     fields = {
         "name": html.escape(problem.name),
         "headline": html.escape(headline(routes, length, method)),

@@ -1,6 +1,7 @@
 """A vehicle's times and loads as columns and in words, the same in every output."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -45,7 +46,13 @@ def load_headings(fleet: Fleet, word: str) -> list[str]:
     """As in ["load"], or with several dimensions ["load (kg)", "load (m3)"]."""
     if fleet.load_dimensions == 1:
         return [word]
-    return [f"{word} ({name})" for name in fleet.load_names or range(1, fleet.load_dimensions + 1)]
+    return [f"{word} ({name})" for name in _units(fleet) or range(1, fleet.load_dimensions + 1)]
+
+
+def _units(fleet: Fleet) -> Sequence[str]:
+    """The names of the load dimensions, with "kg" for "Weight (kg)" if that tells them apart."""
+    units = [re.sub(r".*\((.+)\)", r"\1", name) for name in fleet.load_names]
+    return units if len(set(units)) == len(units) else fleet.load_names
 
 
 def times_of(route: Route) -> dict[str, list[float]]:
@@ -147,7 +154,7 @@ def details_of(problem: Problem, step: Step) -> str:
 
 def _in_words(fleet: Fleet, amounts: Sequence[object], write: Callable[..., str]) -> str:
     """As in "3", or "120 kg and 2 m3"."""
-    names = fleet.load_names or [""] * len(amounts)
+    names = _units(fleet) or [""] * len(amounts)
     return " and ".join(f"{write(x)} {y}".rstrip() for x, y in zip(amounts, names, strict=True))
 
 

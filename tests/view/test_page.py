@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from gpu_aco import Problem, Result, load, write_tour
 from gpu_aco.io.output import write_result
 from gpu_aco.result import Improvement, Run
+from tests.days import DAY, PLAN
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "=1+1", "A & B", "<!--{{script}}"]
 YARD = Problem.from_coordinates([[0, 0], [3, 0], [3, 4], [0, 4]], labels=NAMES, name=NAMES[0])
@@ -162,3 +163,19 @@ def test_a_name_keeps_off_other_stops(show, tmp_path):
     column = "([x, y]) => [...map.canvas.getContext('2d').getImageData(x, y, 1, 23).data]"
     above, *_, below = page.evaluate(column, [x + 10, y - 12])[::4]
     assert below == 0x22 != above  # the red of the ink
+
+
+def test_a_day_shows_waits_breaks_reloads_and_every_depot(show, tmp_path):
+    write_tour(tmp_path / "route.html", DAY, PLAN)
+    page = show(1400)
+    rows = page.locator("#rows .row")
+    expect(page.locator("#rows .heading")).to_contain_text(["Van: 1/2", "Bike 1", "Bike 2"])
+    expect(rows.nth(5).locator("span")).to_have_text(
+        ["2", "Bob <b>", "9:00–9:20", "8:43", "0:17", "9:00", "0", "0"]
+    )
+    expect(rows.nth(6)).to_contain_text("Lunch 9:30 to 10:00")
+    expect(rows.nth(7)).to_contain_text("West reload")
+    rows.nth(6).click()
+    rows.nth(5).hover()
+    expect(page.locator("#tip span")).to_contain_text("delivers 4 kg and 1.5 m3 · Order: SO-3")
+    assert sorted(page.evaluate("[...map.starts].map(x => x.name)")) == ["East", "West"]

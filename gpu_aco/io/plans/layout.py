@@ -16,7 +16,8 @@ TEXT, NUMBER, DECIMAL, CLOCK = "@", "General", "#,##0.0#", "[h]:mm"
 _ILLEGAL = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 _ILLEGAL_IN_A_TITLE = re.compile(r"[\[\]:*?/\\\t\n]")
 _LONGEST_TITLE, _MOST_LINES = 31, 30  # as spreadsheets allow
-_WIDEST_PAGE = 210  # letters, which print at about 7 points
+_MARGIN = 3  # letters that a column has beside its text
+_WIDEST_PAGE = 240  # letters, which print at about 6 points
 _HEADER_ROW = 4
 _LINE, _PADDING = 13, 4  # in points
 
@@ -25,7 +26,7 @@ class Column(NamedTuple):
     heading: str
     cells: Sequence[object]
     format: str = TEXT
-    widest: int = 28  # in letters
+    widest: int = 26  # in letters
 
 
 class Book:
@@ -129,16 +130,16 @@ def _width(column: Column) -> float:
 
     def letters(value: object) -> int:
         if isinstance(value, int | float) and column.format != NUMBER:
-            return 5 if column.format == CLOCK else len(f"{value:,.2f}")
+            return len(f"{24 * value:.0f}:00" if column.format == CLOCK else f"{value:,.2f}")
         return len(f"{value:.9g}" if isinstance(value, float) else str(value or ""))
 
     longest = max(map(letters, [*column.heading.split(), *column.cells]), default=0)
-    return 1.05 * min(longest, column.widest) + 3
+    return min(longest, column.widest) + _MARGIN
 
 
 def _lines(value: object, width: float) -> int:
     """How many a cell takes. Not every program makes a row as high as its text."""
-    letters = max(int((width - 3) / 1.05 + 0.01), 1)
+    letters = max(round(width - _MARGIN), 1)
     if not isinstance(value, str) or (len(value) <= letters and "\n" not in value):
         return 1
     return min(sum(len(textwrap.wrap(x, letters)) or 1 for x in value.splitlines()), _MOST_LINES)

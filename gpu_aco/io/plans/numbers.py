@@ -6,6 +6,7 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import formats
+from gpu_aco.io.fleets.solutions import GIVE_FLEET
 from gpu_aco.io.plans import from_workbook
 from gpu_aco.io.plans.table import from_table
 from gpu_aco.io.tables.delimited import from_text
@@ -41,6 +42,10 @@ def _from_text(text: str) -> Stops | None:
 
 
 def _by_numbers(stops: Stops, problem: Problem) -> list[int]:
+    if problem.fleet is None and stops.vehicles:
+        raise InputError(f"this is a plan for a fleet, and the problem has none: {GIVE_FLEET}")
+    if problem.fleet and stops.vehicles is None:
+        raise InputError("this is one tour, and not a plan for a fleet")
     nodes: list[int] = nodes_of(
         np.array(stops.numbers, np.int64), problem.numbers, "the plan"
     ).tolist()

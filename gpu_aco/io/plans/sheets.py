@@ -8,13 +8,15 @@ from gpu_aco.io.plans.layout import CLOCK, DECIMAL, NUMBER, Book, Column
 from gpu_aco.io.route_table import AXIS, of_nodes
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
-from gpu_aco.problem.fleet.times import SECONDS
+from gpu_aco.problem.fleet.times import SECONDS, span
+from gpu_aco.problem.stops import Step
 from gpu_aco.view import changes, schedule
 from gpu_aco.view.columns import own_columns
 from gpu_aco.view.page import headline
 from gpu_aco.view.routes import Route, left_out_of, name_of
 
 Nodes = Sequence[int | None]  # None in the row of a break
+_ONLY_FOR_PLANNING = "service", "setup", "priority", "prize", "skills", "vehicle"  # roles
 _OURS = re.compile(
     rf"#|stop|status|reason|node|step|arrival|wait|start|leave|(load|leg|exact)\b.*|{AXIS.pattern}"
 )
@@ -58,9 +60,7 @@ def _totals(routes: Sequence[Route]) -> list[Column]:
     columns.append(_lengths(problem, "Length", [trip.length for trip in trips]))
     if schedule.has_loads(fleet):
         peaks = zip(*map(schedule.peak_load, trips), strict=True)
-        for heading, loads in zip(
-            schedule.load_headings(fleet, "Greatest load"), peaks, strict=True
-        ):
+        for heading, loads in zip(schedule.load_headings(fleet, "Peak load"), peaks, strict=True):
             columns.append(_loads(heading, loads))
     if schedule.has_prices(fleet):
         columns.append(Column("Cost", [trip.cost for trip in trips], "#,##0.00"))
@@ -72,9 +72,7 @@ def _add_vehicle(book: Book, route: Route) -> None:
     nodes, fleet = [step.node for step in steps], fleet_of(problem)
     printed = [
         Column("#", [step.order or step.kind.title() for step in steps]),
-        Column(
-            headings.STOP, [x.name if x.node is None else name_of(problem, x.node) for x in steps]
-        ),
+        Column(headings.STOP, [_place(problem, step) for step in steps]),
     ]
     if route.replanning:
         printed.append(Column(headings.STATUS, [step.status for step in steps]))
@@ -87,8 +85,11 @@ def _add_vehicle(book: Book, route: Route) -> None:
         }
         printed += (_times(problem, heading, times) for heading, times in shown.items())
     printed += (_loads(headings.capitalized(x), y) for x, y in schedule.loads_of(route).items())
+    own = _own(problem, nodes)
+    for_planning = [x for x in own if problem.roles.get(x.heading) in _ONLY_FOR_PLANNING]
     exact = zip(*((step.arrival, step.start, step.departure) for step in steps), strict=True)
     unprinted = [
+        *for_planning,
         Column(headings.STEP, [step.kind for step in steps]),
         *_places(problem, nodes),
         *(Column(x, times, NUMBER) for x, times in zip(headings.EXACT, exact, strict=True)),
@@ -96,11 +97,17 @@ def _add_vehicle(book: Book, route: Route) -> None:
     book.add(
         book.reserve(route.name),
         (route.name, schedule.summary_of(route)),
-        printed + _own(problem, nodes),
+        printed + [column for column in own if column not in for_planning],
         unprinted,
         shaded={row for row, step in enumerate(steps) if step.kind != "stop"},
-        tag=(headings.VEHICLE, None, route.vehicle, route.name),
+        tag=(headings.VEHICLE, None, None, route.vehicle, route.name),
     )
+
+
+def _place(problem: Problem, step: Step) -> str:
+    if step.node is not None:
+        return name_of(problem, step.node)
+    return f"{step.name}, {span(step.departure - step.start, fleet_of(problem).time_unit)}"
 
 
 def _add_tour(book: Book, route: Route) -> None:

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, cast, get_args
 
 import openpyxl
@@ -19,6 +20,7 @@ from gpu_aco.problem.stops import Kind, Step, Stops
 from gpu_aco.view.columns import RENAMED
 from gpu_aco.view.schedule import load_headings
 
+_NO_VEHICLE = 0  # on the sheet of a tour
 Sheet = list[tuple[Any, ...]]
 Cells = dict[str, Any]  # of a row, by heading
 
@@ -41,7 +43,8 @@ def read_workbook(data: bytes, problem: Problem) -> Stops | None:
         if found and (other := titles.setdefault(found[0].vehicle, title)) != title:
             raise InputError(f"the sheets {quoted(other)} and {quoted(title)} are of one vehicle")
         rows += found
-    return stops_of(sorted(rows, key=lambda row: row.vehicle))
+    stops = stops_of(sorted(rows, key=lambda row: row.vehicle))
+    return replace(stops, vehicles=None, vehicle_names=None) if _NO_VEHICLE in titles else stops
 
 
 def _sheets_in(data: bytes) -> dict[str, Sheet]:
@@ -72,7 +75,7 @@ def _rows_of(sheet: Sheet, problem: Problem) -> Iterator[PlanRow]:
         raise InputError(f"it needs its columns {headings.STOP} and {headings.NODE}")
     if top < 0 or headings.REASON in sheet[top]:
         return
-    vehicle, name = 1, ""
+    vehicle, name = _NO_VEHICLE, ""
     if headings.STEP in sheet[top]:
         after = tagged[tagged.index(headings.VEHICLE) + 1 :] if tagged else ()
         number, called, *_ = [*(cell for cell in after if cell is not None), None, ""]

@@ -1,5 +1,6 @@
 """A plan as it is remembered: rows that name their vehicle, from a file or from a result."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -68,16 +69,17 @@ def id_heading(problem: Definition) -> str | None:
 
 def vehicles_today(stops: Stops, fleet: Fleet) -> dict[int, int | None]:
     """Today's number for each of a plan's vehicles: by its name if it has one, since rows move."""
-    count, found = int(fleet.counts.sum()), {}
-    by_name: dict[str, int] = {}
+    count, found = int(fleet.counts.sum()), dict[int, int | None]()
+    by_name, has_names = dict[str, int](), any(stops.vehicle_names or ())
     for old, name in names_of_vehicles(stops).items():
-        is_there = 0 <= old < count
-        if name == f"Vehicle {old + 1}" or (is_there and fleet.vehicle_name(old) == name):
-            found[old] = old if is_there else None
+        is_there = old >= 0 and (old < count or fleet.types[-1].count is None)
+        if is_there and not (has_names and name != name_of_vehicle(fleet, old)):
+            found[old] = old
         else:
-            by_name = by_name or {fleet.vehicle_name(x): x for x in range(count)}
+            by_name = by_name or {name_of_vehicle(fleet, x): x for x in range(count)}
             found[old] = by_name.get(name)
-    return found
+    claims = Counter(found.values())  # two vehicles with one name cannot be told apart
+    return {old: today if claims[today] == 1 else None for old, today in found.items()}
 
 
 def names_of_vehicles(stops: Stops) -> dict[int, str]:

@@ -34,7 +34,13 @@ def steps_of(problem: Definition, trip: Itinerary, statuses: Mapping[int, str]) 
 
 
 def name_of_vehicle(fleet: Fleet, vehicle: int) -> str:
-    return fleet.vehicle_name(vehicle) or f"Vehicle {vehicle + 1}"
+    """As in "Vehicle 3". Where numbers would shift with the count of stops: "Vehicle 2.1"."""
+    if name := fleet.vehicle_name(vehicle):
+        return name
+    if any(kind.count is None for kind in fleet.types[:-1]):
+        index = fleet.vehicle_type(vehicle)
+        return f"Vehicle {index + 1}.{vehicle - fleet.first_vehicles[index] + 1}"
+    return f"Vehicle {vehicle + 1}"
 
 
 def as_load(load: float | Load) -> Load:

@@ -110,7 +110,7 @@ def _split(problem: Problem, kind: CheckedType, steps: list[Step], now: float) -
         loaded = fleet.deliveries[past.visits[past.begun :] + past.on_board].sum(axis=0)
         collected = fleet.collections[_visits(fleet, begun)].sum(axis=0)
         past.surplus = np.round(load - loaded - collected, 6).clip(0)
-        for step in [x for x in past.settled if x.start < now][-1:]:
+        for step in [x for x in past.settled if x.start < now and x.kind != "start"][-1:]:
             step.load = tuple(load.tolist())  # in case later stops were served, and have gone
     if not past.settled:  # all that it drove has gone, so it starts anew once it is back
         back = _travel_time(problem, kind, past.bound_for, kind.start)

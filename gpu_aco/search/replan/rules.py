@@ -27,6 +27,7 @@ _LEEWAY = 1e-4  # of the longest time that any vehicle has been out
 class Rules:
     def __init__(self, problem: Problem, vehicles: list[Vehicles], now: float) -> None:
         self._problem, self._fleet, self.vehicles = problem, (fleet := fleet_of(problem)), vehicles
+        self._now = now
         self.previous_types = np.full(problem.dimension, -1)
         self._settled, self.on_board = np.zeros((2, problem.dimension), bool)
         for index, past in enumerate(x.past for x in vehicles):
@@ -38,6 +39,7 @@ class Rules:
         self._windows, self._releases = fleet.windows.copy(), fleet.release_times.copy()
         self._services: dict[int, float] = {}  # those that differ from the given problem's
         self._allowed: list[frozenset[int] | None] = [None] * problem.dimension
+        self._once_allowed: dict[int, frozenset[int] | None] = {}  # before `forbid`
         rule = fleet.stop_rules.get("allowed_vehicles")
         classes, table = eligibility_of(fleet.dimension, fleet.types, None, rule)
         table = table[:, [fleet.vehicle_type(x.first) for x in vehicles]]
@@ -93,8 +95,20 @@ class Rules:
     def forbid(self, node: int, index: int) -> None:
         """Keep a stop from a type."""
         allowed = self._allowed[node]
+        self._once_allowed.setdefault(node, allowed)
         every = frozenset(range(len(self.vehicles)))
         self._allowed[node] = (every if allowed is None else allowed) - {index}
+
+    def allow_new_trips(self, routes: list[Route]) -> bool:
+        """Let the forbidden stops that these routes lack have their types back, but on a new trip.
+
+        It tells whether there are any. Each stop gets this chance once.
+        """
+        served = {node for route in routes for node in route.visits}
+        nodes = [x for x in self._once_allowed.keys() - served if self._releases[x] < self._now]
+        for node in nodes:
+            self._allowed[node], self._releases[node] = self._once_allowed[node], self._now
+        return bool(nodes)
 
     def exact(self) -> Problem:
         """The derived problem in which routes are checked and timed."""

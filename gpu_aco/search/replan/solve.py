@@ -129,7 +129,8 @@ def _possible(
             (impossible_stop(fleet, trip, vehicles[route.vehicle_type].past), route.vehicle_type)
             for route, trip in zip(routes, trips, strict=True)
         )
-        if not (faults := [(stop, index) for stop, index in checked if stop is not None]):
+        faults = [(stop, index) for stop, index in checked if stop is not None]
+        if not faults and not rules.allow_new_trips(routes):
             return routes, trips
         for stop, index in faults:
             rules.forbid(stop, index)
@@ -149,7 +150,7 @@ def _as_given(problem: Problem, found: Result, replanning: Replanning, notes: li
     else:
         length = sum(costs) + plans.costs(problem, tour).get("prizes", 0)
     best = found.best_run
-    history = [*best.history[:-1], *(last._replace(length=length) for last in best.history[-1:])]
+    history = [last._replace(length=length) for last in best.history[-1:]]  # others cost moves too
     of_search = [note for note in found.notes if note not in found.problem.notes]
     return replace(
         found,

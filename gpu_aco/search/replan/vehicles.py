@@ -30,8 +30,12 @@ def vehicles_of(fleet: Fleet, pasts: dict[int, Past], now: float) -> list[Vehicl
         for vehicle in singles:
             single = replace(kind, count=1, name=name_of_vehicle(fleet, vehicle))
             found.append(_from_now(vehicle, single, pasts.get(vehicle, unused), now))
-        if others := int(fleet.counts[index]) - len(singles):
-            found.append(_from_now(first + len(singles), replace(kind, count=others), unused, now))
+        if (others := int(fleet.counts[index]) - len(singles)) > 0 or kind.count is None:
+            found.append(
+                _from_now(
+                    first + len(singles), replace(kind, count=kind.count and others), unused, now
+                )
+            )
     return found
 
 

@@ -11,7 +11,8 @@ const list = new StopList(rows, writeLength, Object.keys(data.routes[0].cells ??
 document.body.classList.toggle("fleet", data.fleet);
 document.body.classList.toggle("wide", list.columns.length > 3);
 element("caption").textContent = data.caption;
-drawHistory(data.history, writeLength);
+if (data.priced) element("history").querySelector("h2").textContent = "Cost over the time of the search";
+drawHistory(data.history, data.priced ? (cost) => cost.toLocaleString("en", { maximumSignificantDigits: 6 }) : writeLength);
 
 function describe(visit) {
   if (visit.reason) return `Left out: ${visit.reason}`;
