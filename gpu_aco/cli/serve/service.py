@@ -137,7 +137,7 @@ class Service:
                 with path.open("wb") as file:
                     async for chunk in body:
                         self.check_size(file.tell() + len(chunk))
-                        file.write(chunk)
+                        await asyncio.to_thread(file.write, chunk)
                     if not file.tell():
                         raise Failure(400, INPUT, "the body is empty")
         except TimeoutError:

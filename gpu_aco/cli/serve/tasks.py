@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import gpu_aco
-from gpu_aco import GpuAcoError, InputError, NoTourError, Problem, Progress, Result
+from gpu_aco import BackendError, GpuAcoError, InputError, NoTourError, Problem, Progress, Result
 from gpu_aco.cli import inputs, options
 from gpu_aco.cli.declare import given
 from gpu_aco.cli.serve import parameters
@@ -51,7 +51,10 @@ def _for_the_client() -> Iterator[None]:
 def warm_up(context: Context) -> None:
     """Import the library, open the device and load the usual kernels."""
     problem = vroom.problem_of(vroom.read_request(_WARM_UP))
-    vroom.reply(problem, _search(problem, {"iterations": 1}, 0, context).tour, 0)
+    try:
+        vroom.reply(problem, _search(problem, {"iterations": 1}, 0, context).tour)
+    except BackendError as error:  # the options are at fault, so a new worker would not help
+        raise InputError(str(error)) from None
 
 
 def warm_up_writer(_: Context) -> None:

@@ -93,6 +93,13 @@ def test_a_bad_option_of_the_command(option, capsys):
     assert capsys.readouterr().err.count("\n") == 1
 
 
+def test_a_backend_that_cannot_run_ends_the_command(monkeypatch, capsys):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    assert main(["serve", "--port=0", "--backend=cpu", "--workers=1"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "the cpu backend cannot run" in line
+
+
 def test_a_port_that_is_taken(served, capsys):
     assert main(["serve", "--port", served.url.rpartition(":")[2]]) == 1
     assert "cannot listen on port" in capsys.readouterr().err
