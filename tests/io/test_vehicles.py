@@ -5,7 +5,9 @@ import io
 import json
 import re
 import zipfile
+from contextlib import suppress
 from math import inf
+from random import Random
 
 import openpyxl
 import pandas as pd
@@ -14,7 +16,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from gpu_aco import InputError, Problem, load
 from gpu_aco.cli import main
-from gpu_aco.io.tables.template import as_workbook
+from gpu_aco.io.tables.template import as_workbook, template
 
 ORDERS = (
     "Order,Name,Lat,Lon,Weight (kg),Pallets,Skills\n"
@@ -125,6 +127,10 @@ def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
         ("Vehicle,Depot,Count\nVan,North,0", "none that is available"),
         ("Vehicle,Depot,Shift\nVan,North,6:00-9:00; 14:00-18:00", "one shift"),
         ("Vehicle,Depot\n", "no rows"),
+        ("Vehicle,Depot,Pallets\nVan,North,\nTruck,North,9", "line 2.* none, or any number"),
+        ("Vehicle,Depot,Kg\nVan,North,n/a\nTruck,North,9", "line 2.* none, or any number"),
+        ("Vehicle,Depot,Fixed cost\nVan,North,n/a\nTruck,North,9", "line 2.* not a number"),
+        ("Vehicle,Depot,Max km\nVan,North,#N/A\nTruck,North,9", "line 2.* not a number"),
     ],
 )
 def test_faults_of_the_vehicles_are_placed(vehicles, fault):
@@ -141,6 +147,11 @@ def test_a_column_of_both_tables_is_refused_until_it_has_a_role():
     assert table[classes[3]].tolist() == [True, False]
     fleet = fleet_of(vehicles, orders, column={"demand": "Zone", "capacity": "Zone"})
     assert [(kind.start, kind.capacity) for kind in fleet.types] == [(0, (7,)), (1, (9,))]
+
+
+def test_any_column_may_show_the_decimal_mark():
+    (kind,) = fleet_of("Van;Depot;Kg;Cost per km\nV;North;1.900;0,45").types
+    assert (kind.capacity, kind.distance_cost) == ((1900,), 0.45)
 
 
 def test_speeds_of_their_own_need_no_option():
@@ -371,3 +382,26 @@ def test_vehicles_beside_a_list_of_orders():
     text = json.dumps({"orders": STOPS, "vehicles": vehicles})
     (kind,) = load(text.encode()).with_fleet(speed=60).fleet.types
     assert (kind.name, kind.capacity, kind.shift) == ("V1", (5,), (480, 960))
+
+
+ODD_CELLS = (
+    *("", "-", "n/a", "0", "-1", "0.5", "900", "1e400", "1772438400000", "9" * 30, "yes", "any"),
+    *("0:00", "99:00", "8-12", "22:00-2:00", "before noon", "2026-02-30", "2026-03-02 8:00Z"),
+    *("Mon", "PT1H", "2 t", "Depot", "Pickup", "End", "Van", "[1, 2]", "²", "Break 2", "Date"),
+)
+
+
+def test_any_cell_anywhere_gives_a_fleet_or_a_refusal():
+    book, random = openpyxl.load_workbook(io.BytesIO(template())), Random(1)
+    for _ in range(150):
+        tables = [
+            [["" if cell is None else str(cell) for cell in row] for row in book[title].values]
+            for title in ("Orders", "Vehicles")
+        ]
+        for _ in range(random.randint(1, 4)):
+            row = random.choice(random.choice(tables))
+            row[random.randrange(len(row))] = random.choice(ODD_CELLS)
+        orders, vehicles = ("\n".join(map("\t".join, rows)).encode() for rows in tables)
+        with suppress(InputError):
+            problem = load(orders, fleet=vehicles).with_fleet(speed=35)
+            assert problem.fleet.is_stop.size == problem.dimension == 4

@@ -17,12 +17,14 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import stops
-from gpu_aco.problem.tables.joining import changed, with_vehicles
+from gpu_aco.problem.tables.joining import changed, details_in, with_vehicles
+from gpu_aco.problem.tables.orders.roles import Sheet
 from gpu_aco.problem.tables.words import words_in
 
 _DEPOTS = "depot", "depots", "warehouse", "start", "origin"
 _VEHICLES = "vehicles", "fleet", "vehicle", "num_vehicles", "vehicle_count"
 _CAPACITIES = "vehicle_capacities", "vehicle_capacity", "capacities", "capacity"
+_RULES = "demand", "window", "capacity", "max", "service", "break", "speed", "pickup", "vehicle"
 _OF_EACH_VEHICLE = {"starts": "start node", "ends": "end node"}
 
 
@@ -30,41 +32,40 @@ def read_object(content: dict[str, Any], name: str, options: Options) -> Problem
     rest = dict(content)
     depot, fleet, capacity = (_take(rest, keys) for keys in (_DEPOTS, _VEHICLES, _CAPACITIES))
     ends = {heading: rest.pop(key) for key, heading in _OF_EACH_VEHICLE.items() if key in rest}
-    pairs = rest.pop("pickups_deliveries", [])
-    items = rest.pop(key := _main_key(rest, options))
-    if key.endswith("matrix"):
+    items = rest.pop(main := _main_key(rest, options))
+    if main.endswith("matrix"):
         options = replace(options, table=options.table or "matrix", cost=None)
     depots = depot if isinstance(depot, list) else [] if depot is None else [depot]
-    is_point = "depot" in content and are_numbers(depot) and len(depot) in (2, 3)
-    if is_point:  # as in {"depot": [0, 0], "customers": [[1, 2], ...], "demands": [4, ...]}
+    if "depot" in content and are_numbers(depot) and len(depot) in (2, 3):
+        # As in {"depot": [0, 0], "customers": [[1, 2], ...], "demands": [4, ...]}.
         if options.table == "matrix" or not are_numbers(items[0]) or len(items[0]) != len(depot):
-            raise InputError(
-                "the depot must be a node, or a position in the same form as the stops'"
-            )
-        short = [key for key, x in rest.items() if isinstance(x, list) and len(x) == len(items)]
-        rest |= {key: [None, *rest[key]] for key in short}
+            raise InputError("the depot must be a node, or a position in the form of the stops'")
+        rest |= {key: [None, *rest[key]] for key in _lists(rest, len(items))}
         items, depots, options = [depot, *items], [0], replace(options, table="points")
     if all(isinstance(item, dict) for item in items):
-        listed_apart = [one | {"is depot": True} for one in depots if isinstance(one, dict)]
-        rows = [*listed_apart, *items]
-        for one in depots if not listed_apart else ():
-            rows[_row(one, rows)]["is depot"] = True
-        problem = tables.read_problem(records.as_table(rows), name, options)
+        apart = [one | {"is depot": True} for one in depots if isinstance(one, dict)]
+        for one in () if apart else depots:
+            items[_row(one, items)]["is depot"] = True
+        problem = tables.read_problem(records.as_table(apart + items), name, options)
     else:
         problem = lists.read_list(items, name, options)
-        problem = _with_lists(problem, rest, depots, pairs, options)
-    if rules := [
-        key for key in rest if _may_be_a_rule(key, rest[key]) and key not in (options.ignore or ())
-    ]:
-        raise InputError(
-            f"{listed(rules)} may hold rules, and cannot be read: drop them with --ignore"
-        )
-    has_rules = problem.columns.keys() - {"is depot"} or ends or capacity is not None
-    if fleet not in (None, 1) or (has_rules and (fleet, capacity, ends) != (None, None, {})):
+        problem = _with_lists(problem, rest, depots, options) if rest or depots else problem
+
+    unread = [key for key in rest if rest[key] is not None and key not in (options.ignore or ())]
+    if rules := [key for key in unread if words_in(key).has(*_RULES)]:
+        fault = f"{listed(rules)} may hold rules, and cannot be read"
+        raise InputError(f"{fault}: drop them with --ignore")
+    has_columns = problem.columns.keys() - {"is depot"}
+    is_tour = fleet is None or (fleet == 1 and not has_columns)
+    if (ends or capacity is not None or not is_tour) and options.fleet is None:
         table = records.as_table(_vehicles(fleet, capacity, ends), "the vehicles")
-        problem = with_vehicles(problem, table, options) if options.fleet is None else problem
+        problem = with_vehicles(problem, table, options)
     problem = replace(problem, roles={**problem.roles, **dict.fromkeys(rest, "ignored key")})
-    return costs.noted(problem, *[f"these keys are not read: {listed(list(rest))}"] * bool(rest))
+    return costs.noted(problem, *[f"these keys are not read: {listed(unread)}"] * bool(unread))
+
+
+def _lists(content: dict[str, Any], length: int) -> list[str]:
+    return [key for key, x in content.items() if isinstance(x, list) and len(x) == length]
 
 
 def _take(content: dict[str, Any], keys: tuple[str, ...]) -> Any:
@@ -77,7 +78,7 @@ def _main_key(content: dict[str, Any], options: Options) -> str:
         for key, value in content.items()
         if isinstance(value, list) and value and isinstance(value[0], list | dict)
     ]
-    nested = [key for key in nested if not words_in(key).has("window", "demand")]
+    nested = [key for key in nested if not words_in(key).has("window", "demand", "pickup")]
     if "distance_matrix" in nested or "time_matrix" in nested:
         is_timed = "distance_matrix" not in nested or options.cost == "durations"
         return "time_matrix" if is_timed and "time_matrix" in nested else "distance_matrix"
@@ -98,12 +99,12 @@ def _row(depot: Any, rows: list[dict[str, Any]]) -> int:
 
 
 def _with_lists(
-    problem: Problem, rest: dict[str, Any], depots: list[Any], pairs: Any, options: Options
+    problem: Problem, rest: dict[str, Any], depots: list[Any], options: Options
 ) -> Problem:
-    """Takes the lists that have an entry for each node out of `rest`."""
-    n, times = problem.dimension, rest.pop("time_matrix", None)
-    rows: list[dict[str, Any]] = [{} for _ in range(n)]
-    for key in [key for key, value in rest.items() if isinstance(value, list) and len(value) == n]:
+    """Takes what has an entry for each node out of `rest`."""
+    times, pairs = rest.pop("time_matrix", None), rest.pop("pickups_deliveries", [])
+    rows: list[dict[str, Any]] = [{} for _ in range(problem.dimension)]
+    for key in _lists(rest, problem.dimension):
         for row, value in zip(rows, rest.pop(key), strict=True):
             row[key] = value
     if isinstance(rest.get("service_time"), int | float):
@@ -120,21 +121,14 @@ def _with_lists(
         for node, kind in zip(pair, ("pickup", "delivery"), strict=True):
             rows[_row(node, rows)] |= {"pair": number, "type": kind}
     table = records.as_table(rows)
-    labels, sheet = stops.with_roles(
-        stops.columns_of(table, 1, table.head[0].cells, "."), options, None
-    )
+    columns = stops.columns_of(table, 1, table.head[0].cells, ".")
+    labels, sheet = stops.with_roles([*details_in(problem).orders.columns, *columns], options, None)
     problem = replace(problem, labels=problem.labels or tuple(labels or ()) or None)
-    problem = stops.described(problem, sheet)
+    problem = stops.described(changed(problem, orders=Sheet()), sheet)
     if times is None:
         return problem
     durations = as_array(times if isinstance(times, list) else [], "the time_matrix", np.inf)
     return changed(problem, durations=durations)
-
-
-def _may_be_a_rule(key: str, value: Any) -> bool:
-    words = words_in(key)
-    is_about_rules = words.has("demand", "window", "capacity", "max", "service", "break", "speed")
-    return is_about_rules and value is not None
 
 
 def _vehicles(fleet: Any, capacity: Any, ends: dict[str, Any]) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Tells which of a workbook's sheets hold stops, depots and vehicles, and reads them."""
 
+import re
 from dataclasses import replace
 
 from gpu_aco.errors import InputError
@@ -32,9 +33,8 @@ def read_workbook(data: bytes, name: str, options: Options) -> Problem:
     else:
         found = sheets("stops", "costs") or sheets("numbers") or sheets("depots")
         if len(found) > 1:
-            raise InputError(
-                f"the sheets {listed(found)} all hold numbers: choose one with --sheet"
-            )
+            fault = f"the sheets {listed(found)} all hold numbers"
+            raise InputError(f"{fault}: choose one with --sheet")
         main = (found or titles or book.titles or [""])[0]
     kinds.pop(main, None)
     problem = read_problem(book.table(book.title(main)), name, options)
@@ -60,22 +60,21 @@ def vehicles_in(data: bytes, options: Options) -> Table:
 
 
 def _kind(title: str, top: Table) -> str:
+    """What a sheet holds: "stops", "depots", "vehicles", "costs", other "numbers", or nothing."""
     if len(top.head) < 2:
         return ""
-    words = words_in(title)
-    is_placed = find_header(top) is not None or any(
-        written_positions(row.cells) for row in top.head
-    )
-    told = set(vehicle_sheet(top, Options()).roles)
-    is_of_vehicles = words.has("vehicle", "driver") and words.number == 1 and "1" not in title
-    is_of_vehicles &= not words.has("order", "stop", "delivery")
-    if is_of_vehicles and (not is_placed or not words.unknown or "capacity" in told):
-        return "vehicles" if words.has("vehicle") or told - {"", "vehicle"} else "numbers"
+    words, sheet = words_in(title), vehicle_sheet(top, Options())
+    written = (written_positions(row.cells) for row in top.head)
+    is_placed = find_header(top) is not None or any(written)
+    has_rules = bool(set(sheet.roles) - {"", "vehicle"})
+    is_named = words.has("vehicle") or (words.has("driver") and has_rules)
+    is_named &= not (words.has("order", "stop", "delivery") or re.search(r"\d", title))
+    if is_named and (not is_placed or not words.unknown or sheet.all("capacity")):
+        return "vehicles"
     if is_placed:
         return "depots" if words.has("depot") and not words.unknown else "stops"
-    if "capacity" in told and any(
-        words_in(cell).has("capacity") for row in top.head[:5] for cell in row.cells
-    ):
+    is_headed = any(column.words.has("vehicle", "capacity") for column in sheet.columns)
+    if is_headed and sheet.all("capacity", "shift", "shift-start", "start"):
         return "vehicles"
     if not any(sum(map(is_number, row.cells)) >= 2 for row in top.head):
         return ""

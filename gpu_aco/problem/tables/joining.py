@@ -10,7 +10,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.problem import arrays, headings
 from gpu_aco.problem.definition import Definition, details_of
 from gpu_aco.problem.metrics import Floats
-from gpu_aco.problem.tables import doubts, stops
+from gpu_aco.problem.tables import doubts, point_layout, stops
 from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.notation import Notation, is_number
 from gpu_aco.problem.tables.options import TableOptions
@@ -39,22 +39,15 @@ def changed(problem: Known, **parts: Any) -> Known:
 def vehicle_sheet(table: Table, options: TableOptions) -> Sheet:
     """The header is the row with the most headings that say something."""
 
-    def headings_in(index: int) -> int:
-        cells = table.head[index].cells[:100]
-        return (
-            0
-            if any(map(is_number, cells))
-            else sum(bool(words_in(c).topics) + bool(c) for c in cells)
-        )
+    def score(index: int) -> int:
+        cells = [*filter(None, table.head[index].cells[:100])]
+        known = sum(bool(words_in(cell).topics) for cell in cells)
+        return 0 if any(map(is_number, cells)) else len(cells) + known
 
-    index = 0 if table.headed else max(range(len(table.head[:_TITLE_ROWS])), key=headings_in)
-    width = max(
-        row.width for row in table.head[index:] if not table.delimiter or row is table.head[index]
-    )
-    header = [*table.head[index].cells, *[""] * width][:width]
-    columns = [
-        c for c in stops.columns_of(table, index + 1, header, options.decimal) if any(c.cells)
-    ]
+    index = 0 if table.headed else max(range(len(table.head[:_TITLE_ROWS])), key=score)
+    header = point_layout.header_at(table, index)
+    found = stops.columns_of(table, index + 1, header, options.decimal)
+    columns = [column for column in found if any(column.cells)]
     sheet = roles.assign(columns, options, roles.VEHICLE_ROLES, vehicle_roles.of_vehicles)
     return vehicle_roles.with_names(sheet)
 

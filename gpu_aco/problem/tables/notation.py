@@ -1,7 +1,7 @@
 """Numbers as people write them: with a decimal point or comma, and with groups of thousands."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -29,6 +29,13 @@ _NUMBER = {
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell)) and cell[-1] != ","
+
+
+def mark_in(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if some of these cells can have only that, and none only the other."""
+    fitting = ([mark for mark in _OTHER if _NUMBER[mark].fullmatch(cell)] for cell in cells)
+    marks = {found[0] for found in fitting if len(found) == 1}
+    return marks.pop() if len(marks) == 1 else None
 
 
 def is_infinite(cell: str) -> bool:

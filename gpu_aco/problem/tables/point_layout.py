@@ -61,7 +61,7 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
 
     header = head[index].cells[: head[index].width]
     if table.delimiter != SPACES:
-        header = _completed(table, index)
+        header = header_at(table, index)
     if table.delimiter == SPACES and index + 1 < len(head):
         extra = head[index + 1].width - len(header)
         if header[0] == "#" and extra == -1:  # np.savetxt starts a header with #
@@ -72,7 +72,7 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
     return index + 1, header
 
 
-def _completed(table: Table, index: int) -> list[str]:
+def header_at(table: Table, index: int) -> list[str]:
     """A header may take two rows. In a sheet, a column with no heading cannot be a shifted one."""
     row, above = table.head[index], table.head[max(index - 1, 0)].cells
     width = row.width if table.delimiter else max(one.width for one in table.head[index:])

@@ -14,18 +14,17 @@ from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import doubts, point_layout, positions, shipments
 from gpu_aco.problem.tables.column import Column
-from gpu_aco.problem.tables.notation import Notation
+from gpu_aco.problem.tables.notation import Notation, mark_in
 from gpu_aco.problem.tables.options import TableOptions
 from gpu_aco.problem.tables.orders import order_roles, roles
 from gpu_aco.problem.tables.orders.details import Known, StopDetails
 from gpu_aco.problem.tables.orders.roles import Sheet
+from gpu_aco.problem.tables.positions import Position
 from gpu_aco.problem.tables.table import HEAD_ROWS, SPACES, Table
 
 _NEGATIVE = r"(?<![A-Za-z/])(?:{}|(?i:{}))(?![A-Za-z/])"
-_SOUTH_AND_WEST = (
-    re.compile(_NEGATIVE.format("S", "south")),
-    re.compile(_NEGATIVE.format("W", "west")),
-)
+_SOUTH, _WEST = _NEGATIVE.format("S", "south"), _NEGATIVE.format("W", "west")
+_Body = tuple[list[Any], Floats, str | None, str | None]  # cells, points, metric, decimal mark
 
 
 class Stops(NamedTuple):
@@ -43,84 +42,81 @@ def read_stops(table: Table, options: TableOptions) -> Stops:
         table, first, header = pairs, 1, pairs.head[0].cells
     if not (body := table.head[first:]):
         raise InputError("the table has a header, but no rows under it")
-    width = len(header) or max(
-        row.width for row in body[: 1 if table.delimiter == SPACES else None]
-    )
+    widths = [row.width for row in body]
+    width = len(header) or (widths[0] if table.delimiter == SPACES else max(widths))
     ignored = {heading.casefold() for heading in options.ignore or ()}
     known = ["" if heading.casefold() in ignored else heading for heading in header]
     at = positions.choose(table, first, known, width, options)
     point_layout.check_titles(table, first - bool(header), at.columns, width, bool(header))
+    read = _written if at.is_written else _plain
+    cells, points, metric, decimal = read(table, first, header or [""] * width, at, options)
+    if width == 2 and not (first or options.form) and doubts.are_node_pairs(points):
+        raise InputError(f"these points look like pairs of nodes: {positions.POINTS_OR_EDGES}")
 
-    metric: str | None
-    if at.is_written:
-        cells, notation = (
-            table.columns(first, width),
-            Notation(options.decimal, table.delimiter, "points"),
-        )
-        said = [role for role, _ in options.column or () if roles.role_in(role) == "position"]
-        heading = "".join(said or header[at.columns[0] :][:1])
-        points, metric = positions.written(cells, at, heading, table, first, options.metric)
-    else:
-        axes, metric = headings.orient(header, at.columns, options.metric)
-        cells, points, notation = _plain_numbers(table, first, width, axes, metric, options)
-        for axis, hemisphere in enumerate(
-            _SOUTH_AND_WEST if header and metric == "great-circle" else ()
-        ):
-            if hemisphere.search(header[axes[axis]]) and (points[:, axis] >= 0).all():
-                points[:, axis] *= -1
-        metric = metric if options.metric or metric != "euclidean" else None
-        if width == 2 and not (first or options.form) and doubts.are_node_pairs(points):
-            raise InputError(f"these points look like pairs of nodes: {positions.POINTS_OR_EDGES}")
+    def where(row: int) -> str:
+        return table.place_of(first + row)
 
-    others = [i for i in range(width) if i not in at.taken]
-    label = at.ids if options.label is None else point_layout.locate(options.label, header, width)
+    label = None if options.label is None else point_layout.locate(options.label, header, width)
     if label in at.taken:
         cells[label] = table.columns(first, width)[label]
-        others = sorted([*others, label])
-    names = unique([heading or str(i + 1) for i, heading in enumerate(header or [""] * width)])
-    columns = [
-        Column(names[i], cells[i], lambda row: table.place_of(first + row), notation)
-        for i in others
-    ]
+    names, notation = _names(header or [""] * width), _notation(table, decimal)
+    others = (i for i in range(width) if i not in at.taken or i == label)
+    columns = [Column(names[i], cells[i], where, notation) for i in others]
     if doubts.sums_up([column.cells[-1] for column in columns], points):
-        raise InputError(
-            f"{table.place_of(first + len(points) - 1)} sums up the rows above it: remove it"
-        )
-    is_text = any(column.kind == "text" for column in columns) and options.label is None
-    chosen = None if label is None or is_text else names[label]
-    labels, sheet = with_roles(columns, options, chosen)
-    axes_names = [names[i] for i in at.taken]
-    return Stops(points, metric, labels, sheet, lambda row: table.place_of(first + row), axes_names)
+        raise InputError(f"{where(len(points) - 1)} sums up the rows above it: remove it")
+    if label is None and not any(column.kind == "text" for column in columns):
+        label = at.ids
+    labels, sheet = with_roles(columns, options, None if label is None else names[label])
+    return Stops(points, metric, labels, sheet, where, [names[i] for i in at.taken])
 
 
-def _plain_numbers(
-    table: Table, first: int, width: int, axes: list[int], metric: str, options: TableOptions
-) -> tuple[list[Any], Floats, Notation]:
-    kind = "degrees" if metric == "great-circle" else "points"
-    notation = Notation(options.decimal, table.delimiter, kind)  # type: ignore[arg-type]
-    # The first rows settle the decimal mark.
-    table.fill(body := table.head[first:], width)
-    sample = [row.cells[axis] for row in body for axis in axes]
+def _written(
+    table: Table, first: int, header: list[str], at: Position, options: TableOptions
+) -> _Body:
+    cells = table.columns(first, len(header))
+    said = [role for role, _ in options.column or () if roles.role_in(role) == "position"]
+    heading = said[0] if said else header[at.columns[0]]
+    points, metric = positions.written(cells, at, heading, table, first, options.metric)
+    return cells, points, metric, options.decimal
+
+
+def _plain(
+    table: Table, first: int, header: list[str], at: Position, options: TableOptions
+) -> _Body:
+    axes, metric = headings.orient(header, at.columns, options.metric)
+    are_places = metric == "great-circle"
+    notation = Notation(options.decimal, table.delimiter, "degrees" if are_places else "points")
+    table.fill(body := table.head[first:], len(header))
 
     def place(index: int) -> str:
         row, axis = divmod(index, len(axes))
         return f"{table.place(body[row].line)}, column {axes[axis] + 1}"
 
-    notation.parse(sample, place)
-    is_long = len(table.head) == HEAD_ROWS or table.headed
-    if is_long and table.bulk and (cells := table.bulk(body[0], width, axes, notation.decimal)):
+    # The first rows settle the decimal mark.
+    notation.parse([row.cells[axis] for row in body for axis in axes], place)
+    bulk = table.bulk if len(table.head) == HEAD_ROWS or table.headed else None
+    if bulk and (cells := bulk(body[0], len(header), axes, notation.decimal)):
         values = [cells[axis] for axis in axes]
     else:
-        cells = table.columns(first, width)
+        cells = table.columns(first, len(header))
         values = [positions.numbers(cells[axis], notation, table, first, axis) for axis in axes]
-    return cells, np.column_stack(values), Notation(notation.decimal, table.delimiter, "points")
+    for axis, column, negative in zip(axes, values, (_SOUTH, _WEST), strict=False):
+        if are_places and re.search(negative, header[axis]) and (column >= 0).all():
+            column *= -1
+    known = metric if options.metric or metric != "euclidean" else None
+    return cells, np.column_stack(values), known, notation.decimal
 
 
-def unique(header: Sequence[str]) -> list[str]:
-    """A repeated heading gets a number, so that every column can be named."""
+def _notation(table: Table, decimal: str | None) -> Notation:
+    cells = (cell for row in table.head for cell in row.cells)
+    return Notation(decimal or mark_in(cells), table.delimiter, "points")
+
+
+def _names(header: Sequence[str]) -> list[str]:
+    """A blank or repeated heading gets a number, so that every column can be named."""
     seen: Counter[str] = Counter()
     names = []
-    for heading in header:
+    for heading in (heading or str(i) for i, heading in enumerate(header, 1)):
         seen[heading.casefold()] += 1
         names.append(f"{heading} ({count})" if (count := seen[heading.casefold()]) > 1 else heading)
     return names
@@ -129,9 +125,8 @@ def unique(header: Sequence[str]) -> list[str]:
 def columns_of(
     table: Table, first: int, header: Sequence[str], decimal: str | None
 ) -> list[Column]:
-    notation = Notation(table.decimal or decimal, table.delimiter, "points")
-    names = unique([heading or str(i + 1) for i, heading in enumerate(header)])
-    every = zip(names, table.columns(first, len(header)), strict=True)
+    notation = _notation(table, table.decimal or decimal)
+    every = zip(_names(header), table.columns(first, len(header)), strict=True)
     return [Column(*one, lambda row: table.place_of(first + row), notation) for one in every]
 
 
@@ -165,6 +160,5 @@ def described(problem: Known, sheet: Sheet, axes: Sequence[str] = ()) -> Known:
     """The problem with its table's columns. Until it has a fleet, it uses only their names."""
     columns = {column.heading: column.cells for column in sheet.columns}
     used = dict.fromkeys(axes, "position")
-    used |= {c.heading: "name" for c, role in sheet if c.cells is problem.labels or role == "name"}
-    used |= {column.heading: "id" for column in sheet.all("id")}
+    used |= {column.heading: role for column, role in sheet if role in ("name", "id")}
     return StopDetails(sheet).attached_to(replace(problem, columns=columns, roles=used))

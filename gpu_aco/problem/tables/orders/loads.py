@@ -46,6 +46,11 @@ class Load(NamedTuple):
 
     def limits(self) -> Floats:
         assert self.capacity is not None
+        words = self.capacity.words  # a van with no figure for pallets may carry none
+        is_general = words.measure in ("", "weight", "volume") and not words.unknown
+        for cell in self.capacity.distinct:
+            if cell.lower() in UNKNOWN or (cell in DASHES and not is_general):
+                raise self.capacity.fault(cell, "could mean none, or any number: write 0 or any")
         limits = self.capacity.without(BLANK).amounts() * self.scale(self.capacity)
         if {self.first.words.size, self.capacity.words.size} == {_TONNE, None}:
             heaviest = self.amounts(self.first).max()

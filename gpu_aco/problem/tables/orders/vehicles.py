@@ -8,7 +8,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
-from gpu_aco.problem.tables.column import NO, NO_LIMIT, YES, Column
+from gpu_aco.problem.tables.column import BLANK, DASHES, NO, NO_LIMIT, YES, Column
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import HOURLY_COSTS, ignoring
 from gpu_aco.problem.vehicles import Profile, VehicleType
@@ -60,7 +60,7 @@ def read_limits_and_costs(reading: Reading, has_travel_times: bool) -> None:
     found: dict[str, Floats] = {}
     for role in ("max-stops", "max-distance", "speed", "speed-factor", "fixed-cost", *_RUNNING):
         if column := sheet.one(role):
-            found[role] = column.without().amounts()
+            found[role] = column.without(DASHES if "cost" in role else BLANK).amounts()
             if role == "speed" and "mph" in column.heading.lower():
                 found[role] *= KM_IN_A_MILE
             elif "distance" in role:
