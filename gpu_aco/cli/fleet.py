@@ -18,8 +18,7 @@ def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     """`asked` has keywords of `Problem.with_fleet`, with the speed and the duration as text."""
     asked, minutes = dict(asked), None
     if (capacity := asked.get("capacity")) is not None:
-        numbers = [_number(one, "--capacity", "900 or 900,8") for one in str(capacity).split(",")]
-        asked["capacity"] = numbers if numbers[1:] else numbers[0]
+        asked["capacity"] = capacity_in(capacity)
     if (speed := asked.get("speed")) is not None:
         asked["speed"] = _speed(speed, problem.unit)
     if (limit := asked.get("max_duration")) is not None:
@@ -41,6 +40,12 @@ def with_fleet(problem: Problem, asked: dict[str, Any]) -> Problem:
     if not fleet.time_unit:
         raise InputError(f"--max-duration {limit}: the times here have no unit: give a number")
     return problem.with_fleet(max_duration=round(minutes / times.MINUTES[fleet.time_unit], 9))
+
+
+def capacity_in(text: str) -> Any:
+    """One number, or a list with one for each load."""
+    numbers = [_number(one, "--capacity", "900 or 900,8") for one in text.split(",")]
+    return numbers if numbers[1:] else numbers[0]
 
 
 def _speed(text: str, unit: str) -> float:

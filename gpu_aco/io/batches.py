@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def files_in(paths: Sequence[str]) -> list[str]:
 
 
 def read_parts(
-    file: str, table: str | None, metric: str | None, capacity: float | None = None
+    file: str, table: str | None, metric: str | None, capacity: Any = None, **options: Any
 ) -> list[Part]:
     """The problems in a file. If `table` is given, a text file is always one problem."""
     with files.reading(file):
@@ -92,7 +92,7 @@ def read_parts(
     if parts:
         return parts
     try:
-        return [Part(file, load(file, table=table, metric=metric))]
+        return [Part(file, load(file, table=table, metric=metric, **options))]
     except InputError as error:
         if table is None and (fault := _fault_in_lines(data)):
             raise InputError(f"{error}. If it has one problem a line: {fault}") from None

@@ -20,7 +20,7 @@ from gpu_aco.backends.choose import Selection, open_device
 from gpu_aco.backends.device import Device
 from gpu_aco.errors import BackendError, InputError, NoTourError, did_you_mean
 from gpu_aco.problem import Problem
-from gpu_aco.problem.ends import with_ends
+from gpu_aco.problem.ends import with_ends, with_own_fleet
 from gpu_aco.problem.stack import SHAPES, Stack
 from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.result import Improvement, Result, Results, Run
@@ -108,7 +108,7 @@ def _as_problems(given: Any) -> list[Problem]:
         if not isinstance(problem, Problem):
             raise InputError(f"problem {index} is a {type(problem).__name__}: give {advice}")
         refuse_strokes(problem, "a batch")
-    return problems
+    return [*map(with_own_fleet, problems)]
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from pathlib import Path
 from gpu_aco.errors import InputError
 from gpu_aco.io import load
 from gpu_aco.problem import Problem
+from gpu_aco.problem.ends import with_own_fleet
 from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.study import paper
 from gpu_aco.study.plan import Study
@@ -30,7 +31,7 @@ def load_instances(study: Study, fail: Fail) -> dict[str, Problem]:
             continue
         seen.add(identity)
         try:
-            problem = source if isinstance(source, Problem) else load(source)
+            problem = with_own_fleet(source if isinstance(source, Problem) else load(source))
             refuse_strokes(problem, "a study")
         except InputError as error:
             fail(error)

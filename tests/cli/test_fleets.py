@@ -158,6 +158,14 @@ def test_demands_without_a_capacity_are_noted(run):
     assert "no --capacity" in run("solve", "yard.csv", "--depot", "yard", *QUICK)[2]
 
 
+def test_a_batch_keeps_the_rules_of_its_tables(run):
+    code, _, err = run("batch", "today.csv")
+    assert code == 2 and "today.csv: one tour would pass over 'Earliest'" in err
+    Path("vans.csv").write_text("Van,Count,Capacity\nV,any,8")
+    code, out, _ = run("batch", "yard.csv", "--fleet", "vans.csv", *QUICK)
+    assert code == 0 and len(json.loads(out)["routes"]) == 2
+
+
 def test_a_batch_gives_every_problem_the_fleet(run):
     Path("lines.txt").write_text("0 0 3 4 -3 -4\n0 0 0 1 0 -2\n")
     shared = ("--vehicles", 2, "--objective", "longest", *QUICK)

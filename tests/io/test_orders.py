@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from gpu_aco import InputError, solve
+from gpu_aco import InputError, solve, solve_many
 from gpu_aco.problem.tables.table import HEAD_ROWS
 
 INF = np.inf
@@ -552,6 +552,8 @@ def test_one_tour_may_pass_over_loads_but_not_over_windows(read):
     text = table("demand,latest", "0,", "3,9:00")
     with pytest.raises(InputError, match=r"pass over 'latest'.*--speed.*--ignore 'latest'"):
         solve(read(text))
+    with pytest.raises(InputError, match="pass over 'latest'"):
+        solve_many([read(text)])
     assert solve(read(text, ignore="latest")).tour == [0, 1]
 
 

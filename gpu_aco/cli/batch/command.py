@@ -48,6 +48,7 @@ _PROBLEMS = only(shared.PATH, "open") | only(shared.READING, "table", "metric", 
         "The search": _SEARCH,
         "The problems": _PROBLEMS,
         "A fleet (any of these asks for one)": shared.FLEET,
+        "Tables of orders and vehicles": shared.ORDERS,
         "Where to run": shared.BACKEND | shared.WORKERS,
     }
 )
@@ -67,6 +68,7 @@ def batch(
     began = context.obj
     from gpu_aco.cli.batch.chunks import Chunks
     from gpu_aco.cli.batch.records import Reading
+    from gpu_aco.cli.fleet import capacity_in
     from gpu_aco.cluster.connect import open_workers
     from gpu_aco.io.batches import files_in, read_parts
     from gpu_aco.io.costs import metric_of
@@ -83,11 +85,10 @@ def batch(
         raise InputError("--resume needs --output")
     metric = metric_of(asked["rounding"], asked["metric"])
     reading, names = Reading(metric and metric_named(metric), asked["open"]), files_in(files)
-    check_paths([*names], [output])
-    how = asked["table"], reading.metric, asked["capacity"]
-    parts = [part for name in names for part in read_parts(name, *how)]
-    if given(asked, shared.FLEET):
-        parts = [one for part in parts for one in _with_fleets(part, reading, asked)]
+    check_paths([*names, asked["fleet"]], [output])
+    how = asked["table"], reading.metric, asked["capacity"] and capacity_in(asked["capacity"])
+    parts = [x for name in names for x in read_parts(name, *how, **given(asked, shared.ORDERS))]
+    parts = [one for part in parts for one in _with_fleets(part, reading, asked)]
     total = sum(part.problems for part in parts)
     earlier = _earlier(output, resume, parts, reading)
     if None not in (seed, earlier.seed) and seed != earlier.seed:
@@ -123,8 +124,14 @@ def batch(
 
 def _with_fleets(part: Part, reading: Reading, options: dict[str, Any]) -> Iterator[Part]:
     from gpu_aco.io import files
+    from gpu_aco.problem import Problem
+    from gpu_aco.problem.ends import with_own_fleet
 
     with files.reading(part.file):
+        if not given(options, shared.FLEET):
+            own = part.content
+            yield part._replace(content=with_own_fleet(own)) if isinstance(own, Problem) else part
+            return
         for position, problem in enumerate(reading.problems(part), part.first):
             yield part._replace(content=inputs.with_fleet(problem, options), first=position)
 
