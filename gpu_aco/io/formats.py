@@ -17,7 +17,7 @@ HEAD = 1 << 16
 
 # A table may start with a bracket too, as in "[1] Depot,0,0" or "<b>,0,0".
 _JSON = re.compile(r"""[\s\x1e]*(?:\{\s*["'}]|\[\s*[\[{]|\[[^\[\]]*\]\s*\Z)""")
-_XML = re.compile(r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?(?:gpx|kml|html)\b|[^<>]*\sxmlns)", re.I)
+_XML = re.compile(r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?(?:gpx|kml|svg|html)\b|[^<>]*\sxmlns)", re.I)
 _TSPLIB = re.compile(
     r"^[^\S\n]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[^\S\n]*:|TYPE[^\S\n]*:[^\S\n]*(?:A?TSP|SOP|TOUR)\b"
     r"|(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b)",

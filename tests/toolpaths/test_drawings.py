@@ -64,6 +64,17 @@ def test_layers_keep_their_names_their_order_and_all_their_pens(sort, vpype):
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize(
+    ("body", "strokes"),
+    [
+        (f'<symbol id="s">{LINE}</symbol><use href="#s" x="30"/><marker>{LINE}</marker>', 1),
+        (f'<g stroke="red">{LINE}<g transform="scale(2)">{LINE}</g></g>', 2),
+    ],
+)
+def test_only_what_shows_is_drawn(sort, body, strokes):
+    assert sort(svg(body), "svg")[1].count("<polyline") == strokes
+
+
 def test_what_lies_beyond_the_page_is_kept_but_not_travelled_to(sort, vpype):
     given = svg('<g><path d="M50 50H150V60H50"/><path d="M-9 -9H-5"/><path d="M0 50H9"/></g>')
     result, text = sort(given, "svg")
@@ -77,7 +88,7 @@ def test_what_lies_beyond_the_page_is_kept_but_not_travelled_to(sort, vpype):
     ("body", "note"),
     [
         ('<g inkscape:label="guides" style="display:none"><text>a</text></g>', "<g> 'guides'"),
-        ('<path d="M5 5Z"/>', "1 shape with no length"),
+        ('<path d="M5 5Z"/>', "1 shape with nothing to draw"),
         ('<circle cx="9" cy="9" r="2" fill="red"/>', "only outlines"),
     ],
 )

@@ -42,6 +42,7 @@ def test_holes_keep_to_their_tools_however_the_table_is_written(sort):
     [
         ("x,y,tool\n0,0,a\n1,1,\n", {}, "line 3, column 'tool' is empty"),
         ("x1,y1,x2,y2\n0,0,1,a\n", {}, "line 2, column 'y2'"),
+        ("x1,y1,x2,y2\n0,0,inf,1\n", {}, "line 2, column 'x2': 'inf' is not a finite"),
         ("x,y,tool,layer\n0,0,a,b\n", {}, "say a thing twice"),
         ("x1,y1,x2,y2\n", {}, "no rows"),
         ("x,y\n0,0\n1,1\n", {"home": (0, 0)}, "apply only to strokes"),

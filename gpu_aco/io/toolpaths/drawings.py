@@ -28,7 +28,8 @@ Line = NDArray[np.complex128]  # a stroke as vpype keeps it
 _PIECE = 0.1 * 96 / 25.4  # px: curves are cut into pieces of 0.1 mm, as by `vpype read`
 _SAME = 1e-4  # px
 _LARGEST = 1e6  # px, which is 260 m
-_OF_A_PEN = (svg.LAYER, "stroke", "stroke-opacity", "stroke-width", "fill", *KEPT_STYLES)
+_MANY_PENS = 50
+_OF_A_PEN = (svg.LAYER, "stroke", "stroke-opacity", "stroke-width", *KEPT_STYLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,9 @@ def read_problem(text: str, name: str, options: Options) -> Problem:
     if pieces := sum(map(len, beyond.values())):
         count = counted(pieces, "piece")
         notes.append(f"strokes are cut at the page's edge: the travel leaves out {count} beyond it")
+    if len(pens) > _MANY_PENS:
+        fault = f"its layers have {len(pens):,} colours and widths, and each is drawn on its own"
+        notes.append(f"{fault}: to sort them together, use vpype's acosort")
     return problem_of(strokes, name, options, "px", notes)
 
 
@@ -116,13 +120,13 @@ def _read(text: str) -> _Content:
         for layer in document.layers.values():
             properties = document.metadata | layer.metadata
             lines_of.setdefault(Pen.of(properties), []).extend(layer)
-            is_filled |= properties.get("svg_fill", "none") != "none"
+            is_filled |= properties.get("svg_fill") != "none" and max(map(len, layer)) > 2
     notes = ["a pen draws only outlines, so the output's shapes are not filled"] * is_filled
     if survey.hidden:
         count, first = counted(len(survey.hidden), "hidden element"), svg.named(survey.hidden[0])
         notes.append(f"the output leaves out {count}, such as {first}")
     if (lost := survey.subpaths - sum(map(len, lines_of.values()))) > 0:
-        notes.append(f"the output leaves out {counted(lost, 'shape')} with no length to draw")
+        notes.append(f"the output leaves out {counted(lost, 'shape')} with nothing to draw")
     page = Page(document.page_size, survey.root.attrib, [x.attrib for x in survey.layers])
     return _Content(page, lines_of, notes)
 

@@ -21,7 +21,8 @@ LABEL = f"{{{INKSCAPE}}}label"
 LAYER = "{urn:gpu-aco}layer"  # the mark, which vpype hands on as a property
 
 _SHAPES = ("path", "line", "polyline", "polygon", "rect", "circle", "ellipse")
-_NOT_DRAWN = ("defs", "metadata", "style", "symbol", "clipPath", "mask", "marker", "pattern")
+_DEFINITIONS = ("symbol", "mask", "marker")
+_NOT_DRAWN = ("defs", "metadata", "style", "clipPath", "pattern")
 _UNPLOTTABLE = {
     "text": "text",
     "flowRoot": "text",
@@ -77,8 +78,11 @@ class Survey:
             if link not in self._by_id:
                 _refuse("a link to something that is not in the file", element)
             self._visit(self._by_id[link], depth + 1, is_reused=True)
-        for child in element:
-            if _tag(child) not in _NOT_DRAWN:
+        for place, child in enumerate(element):
+            if _tag(child) in _DEFINITIONS:  # which vpype draws, unless they stand in <defs>
+                element[place] = Element(child.tag.removesuffix(_tag(child)) + "defs")
+                element[place].append(child)
+            elif _tag(child) not in _NOT_DRAWN:
                 self._visit(child, depth + 1, is_reused)
 
     def parts(self) -> Iterator[str]:

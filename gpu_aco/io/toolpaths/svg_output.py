@@ -29,8 +29,8 @@ class Pen(NamedTuple):
         values = {"stroke": colour.as_rgb_hex()}
         if colour.alpha < 255:
             values["stroke-opacity"] = round(colour.alpha / 255, 3)
-        if (width := properties.get("vp_pen_width")) is not None:
-            values["stroke-width"] = round(width, DECIMALS)
+        # vpype gives no width where transforms scale one pen in several ways.
+        values["stroke-width"] = round(properties.get("vp_pen_width", 1.0), DECIMALS)
         values |= {x: properties[f"svg_{x}"] for x in KEPT_STYLES if f"svg_{x}" in properties}
         return cls(None if layer is None else int(layer), _attributes(values))
 

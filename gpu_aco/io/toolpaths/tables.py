@@ -1,6 +1,5 @@
 """Reads a table of strokes, with x1, y1, x2 and y2, or one of holes, with x, y and a tool."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +11,8 @@ from gpu_aco.io.toolpaths.common import problem_of
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed, words_of
 from gpu_aco.problem.metrics import Floats
-from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.stroke_input import strokes_from
+from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.notation import Notation
 from gpu_aco.problem.tables.table import Table
 
@@ -47,7 +46,7 @@ def _read(
     options.refuse("strokes or holes", "label")
     headings = table.head[header].cells[: table.head[header].width]
     noun = used[-1] if used[-1] in _GROUPS else None
-    if len(used) > 5 - 2 * ("x" in used) or any(keys.count(key) > 1 for key in used):
+    if sum(key in _GROUPS for key in used) > 1 or any(keys.count(key) > 1 for key in used):
         rivals = [heading for heading, key in zip(headings, keys, strict=False) if key in used]
         raise InputError(f"the columns {listed(rivals)} say a thing twice: rename one")
     columns = table.columns(header + 1, len(headings))
@@ -55,19 +54,27 @@ def _read(
         raise InputError("the table has no rows under its headings")
     notation = Notation(options.decimal, table.delimiter, of="points")
 
-    def filled(key: str) -> tuple[list[str], Callable[[int], str]]:
-        def place(row: int) -> str:
-            return f"{table.place_of(header + 1 + row)}, column {quoted(headings[keys.index(key)])}"
+    def column(key: str) -> Column:
+        at = keys.index(key)
+        found = Column(
+            headings[at], columns[at], lambda row: table.place_of(header + 1 + row), notation
+        )
+        if "" in found.cells:
+            raise InputError(f"{found.place(found.cells.index(''))} is empty")
+        return found
 
-        if "" in (cells := columns[keys.index(key)]):
-            raise InputError(f"{place(cells.index(''))} is empty")
-        return cells, place
-
-    points: Floats = np.column_stack([notation.parse(*filled(key)) for key in used if key != noun])
-    groups = noun and map(from_spreadsheet_text, filled(noun)[0])
-    strokes = strokes_from(points[:, :2], points[:, 2:] if "x1" in used else None, groups or None)
+    points = np.column_stack([_coordinates(column(key)) for key in used if key != noun])
+    groups = map(from_spreadsheet_text, column(noun).cells) if noun else None
+    strokes = strokes_from(points[:, :2], points[:, 2:] if "x1" in used else None, groups)
     taken = {keys.index(key) for key in used}
     others = {x: columns[at] for at, x in enumerate(headings) if x and at not in taken}
     strokes = replace(strokes, group_noun=noun or "group", columns=others)
     note = f"the rows are {strokes.noun}s for a machine: add --table=points for a tour of points"
     return problem_of(strokes, name, options, "", [note] * ("x" in used))
+
+
+def _coordinates(column: Column) -> Floats:
+    values = column.notation.parse(list(column.cells), column.place).astype(np.float64)
+    if not (are_finite := np.isfinite(values)).all():
+        raise column.fault(column.cells[are_finite.argmin()], "is not a finite number")
+    return values
