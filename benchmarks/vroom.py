@@ -43,16 +43,17 @@ class Outcome(NamedTuple):
     unassigned: int
     cost: int
     seconds: float
+    wall: float  # for VROOM, with the start of its process
 
 
-def _outcome(reply: dict[str, Any], seconds: float) -> Outcome:
-    return Outcome(*(reply["summary"][key] for key in Outcome._fields[:3]), seconds)
+def _outcome(reply: dict[str, Any], seconds: float, wall: float) -> Outcome:
+    return Outcome(*(reply["summary"][key] for key in Outcome._fields[:3]), seconds, wall)
 
 
 def _theirs(content: dict[str, Any], threads: int) -> Outcome:
-    """With the time that VROOM reports, which leaves out starting its process."""
-    reply = run_vroom(content, "-t", threads)
-    return _outcome(reply, sum(reply["summary"]["computing_times"].values()) / 1000)
+    started, reply = time.perf_counter(), run_vroom(content, "-t", threads)
+    reported = sum(reply["summary"]["computing_times"].values()) / 1000
+    return _outcome(reply, reported, time.perf_counter() - started)
 
 
 def _answer(body: bytes, threads: int, deadline: float | None, **options: Any) -> bytes:
@@ -68,10 +69,10 @@ def _ours(content: dict[str, Any], seed: int, threads: int, seconds: float | Non
     _answer(body, threads, None, iterations=1)
     started = time.perf_counter()
     reply = json.loads(_answer(body, threads, seconds and started + seconds, seed=seed))
-    outcome = _outcome(reply, time.perf_counter() - started)
+    wall = time.perf_counter() - started
     if faults := disagreements(content, reply):
         raise SystemExit(f"VROOM disagrees: {faults[0]}")
-    return outcome
+    return _outcome(reply, wall, wall)
 
 
 def _kept(measure: Callable[[], Outcome], *key: object) -> Outcome:
@@ -94,16 +95,18 @@ def _race(case: tuple[int, int, str]) -> tuple[Outcome, Outcome]:
 def _comparison(pairs: list[tuple[Outcome, Outcome]]) -> list[str]:
     """Priority and unassigned tasks are sums over the seeds, and the rest are means."""
     sides = list(zip(*pairs, strict=True))
+    gaps = [100 * (ours.cost / theirs.cost - 1) for ours, theirs in pairs if ours[:2] == theirs[:2]]
     return [
         " / ".join(f"{mean(each.seconds for each in side):.2f}" for side in sides),
+        f"{mean(theirs.wall for _, theirs in pairs):.2f}",
         " / ".join(f"{sum(each.priority for each in side):,}" for side in sides),
         " / ".join(f"{sum(each.unassigned for each in side):,}" for side in sides),
-        f"{mean(100 * (ours.cost / theirs.cost - 1) for ours, theirs in pairs):+.2f}",
+        f"{mean(gaps):+.2f}" if gaps else "",
     ]
 
 
 def _table(pairs: dict[str, list[tuple[Outcome, Outcome]]]) -> str:
-    header = ["ours / VROOM's", "seconds", "priority served", "unassigned", "our cost, %"]
+    header = ["ours / VROOM's", "seconds", "its process", "priority", "unassigned", "our cost, %"]
     return table(header, ([kind, *_comparison(each)] for kind, each in pairs.items()))
 
 
