@@ -38,14 +38,9 @@ class Origin(NamedTuple):
 def origin_of(problem: Problem) -> Origin | None:
     """None if the problem is not a request's, or has been given other vehicles since."""
     origin, fleet = request_of(problem), problem.fleet
-    if (
-        isinstance(origin, Origin)
-        and fleet
-        and fleet.given_types is origin.types
-        and not fleet.open
-    ):
-        return origin
-    return None
+    if not isinstance(origin, Origin) or fleet is None or fleet.open:
+        return None
+    return origin if fleet.given_types is origin.types else None
 
 
 def origin_for_reply(problem: Problem) -> Origin:

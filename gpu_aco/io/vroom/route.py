@@ -7,6 +7,7 @@ from typing import Any
 from gpu_aco.io.vroom.problem import Origin
 from gpu_aco.io.vroom.request import METRES_PER_KM, SECONDS_PER_HOUR, Location, Task, Vehicle
 from gpu_aco.problem.fleet.itinerary import Itinerary
+from gpu_aco.problem.fleet.steps import as_load
 
 Object = dict[str, Any]
 
@@ -120,9 +121,7 @@ class _Steps:
         step = {"type": kind, **keys, "setup": setup, "service": service}
         step |= {"waiting_time": start - arrival, "arrival": arrival, "duration": self._duration}
         if self._vehicle.capacity:
-            step["load"] = [
-                *map(int, self._load if isinstance(self._load, tuple) else [self._load])
-            ]
+            step["load"] = [*map(int, as_load(self._load))]
         if self._distances is not None:
             step["distance"] = self._distance
         self._steps.append(step | {"violations": []})

@@ -28,11 +28,9 @@ class Travel(NamedTuple):
 
 def distance_key(vehicle: Vehicle) -> str:
     """The key for which a vehicle's distance matters, if there is one."""
-    return (
-        "max_distance"
-        if vehicle.max_distance is not None
-        else "per_km" * bool(vehicle.costs.per_km)
-    )
+    if vehicle.max_distance is not None:
+        return "max_distance"
+    return "per_km" if vehicle.costs.per_km else ""
 
 
 def travel_of(request: Request, roads: Roads | None) -> Travel:
@@ -46,9 +44,7 @@ def travel_of(request: Request, roads: Roads | None) -> Travel:
     for name, kind in lacking:
         _check_roads(request, roads, name, f"profile {quoted(name)} has no {kind}{needs[kind]}")
     for name in profiles if request.geometry else ():
-        _check_roads(
-            request, roads, name, f"the option g asks for profile {quoted(name)}'s streets"
-        )
+        _check_roads(request, roads, name, f"the option g needs streets for {quoted(name)}")
 
     rows: Any = [location.row for location in request.locations]
     matrices = {

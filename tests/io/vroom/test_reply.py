@@ -12,6 +12,7 @@ from gpu_aco.io import vroom
 from gpu_aco.io.output import formats_for, to_bytes
 from gpu_aco.io.vroom.polyline import encoded
 from tests.io.vroom.samples import SMALL, changed, problem_of
+from tests.toolchain import need_compiler
 
 WHOLE = "pickup 1", "job 1", "delivery 2"
 ON_STREETS = {
@@ -136,6 +137,18 @@ def test_roads_give_the_times_and_the_geometry(osrm_mock):
 def test_what_the_roads_cannot_serve_is_refused(osrm_mock, path, value, message):
     with pytest.raises(InputError, match=message):
         problem_of(changed(ON_STREETS, path, value), gpu_aco.open_roads(osrm_mock.url))
+
+
+def test_a_task_that_no_road_reaches_is_unassigned(osrm_mock):
+    need_compiler()
+    content = changed(ON_STREETS, "jobs", [*ON_STREETS["jobs"], {"id": 2, "location": [7.5, 43.7]}])
+    cells = [[0, 50, None], [30, 0, None], [None, None, 0]]
+    sources = [{"location": at} for at in ([7.4, 43.7], [7.401, 43.702], [7.5, 43.7])]
+    table = {"code": "Ok", "durations": cells, "distances": cells, "sources": sources}
+    osrm_mock.faults.append((200, table))
+    problem = problem_of(content, gpu_aco.open_roads(osrm_mock.url))
+    reply = vroom.reply(problem, gpu_aco.solve(problem, iterations=1, threads=1).tour)
+    assert ([task["id"] for task in reply["unassigned"]], reply["summary"]["cost"]) == ([2], 50)
 
 
 def test_polylines_are_encoded_as_in_googles_example():
