@@ -44,7 +44,7 @@ def as_points(state: State, values: ArrayLike) -> Floats:
     if metric == "EXPLICIT":
         metric = "great-circle" if state.template._in_degrees else "euclidean"
     if frames.is_frame(values):
-        values = read_points(values, metric)[0].coordinates
+        values = read_points(values, metric).coordinates
     values = arrays.on_host(values)
     try:
         shape = np.shape(values)

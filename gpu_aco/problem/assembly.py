@@ -26,11 +26,12 @@ def of_points(
     notes: list[str] = []
     labels, index = alignment.labels_and_index(coordinates, labels)
     if is_frame := frames.is_frame(coordinates):
-        from gpu_aco.problem.frame_points import read_points
+        from gpu_aco.problem.frame_points import about_spare_numbers, read_points
         from gpu_aco.problem.tables.stops import described
 
-        stops, notes = read_points(coordinates, metric)
-        labels = (stops.labels or frames.labels_of(coordinates)) if labels is None else labels
+        stops = read_points(coordinates, metric)
+        notes += about_spare_numbers(stops)
+        labels = stops.labels if labels is None else labels
         coordinates, metric = stops.coordinates, stops.metric
     metric = metric or "euclidean"
     points = arrays.as_coordinates(coordinates, metric)

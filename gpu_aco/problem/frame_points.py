@@ -31,8 +31,8 @@ def as_table(frame: Any) -> Table:
     return Table(partial(_rows, header, columns), delimiter=None, bulk=bulk, headed=True)
 
 
-def read_points(frame: Any, metric: str | None) -> tuple[stops.Stops, list[str]]:
-    """The stops and any notes. With no headings for coordinates, all numbers are those."""
+def read_points(frame: Any, metric: str | None) -> stops.Stops:
+    """Where no column has names, the index does. With no usual headings, all numbers are axes."""
     table = as_table(frame)
     (_, header), *body = table.head
     numeric = [
@@ -45,15 +45,16 @@ def read_points(frame: Any, metric: str | None) -> tuple[stops.Stops, list[str]]
         raise InputError("the frame has no columns of coordinates")
     options = TableOptions(columns=None if is_placed else [i + 1 for i in numeric], metric=metric)
     stops.check_places(found := stops.read_stops(table, options), options)
-    spare = [
-        c.heading
-        for c, role in found.sheet
-        if not role and c.heading in (header[i] for i in numeric)
-    ]
+    return found._replace(labels=found.labels or frames.labels_of(frame))
+
+
+def about_spare_numbers(found: stops.Stops) -> list[str]:
+    spare = [column.heading for column in found.sheet.all("") if column.kind == "number"]
+    spare = [heading for heading in spare if not heading.startswith("Unnamed: ")]
     if not spare or METRICS[found.metric or "euclidean"].angles:
-        return found, []
+        return []
     fault = f"the coordinates are {headings.listed(found.axes)}, without {headings.listed(spare)}"
-    return found, [f"{fault}: pass an array to use every column"]
+    return [f"{fault}: pass an array to use every column"]
 
 
 def _rows(header: list[str], columns: list[NDArray[Any]]) -> Iterator[Row]:

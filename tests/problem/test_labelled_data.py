@@ -86,6 +86,8 @@ def test_a_series_of_labels_follows_the_frames_index():
     live = LiveTour(Problem.from_coordinates(POINTS + 9))
     live.add(STOPS[["x", "y"]], labels=names)
     assert live.result().problem.labels[4:] == tuple(NAMES)
+    live.add(STOPS[["x", "y"]].set_axis([*"wxyz"]))
+    assert live.result().problem.labels[8:] == tuple("wxyz")
 
 
 @pytest.mark.parametrize("rows", [SHUFFLE, [0, 2, 3]], ids=["sorted", "filtered"])

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import time
 
 import openpyxl
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 # For each column, what it means and its cells in the sample rows.
@@ -117,10 +117,12 @@ def as_workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
             sheet.append(row)
         sheet.freeze_panes = "A2"
         for number, cells in enumerate(sheet.columns, 1):
-            cells[0].font, cells[0].fill = Font(bold=True), PatternFill("solid", fgColor="DDE5EE")
+            cells[0].font = Font(name="Calibri", size=11, bold=True)
+            cells[0].fill = PatternFill("solid", fgColor="DDE5EE")
             width = max(len(str(cell.value or "")) for cell in cells)
             sheet.column_dimensions[get_column_letter(number)].width = width + 3
             for cell in cells:
+                cell.alignment = Alignment(horizontal="left")
                 if isinstance(cell.value, time):
                     cell.number_format = "h:mm"
     book.save(content := io.BytesIO())

@@ -30,7 +30,7 @@ _Body = tuple[list[Any], Floats, str | None, str | None]  # cells, points, metri
 class Stops(NamedTuple):
     coordinates: Floats
     metric: str | None  # None if nothing indicates one, which means Euclidean
-    labels: Sequence[str] | None
+    labels: Sequence[Any] | None
     sheet: Sheet  # the other columns
     where: Callable[[int], str]
     axes: Sequence[str] = ()  # the headings of the coordinates
@@ -149,7 +149,7 @@ def with_roles(
 
 def check_places(stops: Stops, options: TableOptions) -> None:
     def name(row: int) -> str:
-        label = stops.labels[row] if stops.labels else ""
+        label = str(stops.labels[row]) if stops.labels else ""
         return f"{quoted(label)} ({stops.where(row)})" if label else stops.where(row)
 
     if stops.metric == "great-circle" and options.metric is None:
