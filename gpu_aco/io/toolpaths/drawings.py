@@ -108,7 +108,8 @@ class _Content(NamedTuple):
 
 def _read(text: str) -> _Content:
     vpype = library("vpype", "a drawing")
-    survey, piece, is_filled = svg.Survey(text), _Piece(_PIECE), False
+    survey, piece = svg.Survey(text), _Piece(_PIECE)
+    is_filled = survey.has_fills
     lines_of: dict[Pen, list[Line]] = {}
     for part in survey.parts():
         try:

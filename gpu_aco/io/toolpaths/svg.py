@@ -32,6 +32,7 @@ _UNPLOTTABLE = {
 _EFFECT = re.compile(r"(clip-path|mask|marker(?:-start|-mid|-end)?|stroke)\s*:\s*url\(")
 _EFFECTS = {"clip-path": "a clipping path", "mask": "a mask", "stroke": "a pattern or a gradient"}
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)")
+_FILL = re.compile(r"fill\s*:\s*+(?!none)")
 _MOST_REUSED = 500_000  # elements, as often as <use> draws them
 _SHAPES_AT_ONCE = 20_000  # vpype takes 5 kB for each
 _MOST_PARTS = 20
@@ -49,6 +50,7 @@ class Survey:
         for number, layer in enumerate(self.layers):
             layer.set(LAYER, str(number))
         self.subpaths = self._reused = 0  # that are drawn
+        self.has_fills = False  # other than that of the root
         self.hidden: list[Element] = []
         self._shapes: list[Element] = []
         self._by_id = {f"#{x.get('id')}": x for x in self.root.iter() if "id" in x.attrib}
@@ -70,6 +72,7 @@ class Survey:
         if tag in _UNPLOTTABLE:
             _refuse(_UNPLOTTABLE[tag], element)
         _check_effects(style, element)
+        self.has_fills |= bool(depth and _FILL.search(style))
         if tag in _SHAPES:
             self._shapes.append(element)
             self.subpaths += attributes.get("d", "m").lower().count("m")
