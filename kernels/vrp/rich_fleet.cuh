@@ -4,8 +4,9 @@
 
 #include "constraints.cuh"
 
-constexpr int NOWHERE = -1;   // the start or end of a vehicle that has none
-constexpr i64 REQUIRED = -1;  // the prize of a stop that is not optional
+constexpr int NOWHERE = -1;     // the start or end of a vehicle that has none
+constexpr i64 REQUIRED = -1;    // the prize of a stop that is not optional
+constexpr i64 IMPASSABLE = -1;  // in a matrix of durations, a forbidden arc
 
 struct Window {
     i64 earliest;

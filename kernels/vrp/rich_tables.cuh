@@ -128,8 +128,10 @@ struct RichTableBuilder {
         };
         if (is_backhaul(from) && !is_backhaul(to) && !is_depot(to)) return FORBIDDEN;
         if (is_backhaul(to) && is_depot(from) && !rich.lone_backhauls) return FORBIDDEN;
-        const i64 exact = from == NOWHERE || to == NOWHERE ? 0 : fleet.cost(from, to);
-        if (exact >= fleet.forbidden) return FORBIDDEN;
+        if (from == NOWHERE || to == NOWHERE) return 0;
+        const i64 exact = fleet.cost(from, to);
+        if (exact >= fleet.forbidden || (fleet.durations && fleet.travel(from, to) == IMPASSABLE))
+            return FORBIDDEN;
         return (Price)lesser(-(-exact >> fleet.shift), 1LL << PRICE_BITS);
     }
 

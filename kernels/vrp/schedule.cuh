@@ -72,26 +72,27 @@ struct Schedule {
             i64 release = 0, work = 0;
             if (node == NOWHERE || rich.node_rules[node].is_depot) {
                 if (!load_trip(visits, release)) return false;
+                work = node == NOWHERE ? 0 : rich.times_of(type, node).service;
             } else {
                 if (HAS<LOADS> && !serve(node)) return false;
                 const VisitTimes& times = rich.times_of(type, node);
-                work = rich.node_rules[node].location == location ? 0 : times.setup;
-                service += work + times.service;
+                work =
+                    times.service + (rich.node_rules[node].location == location ? 0 : times.setup);
+                service += work;
             }
             if (!visit(node, release, work)) return false;
             location = node == NOWHERE ? NOWHERE : rich.node_rules[node].location;
             visits.advance();
             drive(visits.travel);
         }
-        return true;
+        return visit(type.end, 0, 0);
     }
 
-    DEVICE bool visit(int node, i64 release, i64 setup) {
+    DEVICE bool visit(int node, i64 release, i64 work) {
         const Window always = {0, NO_LIMIT};
         const bool is_real = node != NOWHERE;
         const Window* windows =
             is_real ? rich.windows + (i64)node * rich.windows_per_node : &always;
-        const i64 work = is_real ? setup + rich.times_of(type, node).service : 0;
         bool possible = false;
         for (int b = 0; b <= breaks; ++b) {
             labels[b] =

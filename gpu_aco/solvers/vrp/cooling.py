@@ -27,6 +27,7 @@ _FIRST_CYCLE = 4  # iterations
 # even share of the total or at the farthest stop's round trip, which puts all vehicles to work. It
 # rises to just below the longest route.
 _WEIGHT = 8  # a higher weight gives routes that are more even, and longer
+_WEIGHT_GROWTH = 7  # in a rich fleet, where another vehicle may add much to the total cost
 _HOTTER = 3.0  # the weight makes changes larger, so the temperature rises too
 
 
@@ -101,4 +102,5 @@ class Cooling:
         temperature *= _HOTTER
         least = max(int(plan.lengths.sum()) / plan.instance.vehicles, self._farthest)
         goal = least + progress * progress * max(0, plan.objective.length - temperature - least)
-        return AnnealingParameters(temperature, counts_absences, goal, _WEIGHT)
+        growth = 0 if plan.instance.fleet.is_plain else _WEIGHT_GROWTH * progress**2
+        return AnnealingParameters(temperature, counts_absences, goal, int(_WEIGHT * (1 + growth)))

@@ -78,7 +78,10 @@ class Build:
 
     @cached_property
     def timed(self) -> bool:
-        return self.fleet.timed or bool(self.rules & {"TIME_COSTS", "SCHEDULES", "RELEASES"})
+        if self.fleet.timed or self.rules & {"TIME_COSTS", "SCHEDULES", "RELEASES"}:
+            return True
+        matrices = {id(x): x for x, _ in map(self.fleet.travel, self._types) if x is not None}
+        return any(np.isinf(x).any() for x in matrices.values())  # which forbids an arc
 
     @cached_property
     def needs_durations(self) -> bool:

@@ -17,6 +17,7 @@ from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times
 
 NOWHERE: int = constant(FILE, "NOWHERE")
 REQUIRED: int = constant(FILE, "REQUIRED")
+_IMPASSABLE: int = constant(FILE, "IMPASSABLE")
 _MOST_COUNT = 2**30
 _VEHICLE_COST = 2**50  # with the objective "vehicles", more than any route's own
 _SAMPLED_NODES = 64
@@ -40,9 +41,9 @@ class Tables:
         self._add_types()
         self._add_breaks()
         self._add_kinds()
-        leaving = self.types["leaving"]
-        # A vehicle whose shift misses its depot's window cannot be used.
-        self.counts = fleet.counts * (leaving["ready"] - leaving["busy"] <= leaving["due"])
+        # A vehicle whose shift misses the window of its start or end cannot be used.
+        ends = self.types["leaving"], self.types["arriving"]
+        self.counts = fleet.counts * np.all([x["ready"] - x["busy"] <= x["due"] for x in ends], 0)
         self._add_rest()
 
     def _nodes(self) -> NDArray[Any]:
@@ -105,7 +106,8 @@ class Tables:
                 distances.append(scaled_up(profile.distances[cells], instance.scale))
             if profile.durations is not None:
                 row["durations"] = len(durations)
-                durations.append(times.amounts(profile.durations[cells] / speed))
+                own = profile.durations[cells] / speed
+                durations.append(np.where(own < np.inf, times.amounts(own), _IMPASSABLE))
         self._profiles, self._distances, self._durations = profiles, distances, durations
         self.scope |= {
             "profiles": _bytes(profiles),
@@ -123,12 +125,13 @@ class Tables:
         number_of = np.append(self.instance.number_of, NOWHERE)
         rows["start"], rows["end"] = (number_of[each(name, NOWHERE)] for name in ("start", "end"))
         self._shifts = times.windows(each("shift"))
-        opens = np.append(self._windows[:, 0, 0], 0)[rows["start"]]
+        opens = np.append(self._windows[:, 0, 0], 0)
         closes = np.append(self._windows[:, -1, 1], NO_LIMIT)
         loading = self._visit_times[rows["visit_times"], rows["start"], 1] * (rows["start"] >= 0)
         rows["leaving"]["busy"] = loading
-        rows["leaving"]["ready"] = np.maximum(opens, self._shifts[:, 0]) + loading
+        rows["leaving"]["ready"] = np.maximum(opens[rows["start"]], self._shifts[:, 0]) + loading
         rows["leaving"]["due"] = np.minimum(closes[rows["start"]], self._shifts[:, 1])
+        rows["arriving"]["ready"] = opens[rows["end"]]
         rows["arriving"]["due"] = np.minimum(closes[rows["end"]], self._shifts[:, 1])
 
         rows["fixed_cost"] = costs.amounts(each("fixed_cost")) + self.vehicle_cost
