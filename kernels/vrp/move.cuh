@@ -30,6 +30,7 @@ struct StepParameters {
     int longest_string;
     bool keeps_most;  // see `Ruin`
     Reach reach;
+    float prize_weight;
 };
 
 struct Move {
@@ -67,7 +68,8 @@ struct Move {
         removed.close();
 
         u64 variants = batch_rng.random.bits(batch_rng.draws);
-        const float factor = HAS<PRIZES> && !only_stop ? prize_factor() : 1;
+        const float factor = parameters.prize_weight *
+                             (region.rich.has<PRIZES>() && !only_stop ? prize_factor() : 1);
         for (int done = 0; done < removed.count;
              ++done, variants = variants >> 6 | variants << 58) {
             if (!thorough && is_too_costly()) return REJECTED;
@@ -79,7 +81,7 @@ struct Move {
                 continue;
             leave_out(stop, new_penalty, 1);
         }
-        if (HAS<RELOADS>)
+        if (region.rich.has<RELOADS>())
             for_each_bit(trial.touched, [&](int r) { drop_needless_reloads(trial, r); });
 
         if (is_too_costly() || (RICH && (!trial.settle_routes() || is_too_costly())))
@@ -100,7 +102,8 @@ struct Move {
     DEVICE void leave_out(int stop, i64& penalty, int sign) {
         leaves_out = true;
         if (region.is_optional(stop)) {
-            trial.change += sign * region.rich_stops[stop].prize;
+            trial.change +=
+                sign * (i64)(parameters.prize_weight * (double)region.rich_stops[stop].prize);
             return;
         }
         penalty += UNASSIGNED_PENALTY + state.absences[stop];
@@ -111,7 +114,7 @@ struct Move {
     // Some optional stops pay only together. So a move may insert each at a multiple of its prize.
     DEVICE float prize_factor() {
         const int draw = batch_rng.below(8);
-        return draw < 4 ? 1 : draw < 6 ? 1.5f : draw < 7 ? 3 : ANY_COST;
+        return draw < 4 ? 1 : draw < 6 ? 1.5f : draw < 7 ? 3 : 1000;
     }
 
     // Approximately -ln of a uniform draw, since a float's bits grow as its logarithm.

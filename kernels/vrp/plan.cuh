@@ -120,7 +120,7 @@ struct Plan {
         }
         team.sync();
         required = unassigned;
-        if (HAS<PRIZES> && region.rich.has_priorities) weigh_unassigned(team);
+        if (region.rich.has<PRIZES>()) weigh_unassigned(team);
     }
 
     DEVICE void weigh_unassigned(Block team) {

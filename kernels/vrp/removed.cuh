@@ -34,7 +34,7 @@ struct RemovedCustomers {
                 : draw < 10 ? FAR_FIRST
                 : draw < 11 ? NEAR_FIRST
                             : URGENT_FIRST;
-        if (HAS<PRIZES> && region.rich.has_priorities && !rng.below(3)) order = VALUABLE_FIRST;
+        if (region.rich.has<PRIZES>() && !rng.below(3)) order = VALUABLE_FIRST;
         salt = order == SHUFFLED ? (u32)rng.below(1 << 30) : 0;
         for (u32& word : arrays.held) word = 0;
     }

@@ -30,6 +30,7 @@ struct AnnealingParameters {
     double temperature;   // in prices
     int counts_absences;  // whether a stop's penalty grows while it is unassigned
     RouteCost route_cost;
+    float prize_weight;  // above 1, optional stops seem to be worth more
 };
 
 // What a team keeps in its shared memory.
@@ -76,8 +77,9 @@ struct Replica {
         // A batch waits for its slowest move, so its moves try few routes. Time windows need more.
         const Reach reach =
             batch_size > 1 && !region.constraints.timed && !RICH ? TOUCHED_ROUTES : ROUTES_NEARBY;
-        const StepParameters parameters{random.branch(batch_size), annealing.temperature,
-                                        longest_string, keeps_most, reach};
+        const StepParameters parameters{
+            random.branch(batch_size), annealing.temperature, longest_string, keeps_most, reach,
+            annealing.prize_weight};
         share(team, 0, batch_size, [&](int move) INLINED {
             Trial trial{plan, proposals[move], move};
             trial.proposal.claimed = 0;

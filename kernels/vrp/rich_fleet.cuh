@@ -98,9 +98,13 @@ struct RichFleet {
     int profile_count;
     int terminals;  // the nodes of a region that are set aside for depots
     int lone_backhauls;
-    int is_mixed;        // whether some types differ
-    int has_schedules;   // whether a route's time segments may be too optimistic
-    int has_priorities;  // or prizes
+    int is_mixed;  // whether some types differ
+    int rules;     // a bit for each Rule of this fleet; the build may know more
+
+    template <Rule RULE>
+    DEVICE bool has() const {
+        return HAS<RULE> && rules >> RULE & 1;
+    }
 
     DEVICE const i64* capacity(int row) const { return capacities + (i64)row * dimensions; }
     DEVICE const Load* loads_of(int node) const { return loads + (i64)node * dimensions; }

@@ -13,14 +13,10 @@ struct Placement {
     float cost;  // of the best so far, or the most that an insertion may cost
     int route = -1;
     Edit edit = {};
+    Detour added = {};
+    bool is_simple = false;  // one stop that breaks no rule and delays no trip
 
     DEVICE bool found() const { return route >= 0; }
-};
-
-// What an insertion adds to the route.
-struct Detour {
-    i64 distance;
-    i64 driving;
 };
 
 struct RichInsertion {
@@ -32,6 +28,7 @@ struct RichInsertion {
     const int skipped;  // a place
     Placement& best;
     const Region& region = route.region;
+    const RichFleet& rich = region.rich;
     const Arcs& arcs = route.arcs;
     const VehicleType& type = route.type;
     const RouteTimes& times = route.times;
@@ -47,6 +44,7 @@ struct RichInsertion {
         const int follower = HAS<PAIRS> ? region.rich_stops[stop].follower : START;
         if (route.totals[STOP_COUNT] + 1 + (follower != START) > type.max_stops) return;
         if (edges + 3 + ROW_BLOCK > route.rows.shape.stride) return;
+        if (base >= best.cost) return;
         count_in(stop);
         if (follower) count_in(follower);
         if (follower) return try_pair(follower);
@@ -58,8 +56,8 @@ struct RichInsertion {
     DEVICE void count_in(int added) {
         const RichStop& own = region.rich_stops[added];
         if (route.reassigns(own)) base += (float)region.rich.reassignment_cost;
-        if (HAS<TIME_COSTS>) base += (float)type.service_cost * (float)own.service;
-        if (HAS<RELEASES>) release = greater(release, own.release);
+        if (rich.has<TIME_COSTS>()) base += (float)type.service_cost * (float)own.service;
+        if (rich.has<RELEASES>()) release = greater(release, own.release);
     }
 
     DEVICE bool may_pay(i64 detour) const {
@@ -69,7 +67,7 @@ struct RichInsertion {
         return detour < (allow_infeasible ? -FIXED - FORBIDDEN : FORBIDDEN / 2);
     }
     DEVICE i64 travel(int from, int to) const { return timed ? arcs.travel(from, to) : 0; }
-    DEVICE i64 old_travel(int p) const { return HAS<TIME_COSTS> && timed ? route.travel(p) : 0; }
+    DEVICE i64 old_travel(int p) const { return rich.has<TIME_COSTS>() ? route.travel(p) : 0; }
 
     DEVICE Price detour(int p, int added) const {
         return arcs.inward[added * arcs.size + list[p]] + arcs.price(added, list[p + 1]) -
@@ -102,7 +100,7 @@ struct RichInsertion {
         for_each_place([&](int p) INLINED {
             const Price added = detour(p, stop);
             if (!may_pay(added) || !is_allowed(added)) return;
-            if (HAS<LOADS> && !route.loads().fit(p, region.loads(stop))) return;
+            if (rich.has<LOADS>() && !route.loads().fit(p, region.loads(stop))) return;
             const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
             TimeSegment whole = prefix(p);
             if (extend(whole, there, region[stop].segment) && extend(whole, onward, after(p)))
@@ -125,7 +123,7 @@ struct RichInsertion {
         const i64 there = travel(list[p], first), between = travel(first, second),
                   onward = travel(second, list[p + 1]);
         TimeSegment whole = prefix(p), loading = region[first].segment;
-        if (HAS<RELEASES> && reloads && second == stop)
+        if (rich.has<RELEASES>() && reloads && second == stop)
             loading.ready = greater(loading.ready, release + loading.busy);
         if (extend(whole, there, loading) && extend(whole, between, region[second].segment) &&
             extend(whole, onward, after(p)))
@@ -174,7 +172,7 @@ struct RichInsertion {
             return;
         if (checks_times && duration > type.max_duration) return;
         float cost = base + distance_cost * (float)added.distance;
-        if (HAS<TIME_COSTS>) {
+        if (rich.has<TIME_COSTS>()) {
             if (checks_times && route.totals[DRIVING] + added.driving > type.max_driving) return;
             cost += (float)type.driving_cost * (float)added.driving +
                     (float)type.duration_cost * (float)(duration - route.totals[DURATION]);
@@ -182,9 +180,9 @@ struct RichInsertion {
         if (route_cost.weight)
             cost = (float)(route_cost(route.route.cost + (i64)cost) - route_cost(route.route.cost));
         if (cost >= best.cost) return;
-        const bool delays_trip = HAS<RELEASES> && release > route.releases[edit.first_place];
+        const bool delays_trip = rich.has<RELEASES>() && release > route.releases[edit.first_place];
         const bool is_sure = !reloads && !delays_trip && !route.needs_schedule();
         if (is_sure || (allow_infeasible && edges == 1) || has_schedule(route, edit))
-            best = {cost, r, edit};
+            best = {cost, r, edit, added, !edit.second && !delays_trip && !allow_infeasible};
     }
 };

@@ -35,8 +35,25 @@ struct RichRecreate {
             const Placement next = cheapest(stop, among, {most}, best);
             if (next.found()) best = next;
         }
-        if (best.found()) trial.insert(best.route, best.edit);
+        if (best.found()) apply(best);
         return best.found();
+    }
+
+    DEVICE void apply(const Placement& best) const {
+        const int r = best.route, p = best.edit.first_place;
+        const bool is_own = trial.touched & bit(r);
+        if (!best.is_simple || !is_own || trial.own(r).edges == 1)
+            return trial.insert(r, best.edit);
+        Route& route = trial.own(r);
+        if (RichRoute{trial.rows, route}.totals[IS_FAULTY]) return trial.insert(r, best.edit);
+        const Row<u16> list = trial.rows.stops(route.row);
+        const Row<Price> price = trial.rows.prices(route.row);
+        move_up(list + (p + 2), price + (p + 2), list + (p + 1), price + (p + 1),
+                route.edges++ - p);
+        list[p + 1] = (u16)best.edit.first;
+        trial.change -= plan.route_cost(route.cost);
+        route = RichRoute{trial.rows, route}.measured_after(p, best.added);
+        trial.change += plan.route_cost(route.cost);
     }
 
     DEVICE u64 unused_of_each_kind() const {

@@ -39,10 +39,17 @@ DEVICE i64 capacity_of(const Region& region, const Route& route) {
     return RICH ? capacity_of(region, region.vehicles[route.vehicle]) : region.constraints.capacity;
 }
 
+// What an insertion adds to a route.
+struct Detour {
+    i64 distance;
+    i64 driving;
+};
+
 struct RichRoute {
     const Rows& rows;
     const Route route;
     const Region& region = rows.region;
+    const RichFleet& rich = region.rich;
     const Vehicle& vehicle = region.vehicles[route.vehicle];
     const VehicleType& type = vehicle.type;
     const Arcs arcs = region.arcs(vehicle);
@@ -58,7 +65,7 @@ struct RichRoute {
     }
 
     DEVICE RouteLoads loads() const {
-        return {field(HAS<LOADS> ? RICH_FIELDS : 0), times.apart, region.rich.dimensions,
+        return {field(RICH_FIELDS), times.apart, region.rich.dimensions,
                 region.rich.capacity(vehicle.number)};
     }
 
@@ -73,14 +80,14 @@ struct RichRoute {
     }
 
     DEVICE TimeSegment released(const TimeSegment& loading, int p) const {
-        if (!HAS<RELEASES>) return loading;
+        if (!rich.has<RELEASES>()) return loading;
         return {loading.busy, greater(loading.ready, releases[p] + loading.busy), loading.due};
     }
 
     DEVICE i64 cost() const {
         if (edges == 1) return 0;
         double sum = type.distance_cost * (double)totals[DISTANCE];
-        if (HAS<TIME_COSTS>) {
+        if (rich.has<TIME_COSTS>()) {
             sum += type.driving_cost * (double)totals[DRIVING] +
                    type.duration_cost * (double)totals[DURATION];
             sum += type.service_cost * (double)totals[SERVICE];
@@ -97,7 +104,7 @@ struct RichRoute {
     DEVICE Route measured() const {
         const bool timed = region.constraints.timed;
         i64 distance = prices[0] = edges > 1 ? arcs.price(stops[0], stops[1]) : 0;
-        i64 driving = HAS<TIME_COSTS> && timed ? travel(0) : 0, service = 0, demand = 0;
+        i64 driving = rich.has<TIME_COSTS>() ? travel(0) : 0, service = 0, demand = 0;
         int count = 0, reloads = 0, reassigned = 0;
         bool kept = prices[0] != FORBIDDEN;
         u64 vehicles = bit(route.vehicle);
@@ -110,7 +117,7 @@ struct RichRoute {
             reassigned += more.reassigned + reassigns(more);
             kept &= price != FORBIDDEN, vehicles &= more.vehicles;
             if (HAS<RELOADS>) reloads += more.reloads;
-            if (HAS<TIME_COSTS> && timed)
+            if (rich.has<TIME_COSTS>())
                 driving += travel(p) + more.driving, service += more.service;
         }
         const i64 residual =
@@ -118,14 +125,32 @@ struct RichRoute {
         kept &= vehicles && residual >= 0 && distance <= type.max_distance &&
                 count <= type.max_stops && reloads <= type.max_reloads &&
                 driving <= type.max_driving;
-        if (HAS<LOADS>) kept &= loads().set(region, stops, edges);
-        if (HAS<RELEASES>) kept &= set_releases();
+        if (rich.has<LOADS>()) kept &= loads().set(region, stops, edges);
+        if (rich.has<RELEASES>()) kept &= set_releases();
         if (timed) times.set(*this, edges, 0, edges);
         totals[DISTANCE] = distance, totals[DRIVING] = driving, totals[SERVICE] = service;
         totals[DURATION] = timed && edges > 1 ? times.prefix(edges).duration() : 0;
         totals[STOP_COUNT] = count, totals[RELOAD_COUNT] = reloads, totals[REASSIGNED] = reassigned;
         totals[IS_FAULTY] = !kept;
         return {residual, cost(), route.row, route.edges, route.vehicle};
+    }
+
+    // The same after one stop was put into the edge that left place p.
+    // It may be used only where no other place's release or fault can change.
+    DEVICE Route measured_after(int p, const Detour& added) const {
+        const Stop& stop = region[stops[p + 1]];
+        const RichStop& more = region.rich_stops[stops[p + 1]];
+        prices[p] = arcs.price(stops[p], stops[p + 1]);
+        prices[p + 1] = arcs.price(stops[p + 1], stops[p + 2]);
+        totals[DISTANCE] += added.distance, totals[DRIVING] += added.driving;
+        totals[SERVICE] += more.service, totals[REASSIGNED] += reassigns(more),
+            ++totals[STOP_COUNT];
+        if (rich.has<LOADS>()) loads().set(region, stops, edges);
+        if (rich.has<RELEASES>()) set_releases();
+        if (region.constraints.timed) times.set(*this, edges, p + 1, p + 1);
+        if (region.constraints.timed) totals[DURATION] = times.prefix(edges).duration();
+        const i64 demand = HAS<RELOADS> && type.reloads ? 0 : stop.demand;
+        return {route.residual_capacity - demand, cost(), route.row, route.edges, route.vehicle};
     }
 
     // Returns whether each trip is released before its depot closes.
@@ -153,9 +178,8 @@ struct RichRoute {
 
     // Whether the rows may be too optimistic.
     DEVICE bool needs_schedule() const {
-        return (HAS<SCHEDULES> && region.rich.has_schedules) ||
-               ((HAS<LOADS> || HAS<RELEASES>)&&region.extent.hides &&
-                !region.constraints.reversible);
+        return rich.has<SCHEDULES>() || ((rich.has<LOADS>() || rich.has<RELEASES>()) &&
+                                         region.extent.hides && !region.constraints.reversible);
     }
 };
 

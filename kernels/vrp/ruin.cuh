@@ -86,10 +86,10 @@ struct Ruin {
         for_each_bit(ruined, [&](int r) { close_gaps(r); });
         if (reconnects) two_opt(closed(first), closed(latest));
         exchange.apply();
-        const bool merges_trips = HAS<RELOADS> && batch_rng.below(2);
+        const bool merges_trips = region.rich.has<RELOADS>() && batch_rng.below(2);
         bool kept = true;
         for_each_bit(ruined, [&](int r) {
-            if (HAS<RELOADS>) drop_empty_trips(trial, r);
+            if (region.rich.has<RELOADS>()) drop_empty_trips(trial, r);
             trial.measure(r);
             if (merges_trips) drop_needless_reloads(trial, r);
             if (reconnects || exchange.is_on()) kept = kept && seems_feasible(rows, trial.own(r));

@@ -74,7 +74,7 @@ struct Schedule {
                 if (!load_trip(visits, release)) return false;
                 work = node == NOWHERE ? 0 : rich.times_of(type, node).service;
             } else {
-                if (HAS<LOADS> && !serve(node)) return false;
+                if (rich.has<LOADS>() && !serve(node)) return false;
                 const VisitTimes& times = rich.times_of(type, node);
                 work =
                     times.service + (rich.node_rules[node].location == location ? 0 : times.setup);
@@ -129,7 +129,7 @@ struct Schedule {
     // Loads the deliveries of the trip that begins here, and finds when they are all released.
     // Returns false if they do not fit, or the trip is empty or ends with a pair on board.
     DEVICE bool load_trip(Visits visits, i64& release) {
-        if (!HAS<LOADS> && !HAS<RELEASES>) return true;
+        if (!rich.has<LOADS>() && !rich.has<RELEASES>()) return true;
         for (int d = 0; d < rich.dimensions; ++d) load[d] = 0;
         int stops = 0, open_pairs = 0;
         for (visits.advance(); !visits.ends_trip(); visits.advance(), ++stops) {

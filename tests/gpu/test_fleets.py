@@ -42,6 +42,12 @@ def test_long_routes_with_hidden_stops(gpu, cpu, monkeypatch):
     assert trace(gpu, problem, **options).difference(trace(cpu, problem, **options)) is None
 
 
+def test_a_rich_fleet_with_hidden_stops(gpu, cpu, monkeypatch):
+    monkeypatch.setattr("gpu_aco.solvers.vrp.rich.decomposition.most_active", lambda _: 40)
+    problem, options = generate.rich_fleet(60, 2), Case("", FLEET).options()
+    assert trace(gpu, problem, **options).difference(trace(cpu, problem, **options)) is None
+
+
 @pytest.mark.parametrize("moves", [{"ants": 2}, BATCHES], ids=["single", "batches"])
 @pytest.mark.parametrize("make", [generate.atsp, generate.uniform])
 def test_a_batch_of_fleets(gpu, cpu, monkeypatch, make, moves):

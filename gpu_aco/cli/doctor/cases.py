@@ -37,7 +37,7 @@ PROBLEMS: dict[str, Callable[[int, int], Problem]] = {
     "sop": generate.sop,
     "path": _places,
 }
-FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts}
+FLEETS = {"deliveries": generate.deliveries, "shifts": _shifts, "rich": generate.rich_fleet}
 
 # With this stagnation any colony counts as stagnant, so smoothing fires.
 _COMMON = {"seed": 1, "runs": 2, "iterations": 3, "ants": 9, "stagnation": 0.01}
@@ -94,6 +94,7 @@ CASES = [
     Case("sop", _PATCH | {"mapping": "thread", "ants": 1}, 16),
     Case("deliveries", FLEET | BATCHES, 12),
     Case("shifts", FLEET, 24),
+    Case("rich", FLEET, 24),
     Case("deliveries", {"mapping": "warp", "candidates": 5, "ants": 3, "iterations": 2}),
     Case("shifts", {"mapping": "thread", "local_search": "3opt", "ants": 3, "iterations": 1}, 12),
     Case("shifts", {"algorithm": "acs", "ants": 2, "iterations": 2}, 12),
@@ -113,4 +114,5 @@ LARGE_CASES = [
     Case("deliveries", FLEET | {"ants": 8}, 20_000),
     Case("deliveries", FLEET | BATCHES, 2000),
     Case("shifts", FLEET | BATCHES, 1000),
+    Case("rich", FLEET | BATCHES, 1000),
 ]

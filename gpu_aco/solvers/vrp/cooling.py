@@ -22,6 +22,9 @@ _MILDER = 0.5  # for every other cycle, since full heat can destroy a good first
 WARM_START = 0.55  # the progress at which a user's plan begins; less changes more of it
 COUNT_ABSENCES_UP_TO = 0.8  # the progress up to which absence counters grow
 FLEET_MINIMISATION = 0.4  # the progress up to which the objective "vehicles" drops routes
+# A route of optional stops is hard to open one stop at a time, and easy to thin out. So prizes
+# begin at a multiple of their worth, which falls to 1 by this progress.
+FIRST_PRIZE_WEIGHT, _TRUE_PRIZES_FROM = 2.0, 0.45
 _FIRST_CYCLE = 4  # iterations
 # With the objective "longest", a route's length beyond a goal weighs more. The goal begins at an
 # even share of the total or at the farthest stop's round trip, which puts all vehicles to work. It
@@ -38,6 +41,7 @@ class AnnealingParameters(NamedTuple):
     counts_absences: bool
     goal: float = 0
     weight: int = 0
+    prize_weight: float = 1
 
 
 class Cooling:
@@ -98,7 +102,8 @@ class Cooling:
         # If demand exceeds the fleet, absence counters would let heavy stops displace light ones.
         counts_absences = plan.may_serve_all and progress < COUNT_ABSENCES_UP_TO
         if plan.instance.fleet.objective != "longest":
-            return AnnealingParameters(temperature, counts_absences)
+            weight = 1 + (FIRST_PRIZE_WEIGHT - 1) * max(0, 1 - progress / _TRUE_PRIZES_FROM)
+            return AnnealingParameters(temperature, counts_absences, prize_weight=weight)
         temperature *= _HOTTER
         least = max(int(plan.lengths.sum()) / plan.instance.vehicles, self._farthest)
         goal = least + progress * progress * max(0, plan.objective.length - temperature - least)

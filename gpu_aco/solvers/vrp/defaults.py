@@ -30,6 +30,7 @@ _CANDIDATES: int = constant("vrp/region.cuh", "MOST_NEIGHBOURS")
 _TINY_EFFORT = 200  # for each pair of nodes
 _SMALL_EFFORT = 2000  # for each node
 _LARGE_EFFORT, _LARGE_EFFORT_BESIDE = 100, 1_000_000
+_RICH_EFFORT, _LEAST_RICH_EFFORT = 12, 30_000  # for each pair of nodes, since its moves are slower
 MOVE_SECONDS = 2e-6
 
 
@@ -49,7 +50,7 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         "beta": given_or(options.beta, 1.0),
         "population": replicas,
         "side_by_side": replicas * batch_size,
-        "effort": effort(n),
+        "effort": effort(n, instance.fleet.is_plain),
     }
 
 
@@ -73,8 +74,9 @@ def moves_per_stop(n: int, options: Options) -> int:
     return given_or(options.ants, min(max(_FEWEST_MOVES, moves), _MOST_MOVES))
 
 
-def effort(n: int) -> int:
-    return min(_TINY_EFFORT * n * n, _SMALL_EFFORT * n, _LARGE_EFFORT * n + _LARGE_EFFORT_BESIDE)
+def effort(n: int, is_plain: bool = True) -> int:
+    moves = min(_TINY_EFFORT * n * n, _SMALL_EFFORT * n, _LARGE_EFFORT * n + _LARGE_EFFORT_BESIDE)
+    return moves if is_plain else min(moves, max(_RICH_EFFORT * n * n, _LEAST_RICH_EFFORT))
 
 
 def rough_size(problem: Problem, options: Options) -> Size:

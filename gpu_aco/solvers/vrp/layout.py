@@ -14,8 +14,6 @@ from gpu_aco.solvers.common.instance.fleet import FleetInstance
 from gpu_aco.solvers.common.settings.parameters import Parameters
 from gpu_aco.solvers.vrp.decomposition import EXTENT, MOST_ACTIVE, MOST_VEHICLES, most_regions
 from gpu_aco.solvers.vrp.defaults import batch_size_of, region_stops, threads_to_fill
-from gpu_aco.solvers.vrp.rich.build import Build
-from gpu_aco.solvers.vrp.rich.decomposition import most_active
 
 _FILE = "vrp/anneal.cu"
 _TEAMS_PER_THREAD = 4  # in a launch; more balance the load, but delay an interruption
@@ -35,29 +33,14 @@ class Sizes(NamedTuple):
     growth: int = 1
 
 
-def _time_fields(timed: bool, needs_durations: bool) -> int:
+def time_fields(timed: bool, needs_durations: bool) -> int:
     return int(timed * constant(_FILE, "TIME_FIELDS" if needs_durations else "PREFIX_BUSY"))
 
 
-def _plain_sizes(instance: FleetInstance) -> Sizes:
+def plain_sizes(instance: FleetInstance) -> Sizes:
     nodes = min(MOST_ACTIVE, instance.n - 1) + 2
-    fields = _time_fields(instance.fleet.timed, bool(instance.fleet.max_duration))
+    fields = time_fields(instance.fleet.timed, bool(instance.fleet.max_duration))
     return Sizes(nodes, min(instance.most_stops() + 2, nodes), fields, fields, instance.directed)
-
-
-def _rich_sizes(instance: FleetInstance) -> Sizes:
-    build = Build(instance.fleet)
-    active = min(most_active(build), build.growth * (instance.n - len(instance.depots)))
-    longest = min(build.most_visits(), build.growth * active) + 4  # with room to try a pair
-    times = _time_fields(build.timed, build.needs_durations)
-    return Sizes(
-        build.terminals + active, longest, times, times + build.fields,
-        build.may_be_directed(instance), len(build.profiles), build.growth,
-    )  # fmt: skip
-
-
-def sizes_of(instance: FleetInstance) -> Sizes:
-    return _plain_sizes(instance) if instance.fleet.is_plain else _rich_sizes(instance)
 
 
 def without_rich_fleet() -> dict[str, Any]:
@@ -79,10 +62,13 @@ def _most_teams(parameters: Parameters, device: Device | None) -> int:
 
 
 def buffers(
-    instance: FleetInstance, has_wide_prices: bool, parameters: Parameters, device: Device | None
+    instance: FleetInstance,
+    sizes: Sizes,
+    has_wide_prices: bool,
+    parameters: Parameters,
+    device: Device | None,
 ) -> Shapes:
     n, batch_size = instance.n, batch_size_of(parameters)
-    sizes = sizes_of(instance)
     visits, max_nodes, profiles = sizes.growth * n, sizes.max_nodes, sizes.profiles
     rows = batch_size * rows_per_move(batch_size) + 2 * min(instance.vehicles, MOST_VEHICLES)
     rows += -rows % constant(_FILE, "INTERLEAVE")

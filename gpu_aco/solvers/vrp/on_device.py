@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import struct
 from gpu_aco.backends.device import Device
-from gpu_aco.backends.launch import Program
+from gpu_aco.backends.launch import Program, total_bytes
 from gpu_aco.solvers.common.choices import set_up_check
 from gpu_aco.solvers.common.instance.fleet import FleetInstance
 from gpu_aco.solvers.common.instance.model import Tour
@@ -22,7 +22,7 @@ from gpu_aco.solvers.vrp import savings
 from gpu_aco.solvers.vrp.cooling import AnnealingParameters
 from gpu_aco.solvers.vrp.decomposition import Decomposer, Decomposition
 from gpu_aco.solvers.vrp.defaults import batch_size_of, region_stops, threads_to_fill
-from gpu_aco.solvers.vrp.layout import buffers, rows_per_move, sizes_of, without_rich_fleet
+from gpu_aco.solvers.vrp.layout import buffers, plain_sizes, rows_per_move, without_rich_fleet
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.plan import Plan
 
@@ -48,6 +48,15 @@ class _Round(NamedTuple):
 
 
 class DeviceState:
+    """For a plain fleet. rich/on_device.py overrides what differs for the others."""
+
+    sizes = staticmethod(plain_sizes)
+
+    @staticmethod
+    def problem_bytes(instance: FleetInstance) -> int:
+        """What it allocates besides the buffers of layout.py."""
+        return total_bytes(savings.buffers(instance.n)) + instance.constraint_bytes
+
     def __init__(
         self,
         device: Device,
@@ -57,12 +66,16 @@ class DeviceState:
         budget: Budget,
     ) -> None:
         self._instance, self._parameters, self._check = instance, parameters, budget.check
-        self._magnitudes, self._growth, self._price = magnitudes, 1, 2.0**-magnitudes.shift
+        self._magnitudes, self._sizes, self._price = (
+            magnitudes,
+            self.sizes(instance),
+            2.0**-magnitudes.shift,
+        )
         self.cost_unit: float | None = None  # of plans, where it is not the instance's
         self._round: _Round | None = None
         check = set_up_check(instance.problem, budget)
         self._program = program = self._load(device)
-        shapes = buffers(instance, magnitudes.has_wide_prices, parameters, device)
+        shapes = buffers(instance, self._sizes, magnitudes.has_wide_prices, parameters, device)
         self._buffers = program.allocate(shapes)
         find_neighbours(program, self._buffers["neighbours"], instance.n, check)
         program.scope.update(
@@ -74,7 +87,7 @@ class DeviceState:
             max_nodes=shapes["local_stops"][0][1],
             rows=shapes["row_stops"][0][1],
             stride=shapes["row_stops"][0][-1],
-            time_fields=sizes_of(instance).time_fields,
+            time_fields=self._sizes.time_fields,
             fields=shapes["row_fields"][0][1],
             rows_per_move=rows_per_move(batch_size_of(parameters)),
             batch_size=batch_size_of(parameters),
@@ -154,7 +167,7 @@ class DeviceState:
             self._anneal(
                 end * replicas, first * replicas, first_region=first, replicas=replicas, seed=seed,
                 temperature=now.temperature * self._price, counts_absences=now.counts_absences,
-                goal=int(now.goal * self._price), weight=now.weight,
+                goal=int(now.goal * self._price), weight=now.weight, prize_weight=now.prize_weight,
             )  # fmt: skip
             program.device.wait()
             self._round = _Round(plan, decomposition, replicas, end)
@@ -168,7 +181,7 @@ class DeviceState:
         extents = decomposition.extents[:regions]
         self._choose(2 * regions, replicas=replicas)
         done = decomposition.stops[: extents["end"][-1]]
-        nodes = program.read(self._buffers["nodes"][0])[:, : self._growth * len(done)]
+        nodes = program.read(self._buffers["nodes"][0])[:, : self._sizes.growth * len(done)]
         records = program.read(self._buffers["chosen_records"].head(regions)).view(_RECORD)
         last, best = (
             self._returned(stops[stops >= 0], routes[routes["size"] > 0])

@@ -14,7 +14,6 @@ from gpu_aco.solvers.common.instance.on_device import instance_bytes
 from gpu_aco.solvers.common.interface import NO_TOUR, Floats, IterativeSolver, State
 from gpu_aco.solvers.common.settings.budget import Budget, Halted
 from gpu_aco.solvers.common.settings.parameters import Parameters
-from gpu_aco.solvers.vrp import savings
 from gpu_aco.solvers.vrp.cooling import (
     COUNT_ABSENCES_UP_TO,
     FLEET_MINIMISATION,
@@ -27,7 +26,6 @@ from gpu_aco.solvers.vrp.layout import buffers
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.on_device import DeviceState, Outcome
 from gpu_aco.solvers.vrp.plan import Plan
-from gpu_aco.solvers.vrp.rich.build import Build
 from gpu_aco.solvers.vrp.rich.on_device import RichDeviceState
 
 _RUN_BYTES_PER_NODE = 96  # for a run's plans
@@ -57,13 +55,10 @@ class VrpSolver(IterativeSolver):
         instance: Instance, parameters: Parameters, runs: int, device: Device | None
     ) -> int:
         assert isinstance(instance, FleetInstance)
-        shapes = buffers(instance, Magnitudes(instance).has_wide_prices, parameters, device)
-        own = total_bytes(shapes) + runs * instance.n * _RUN_BYTES_PER_NODE
-        if instance.fleet.is_plain:
-            own += total_bytes(savings.buffers(instance.n)) + instance.constraint_bytes
-        else:
-            own += Build(instance.fleet).table_bytes()
-        return instance_bytes(instance) + own
+        state, is_wide = _state_for(instance), Magnitudes(instance).has_wide_prices
+        own = total_bytes(buffers(instance, state.sizes(instance), is_wide, parameters, device))
+        own += runs * instance.n * _RUN_BYTES_PER_NODE
+        return instance_bytes(instance) + state.problem_bytes(instance) + own
 
     def __init__(
         self,
@@ -75,8 +70,9 @@ class VrpSolver(IterativeSolver):
     ) -> None:
         assert device is not None and isinstance(instance, FleetInstance)
         self._instance, self._seed = instance, parameters.seed
-        state = DeviceState if instance.fleet.is_plain else RichDeviceState
-        self._device = state(device, instance, Magnitudes(instance), parameters, budget)
+        self._device = _state_for(instance)(
+            device, instance, Magnitudes(instance), parameters, budget
+        )
         plan, self.cost_unit = self._device.first_plan, self._device.cost_unit
         self._worth, leg = worth_of_a_move(parameters), self._device.usual_leg()
         self._cooling = Cooling(plan, leg, parameters.ants * self._worth, budget)
@@ -197,6 +193,10 @@ class VrpSolver(IterativeSolver):
                 run.first_progress = min(run.progress, WARM_START)
         self._work[:], self.tours_built[:] = state["work"], state["tours_built"]
         self._note_lengths()
+
+
+def _state_for(instance: FleetInstance) -> type[DeviceState]:
+    return DeviceState if instance.fleet.is_plain else RichDeviceState
 
 
 def _with_fewer_routes(plan: Plan, most: int, rng: np.random.Generator) -> Plan:

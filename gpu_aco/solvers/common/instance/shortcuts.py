@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.problem import Problem
+from gpu_aco.problem.fleet.first_plan import in_order
 from gpu_aco.problem.rules import are_lone_edges
 from gpu_aco.solvers.common.instance.next_fit import next_fit
 from gpu_aco.solvers.common.instance.precedences import topological_order
@@ -19,7 +20,11 @@ def quick_tour(problem: Problem) -> NDArray[Any]:
     n = problem.dimension
     if problem.fleet:
         order = _strips(problem) if problem.matrix is None else _nearest_next(problem.matrix, 0)
-        return next_fit(problem, order)
+        return (
+            next_fit(problem, order)
+            if problem.fleet.is_plain
+            else np.array(in_order(problem, order))
+        )
     if problem.kind == "sop":
         return _by_the_rules(problem, np.array(topological_order(problem.precedences, n)))
     if problem.matrix is None:

@@ -99,7 +99,7 @@ class Build:
     @property
     def fields(self) -> int:
         """Of a route's rows, beyond those of its times."""
-        each = constant("vrp/route_loads.cuh", "LOAD_FIELDS") * ("LOADS" in self.compiled_rules)
+        each = constant("vrp/route_loads.cuh", "LOAD_FIELDS") * ("LOADS" in self.rules)
         return int(
             constant("vrp/rich_route.cuh", "RICH_FIELDS") + each * self.fleet.load_dimensions
         )
@@ -113,7 +113,7 @@ class Build:
             if count > usual
         }
         if self.compiled_rules != set(RULES):
-            defines["RULES"] = sum(1 << RULES[rule] for rule in self.compiled_rules)
+            defines["RULES"] = as_bits(self.compiled_rules)
         return defines
 
     def table_bytes(self) -> int:
@@ -142,6 +142,10 @@ class Build:
             axis=0
         )
         return int(min(stops, fit.min()))
+
+
+def as_bits(rules: set[str]) -> int:
+    return sum(1 << RULES[rule] for rule in rules)
 
 
 def limits_load(max_load: tuple[float, ...] | None) -> bool:

@@ -11,31 +11,48 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.device import Device
 from gpu_aco.backends.launch import Program
+from gpu_aco.solvers.common.instance.fleet import FleetInstance
 from gpu_aco.solvers.common.instance.model import Tour
 from gpu_aco.solvers.common.instance.on_device import program_for
 from gpu_aco.solvers.common.settings.budget import Halted
-from gpu_aco.solvers.vrp.cooling import AnnealingParameters
+from gpu_aco.solvers.vrp.cooling import FIRST_PRIZE_WEIGHT, AnnealingParameters
 from gpu_aco.solvers.vrp.decomposition import Decomposer
+from gpu_aco.solvers.vrp.layout import Sizes, time_fields
 from gpu_aco.solvers.vrp.on_device import NEIGHBOURS_FILE, DeviceState
 from gpu_aco.solvers.vrp.plan import Indices, Plan
 from gpu_aco.solvers.vrp.rich.build import FILE, Build
-from gpu_aco.solvers.vrp.rich.decomposition import RichDecomposer
+from gpu_aco.solvers.vrp.rich.decomposition import RichDecomposer, most_active
 from gpu_aco.solvers.vrp.rich.plan import RichPlan
 from gpu_aco.solvers.vrp.rich.tables import Tables
 
 _ANNEAL_FILE = "vrp/rich_anneal.cu"
-_GREEDY = AnnealingParameters(0, False)
+_GREEDY = AnnealingParameters(0, False, prize_weight=1.5 * FIRST_PRIZE_WEIGHT)
 _LEAST_GAIN = 0.01  # the share of the unassigned stops that a round of the first plan must insert
 
 
 class RichDeviceState(DeviceState):
     """Its plans and temperatures are in the unit of `Tables.costs`."""
 
+    @staticmethod
+    def sizes(instance: FleetInstance) -> Sizes:
+        build = Build(instance.fleet)
+        active = min(most_active(build), build.growth * (instance.n - len(instance.depots)))
+        longest = min(build.most_visits(), build.growth * active) + 4  # with room to try a pair
+        times = time_fields(build.timed, build.needs_durations)
+        return Sizes(
+            build.terminals + active, longest, times, times + build.fields,
+            build.may_be_directed(instance), len(build.profiles), build.growth,
+        )  # fmt: skip
+
+    @staticmethod
+    def problem_bytes(instance: FleetInstance) -> int:
+        return Build(instance.fleet).table_bytes()
+
     def _load(self, device: Device) -> Program:
         instance, magnitudes = self._instance, self._magnitudes
         build = Build(instance.fleet)
         self._tables = tables = Tables(instance, build, magnitudes)
-        self._growth, self._price, self.cost_unit = build.growth, 1, tables.costs.unit
+        self._price, self.cost_unit = 1, tables.costs.unit
         wide = {"WIDE_PRICES": 1} if magnitudes.has_wide_prices else {}
         defines = {_ANNEAL_FILE: build.defines() | wide, FILE: wide}
         program = program_for(device, [*defines, NEIGHBOURS_FILE], instance, defines)
@@ -54,7 +71,7 @@ class RichDeviceState(DeviceState):
         rng = np.random.default_rng(self._parameters.seed)
         with suppress(Halted):
             while left := len(plan.unassigned):
-                plan = self._run(plan, rng, lambda: _GREEDY, steps=1, check=check).best
+                plan = self._run(plan, rng, lambda: _GREEDY, steps=1, check=check).last
                 if left - len(plan.unassigned) <= _LEAST_GAIN * left:
                     break
             return plan

@@ -12,7 +12,7 @@ from gpu_aco.backends.declared import constant, struct
 from gpu_aco.problem.vehicles import CheckedType
 from gpu_aco.solvers.common.instance.fleet import NO_LIMIT, FleetInstance, Whole, scaled_up
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
-from gpu_aco.solvers.vrp.rich.build import FILE, Build, limits_load
+from gpu_aco.solvers.vrp.rich.build import FILE, Build, as_bits, limits_load
 from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times
 
 NOWHERE: int = constant(FILE, "NOWHERE")
@@ -213,8 +213,7 @@ class Tables:
             "terminals": self.build.terminals,
             "lone_backhauls": fleet.lone_backhauls,
             "is_mixed": self.types["kind"].any(),
-            "has_schedules": "SCHEDULES" in rules,
-            "has_priorities": "PRIZES" in rules,
+            "rules": as_bits(rules),
         }
 
     def rates(self) -> NDArray[np.float64]:
