@@ -84,6 +84,9 @@ struct Move {
         if (region.rich.has<RELOADS>())
             for_each_bit(trial.touched, [&](int r) { drop_needless_reloads(trial, r); });
 
+        if (RICH && region.rich.is_mixed && new_penalty <= old_penalty && !only_stop)
+            for_each_bit(trial.touched, [&](int r) { choose_vehicle(trial, r); });
+
         if (is_too_costly() || (RICH && (!trial.settle_routes() || is_too_costly())))
             return REJECTED;
         const bool is_inter_route = trial.is_inter_route();

@@ -74,6 +74,11 @@ struct RichInsertion {
                route.prices[p];
     }
 
+    DEVICE Price detour(int p, int first, int second) const {
+        return arcs.price(list[p], first) + arcs.price(first, second) +
+               arcs.price(second, list[p + 1]) - route.prices[p];
+    }
+
     // Calls step(p) for each edge that the stop's window allows.
     template <class Step>
     DEVICE void for_each_place(Step step) const {
@@ -96,14 +101,28 @@ struct RichInsertion {
         return timed ? times.suffix(edges - p - 1) : TimeSegment{};
     }
 
+    DEVICE bool delays_trip(int p) const {
+        return rich.has<RELEASES>() && release > route.releases[p];
+    }
+
+    // The prefix that an insertion into this edge leaves.
+    DEVICE TimeSegment before(int p) const {
+        const bool is_known = !delays_trip(p) || !checks_times || region.extent.hides;
+        return is_known ? prefix(p) : route.prefix_released(p, release);
+    }
+
     DEVICE void try_alone() const {
         for_each_place([&](int p) INLINED {
             const Price added = detour(p, stop);
             if (!may_pay(added) || !is_allowed(added)) return;
             if (rich.has<LOADS>() && !route.loads().fit(p, region.loads(stop))) return;
             const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
+            const auto is_on_time = [&](TimeSegment& whole) INLINED {
+                return extend(whole, there, region[stop].segment) &&
+                       extend(whole, onward, after(p));
+            };
             TimeSegment whole = prefix(p);
-            if (extend(whole, there, region[stop].segment) && extend(whole, onward, after(p)))
+            if (is_on_time(whole) && (!delays_trip(p) || is_on_time(whole = before(p))))
                 offer({stop, p}, {added, there + onward - old_travel(p)}, whole, false);
         });
     }
@@ -111,24 +130,39 @@ struct RichInsertion {
     // The stop ends a trip or begins one.
     DEVICE void try_with_reload(int depot) const {
         for_each_place([&](int p) INLINED {
-            if (!is_reload(region, list[p + 1])) try_in_a_row(p, stop, depot, true);
-            if (!is_reload(region, list[p])) try_in_a_row(p, depot, stop, true);
+            if (!is_reload(region, list[p + 1])) try_splitting(p, stop, depot);
+            if (!is_reload(region, list[p])) try_splitting(p, depot, stop);
         });
     }
 
-    DEVICE void try_in_a_row(int p, int first, int second, bool reloads) const {
-        const Price added = arcs.price(list[p], first) + arcs.price(first, second) +
-                            arcs.price(second, list[p + 1]) - route.prices[p];
+    DEVICE void try_splitting(int p, int first, int second) const {
+        const Price added = detour(p, first, second);
         if (!may_pay(added) || !is_allowed(added)) return;
-        const i64 there = travel(list[p], first), between = travel(first, second),
-                  onward = travel(second, list[p + 1]);
-        TimeSegment whole = prefix(p), loading = region[first].segment;
-        if (rich.has<RELEASES>() && reloads && second == stop)
-            loading.ready = greater(loading.ready, release + loading.busy);
-        if (extend(whole, there, loading) && extend(whole, between, region[second].segment) &&
+        const bool ends_trip = first == stop, is_exact = !rich.has_pickups && !region.extent.hides;
+        if (is_exact && !route.loads().fit_a_part(p, region.loads(stop), ends_trip)) return;
+        TimeSegment whole = prefix(p), loading = region[ends_trip ? second : first].segment;
+        if (rich.has<RELEASES>() && !region.extent.hides) {
+            const i64 released = greater(route.release_after(p), ends_trip ? 0 : release);
+            if (released > loading.due) return;
+            loading.ready = greater(loading.ready, released + loading.busy);
+            if (loading.ready > after(p).due) return;
+            whole = route.prefix_released(p, ends_trip ? release : 0);
+        }
+        const TimeSegment& own = region[stop].segment;
+        offer_in_a_row({first, p, second, p}, added, whole, ends_trip ? own : loading,
+                       ends_trip ? loading : own, !is_exact);
+    }
+
+    // Two visits that go into one edge.
+    DEVICE void offer_in_a_row(const Edit& edit, Price added, TimeSegment whole,
+                               const TimeSegment& first, const TimeSegment& second,
+                               bool is_unsure) const {
+        const int p = edit.first_place;
+        const i64 there = travel(list[p], edit.first), between = travel(edit.first, edit.second),
+                  onward = travel(edit.second, list[p + 1]);
+        if (extend(whole, there, first) && extend(whole, between, second) &&
             extend(whole, onward, after(p)))
-            offer({first, p, second, p}, {added, there + between + onward - old_travel(p)}, whole,
-                  reloads);
+            offer(edit, {added, there + between + onward - old_travel(p)}, whole, is_unsure);
     }
 
     DEVICE void try_pair(int delivery) const {
@@ -138,10 +172,13 @@ struct RichInsertion {
             if (!route.loads().carry(p, load)) return;
             const Price first = detour(p, stop);
             if (!may_pay(first) && is_allowed(first)) return;
-            TimeSegment so_far = prefix(p);
+            TimeSegment so_far = before(p);
+            const Price both = detour(p, stop, delivery);
+            if (may_pay(both) && is_allowed(both))
+                offer_in_a_row({stop, p, delivery, p}, both, so_far, region[stop].segment,
+                               unloading, false);
             const i64 there = travel(list[p], stop);
             if (!extend(so_far, there, region[stop].segment)) return;
-            try_in_a_row(p, stop, delivery, false);
             i64 onward = travel(stop, list[p + 1]);
             if (!is_allowed(first) || (checks_times && !so_far.reaches(onward, after(p)))) return;
             const i64 driving = there + onward - old_travel(p);
@@ -165,7 +202,7 @@ struct RichInsertion {
 
     // Keeps an edit that is on time as the best, if it is within all limits and costs least.
     DEVICE void offer(const Edit& edit, Detour added, const TimeSegment& whole,
-                      bool reloads) const {
+                      bool is_unsure) const {
         const i64 duration = timed ? whole.duration() : 0;
         if (edit.first_place == skipped) return;
         if (!allow_infeasible && route.totals[DISTANCE] + added.distance > type.max_distance)
@@ -180,9 +217,9 @@ struct RichInsertion {
         if (route_cost.weight)
             cost = (float)(route_cost(route.route.cost + (i64)cost) - route_cost(route.route.cost));
         if (cost >= best.cost) return;
-        const bool delays_trip = rich.has<RELEASES>() && release > route.releases[edit.first_place];
-        const bool is_sure = !reloads && !delays_trip && !route.needs_schedule();
-        if (is_sure || (allow_infeasible && edges == 1) || has_schedule(route, edit))
-            best = {cost, r, edit, added, !edit.second && !delays_trip && !allow_infeasible};
+        const bool is_sure = !is_unsure && !route.needs_schedule();
+        if (!is_sure && !(allow_infeasible && edges == 1) && !has_schedule(route, edit)) return;
+        const bool is_simple = !edit.second && !delays_trip(edit.first_place) && !allow_infeasible;
+        best = {cost, r, edit, added, is_simple};
     }
 };

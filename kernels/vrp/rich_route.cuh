@@ -84,6 +84,30 @@ struct RichRoute {
         return {loading.busy, greater(loading.ready, releases[p] + loading.busy), loading.due};
     }
 
+    // The prefix that ends at place p, if its trip had only the stops so far, and this release.
+    DEVICE TimeSegment prefix_released(int p, i64 release) const {
+        int first = p;
+        for (; first > 0 && !is_reload(region, stops[first]); --first)
+            release = greater(release, region.rich_stops[stops[first]].release);
+        TimeSegment segment = first ? region[stops[first]].segment : type.leaving;
+        if (release > segment.due) return impossible();
+        segment.ready = greater(segment.ready, release + segment.busy);
+        if (first) segment = times.prefix(first - 1).then(travel(first - 1), segment);
+        for (int q = first; q < p; ++q) {
+            if (!segment.reaches(travel(q), visit(q + 1))) return impossible();
+            segment = segment.then(travel(q), visit(q + 1));
+        }
+        return segment;
+    }
+
+    // The latest release of the stops that follow place p in its trip.
+    DEVICE i64 release_after(int p) const {
+        i64 release = 0;
+        for (int q = p + 1; !is_reload(region, stops[q]); ++q)
+            release = greater(release, region.rich_stops[stops[q]].release);
+        return release;
+    }
+
     DEVICE i64 cost() const {
         if (edges == 1) return 0;
         double sum = type.distance_cost * (double)totals[DISTANCE];

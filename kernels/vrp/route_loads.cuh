@@ -69,6 +69,15 @@ struct RouteLoads {
         return all_within([&](int d) { return at(ON_BOARD, d, p) + stop[d].pickup; });
     }
 
+    // Without pickups, whether a stop fits into the first or second part of a trip that a new
+    // reload splits on that edge.
+    DEVICE bool fit_a_part(int p, const Load* stop, bool is_first) const {
+        return all_within([&](int d) {
+            const i64 rest = at(ON_BOARD, d, p);
+            return stop[d].delivery + (is_first ? at(PEAK_BEFORE, d, p) - rest : rest);
+        });
+    }
+
     // Whether the two trips around the reload at place p fit as one.
     DEVICE bool fit_without(int p) const {
         return all_within([&](int d) {

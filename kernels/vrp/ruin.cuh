@@ -16,9 +16,10 @@
 constexpr int USUAL_REMOVED = 10;   // removing more escapes deeper optima, but makes moves slower
 constexpr int LONGEST_STRING = 10;  // longer strings would ruin fewer routes
 constexpr int TWO_OPT_EVERY = 10;   // one move in so many, of those that pick no unassigned stop
-constexpr int EXCHANGE_EVERY = 6;   // one move in so many exchanges two vehicles of a mixed fleet
-constexpr int WHOLE_ROUTE_EVERY = 32;  // one in so many empties a route that has a fixed cost
 constexpr int LONG_ROUTE = 3 * LONGEST_STRING;  // with so many edges, it may lose several strings
+
+// What else a rich fleet's ruin does to its first route, by a draw below VARIATIONS.
+constexpr int EMPTY = 0, MERGE = 1, SPLIT = 2, EXCHANGE = 3, PLAIN_RUIN = 7, VARIATIONS = 32;
 
 struct Ruin {
     struct Gap {
@@ -74,25 +75,39 @@ struct Ruin {
         return true;
     }
 
-    // A rich fleet's ruin may also empty the first route, or give it another vehicle.
+    // A rich fleet's ruin may also change the number of routes, or their vehicles.
     DEVICE bool finish_rich(u64 ruined, Gap first, Gap latest, bool reconnects) {
+        const bool is_mixed = region.rich.is_mixed;
+        const int draw = reconnects ? VARIATIONS : batch_rng.below(VARIATIONS);
         const Route& route = plan[first.route];
-        if (!batch_rng.below(WHOLE_ROUTE_EVERY) && region.vehicles[route.vehicle].type.fixed_cost &&
-            route.edges <= MOST_REMOVED - removed.count)
+        if (draw == EMPTY && route.edges <= MOST_REMOVED - removed.count)
             for (int p = 1; p < route.edges; ++p) removed.take(rows.stops(route.row)[p]);
         VehicleExchange exchange{trial, removed, first.route};
-        if (!batch_rng.below(EXCHANGE_EVERY) && region.rich.is_mixed && !reconnects)
+        if (draw >= EXCHANGE && draw < PLAIN_RUIN && is_mixed)
             ruined |= exchange.prepare(ruined, first.place, rng);
+        const bool splits = draw == SPLIT && is_mixed && plan.empty;
+        const bool merges = draw == MERGE && is_mixed && first.route != latest.route;
+        if (splits)
+            latest = {lowest_wide_bit(one_of(plan.empty, rng)), 0}, ruined |= bit(latest.route);
         for_each_bit(ruined, [&](int r) { close_gaps(r); });
-        if (reconnects) two_opt(closed(first), closed(latest));
-        exchange.apply();
+
+        if (exchange.is_on()) exchange_vehicles(trial, first.route, exchange.other);
+        if ((reconnects |= splits || merges)) {
+            const Gap ends[] = {{first.route, trial.own(first.route).edges - 1}, {latest.route, 0}};
+            two_opt(merges ? ends[0] : closed(first), merges ? ends[1] : closed(latest),
+                    !merges && !splits);
+        }
         const bool merges_trips = region.rich.has<RELOADS>() && batch_rng.below(2);
-        bool kept = true;
         for_each_bit(ruined, [&](int r) {
             if (region.rich.has<RELOADS>()) drop_empty_trips(trial, r);
             trial.measure(r);
             if (merges_trips) drop_needless_reloads(trial, r);
-            if (reconnects || exchange.is_on()) kept = kept && seems_feasible(rows, trial.own(r));
+        });
+        bool kept = true;
+        for_each_bit(reconnects || exchange.is_on() ? ruined : 0, [&](int r) {
+            if (kept && is_mixed && (splits || trial.own(r).residual_capacity < 0))
+                choose_vehicle(trial, r);
+            kept = kept && seems_feasible(rows, trial.own(r));
         });
         return kept;
     }
@@ -149,11 +164,12 @@ struct Ruin {
 
     // 2-opt* between two routes, or 2-opt within one. In the concatenation of the routes' stops,
     // the gaps are at `low` and `high`.
-    DEVICE void two_opt(Gap a, Gap b) {
+    DEVICE void two_opt(Gap a, Gap b, bool may_reverse = true) {
         Route &first = trial.own(a.route), &second = trial.own(b.route);
         const Row<u16> one = rows.stops(first.row), two = rows.stops(second.row);
         const bool same = a.route == b.route;
-        const bool reverses = region.constraints.reversible && (same || rng.below(2));
+        const bool reverses =
+            may_reverse && region.constraints.reversible && (same || rng.below(2));
         if ((same && !reverses) || region.price(one[a.place], one[a.place + 1]) == FIXED ||
             region.price(two[b.place], two[b.place + 1]) == FIXED) {
             return;
@@ -180,9 +196,9 @@ struct Ruin {
             reordered(i) = stop, load += region[stop].demand;
             if (i < middle) first_load = load;
         }
-        if (first_load > capacity_of(region, first) ||
-            load - first_load > capacity_of(region, second))
-            return;
+        const bool fits = first_load <= capacity_of(region, first) &&
+                          load - first_load <= capacity_of(region, second);
+        if (!fits && !(RICH && region.rich.is_mixed)) return;  // or else other vehicles may do
         const u16 first_end = one[first.edges], second_end = two[second.edges];
         ROLLED
         for (int i = 0; i < end; ++i) {

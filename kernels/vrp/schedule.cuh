@@ -65,7 +65,7 @@ struct Schedule {
         if (start > type.leaving.due) return false;
         for (int b = 0; b <= breaks; ++b) labels[b] = impossible();
         labels[before] = {0, start, type.leaving.due};
-        service = 0;
+        i64 served = 0;
         Visits visits = route;
         for (int location = NOWHERE; !visits.is_over();) {
             const int node = visits.node;
@@ -78,13 +78,14 @@ struct Schedule {
                 const VisitTimes& times = rich.times_of(type, node);
                 work =
                     times.service + (rich.node_rules[node].location == location ? 0 : times.setup);
-                service += work;
+                served += work;
             }
             if (!visit(node, release, work)) return false;
             location = node == NOWHERE ? NOWHERE : rich.node_rules[node].location;
             visits.advance();
             drive(visits.travel);
         }
+        service = served;
         return visit(type.end, 0, 0);
     }
 

@@ -1,10 +1,58 @@
-// A part of the ruin in a mixed fleet: a ruined route exchanges its vehicle for an unused one, or
-// for that of another ruined route. The stops that the new vehicle cannot take are removed too.
+// How the routes of a mixed fleet change their vehicles.
 #pragma once
 
 #include "removed.cuh"
 #include "trial.cuh"
 
+// Two touched routes exchange their vehicles. They must then be measured.
+DEVICE void exchange_vehicles(Trial& trial, int a, int b) {
+    exchange(trial.own(a).vehicle, trial.own(b).vehicle);
+    for_each_bit(bit(a) | bit(b), [&](int r) {
+        const Route& route = trial.own(r);
+        const Row<u16> stops = trial.rows.stops(route.row);
+        stops[0] = (u16)trial.region.vehicles[route.vehicle].start;
+        stops[route.edges] = (u16)trial.region.vehicles[route.vehicle].end;
+    });
+}
+
+// Gives a measured route the free vehicle that would drive it at the least cost, judged by its
+// load and distance. That is undone if the route then breaks a rule, or costs more.
+OUTLINE void choose_vehicle(Trial& trial, int r) {
+    const Region& region = trial.region;
+    const Route route = trial.own(r);
+    if (route.edges == 1) return;
+    const RichRoute rich{trial.rows, route};
+    const int first = rich.stops[1], last = rich.stops[route.edges - 1];
+    const i64 load = capacity_of(region, route) - route.residual_capacity;
+    const i64 inner = rich.totals[DISTANCE] - rich.prices[0] - rich.prices[route.edges - 1];
+    const u64 allowed = region.rich_stops[first].vehicles & region.rich_stops[last].vehicles;
+    const auto estimate = [&](int number) {
+        const Vehicle& vehicle = region.vehicles[number];
+        if (load > capacity_of(region, vehicle) || !(allowed & bit(number)))
+            return 2 * COSTLIEST_ROUTE;
+        const i64 ends =
+            (i64)rich.arcs.price(vehicle.start, first) + rich.arcs.price(last, vehicle.end);
+        return (double)vehicle.type.fixed_cost +
+               vehicle.type.distance_cost * (double)(inner + ends);
+    };
+    double least = estimate(route.vehicle);
+    int other = r;
+    for_each_bit(trial.touched | (trial.spare_rows() ? trial.unused() : 0), [&](int slot) {
+        const double cost = trial[slot].edges == 1 ? estimate(trial[slot].vehicle) : least;
+        if (cost < least) least = cost, other = slot;
+    });
+    if (other == r) return;
+    trial.writable(other);
+    for (int turn = 0; turn < 2; ++turn) {
+        exchange_vehicles(trial, r, other);
+        trial.measure(r), trial.measure(other);
+        const bool is_better = route.residual_capacity < 0 || trial.own(r).cost < route.cost;
+        if (is_better && seems_feasible(trial.rows, trial.own(r))) return;
+    }
+}
+
+// A part of the ruin: a route exchanges its vehicle for a random unused one, or for that of another
+// ruined route. The stops that the new vehicle cannot take are removed too.
 struct VehicleExchange {
     Trial& trial;
     RemovedCustomers& removed;
@@ -44,19 +92,5 @@ struct VehicleExchange {
             if (!removed.holds(stop)) excess -= region[stop].demand;
             removed.take(stop);
         }
-    }
-
-    // Call this once the gaps are closed, and before the routes are measured.
-    DEVICE void apply() const {
-        if (!is_on()) return;
-        give(trial.own(route), plan[other].vehicle);
-        give(trial.own(other), plan[route].vehicle);
-    }
-
-    DEVICE void give(Route& to, u16 vehicle) const {
-        const Row<u16> stops = trial.rows.stops(to.row);
-        to.vehicle = vehicle;
-        stops[0] = (u16)region.vehicles[vehicle].start;
-        stops[to.edges] = (u16)region.vehicles[vehicle].end;
     }
 };

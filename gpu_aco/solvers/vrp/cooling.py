@@ -24,7 +24,7 @@ COUNT_ABSENCES_UP_TO = 0.8  # the progress up to which absence counters grow
 FLEET_MINIMISATION = 0.4  # the progress up to which the objective "vehicles" drops routes
 # A route of optional stops is hard to open one stop at a time, and easy to thin out. So prizes
 # begin at a multiple of their worth, which falls to 1 by this progress.
-FIRST_PRIZE_WEIGHT, _TRUE_PRIZES_FROM = 2.0, 0.45
+FIRST_PRIZE_WEIGHT, _TRUE_PRIZES_FROM = 1.6, 0.7
 _FIRST_CYCLE = 4  # iterations
 # With the objective "longest", a route's length beyond a goal weighs more. The goal begins at an
 # even share of the total or at the farthest stop's round trip, which puts all vehicles to work. It

@@ -26,7 +26,7 @@ from gpu_aco.solvers.vrp.rich.plan import RichPlan
 from gpu_aco.solvers.vrp.rich.tables import Tables
 
 _ANNEAL_FILE = "vrp/rich_anneal.cu"
-_GREEDY = AnnealingParameters(0, False, prize_weight=1.5 * FIRST_PRIZE_WEIGHT)
+_GREEDY = AnnealingParameters(0, False, prize_weight=2 * FIRST_PRIZE_WEIGHT)
 _LEAST_GAIN = 0.01  # the share of the unassigned stops that a round of the first plan must insert
 
 
@@ -91,7 +91,10 @@ class RichDeviceState(DeviceState):
         sizes = np.diff(np.flatnonzero(begins), append=len(tour)) - 1
         types = (tour[begins] - n)[sizes > 0] * marks
         plan = self._plan(tour[~begins], sizes[sizes > 0], types, np.zeros(len(types), np.int64))
-        return self._run(plan, np.random.default_rng(0), lambda: _GREEDY, 0, lambda: None).last
+        measured = self._run(plan, np.random.default_rng(0), lambda: _GREEDY, 0, lambda: None).last
+        costs = np.zeros(n, np.int64)  # by each route's first stop, since regions reorder routes
+        costs[measured.stops[measured.firsts]] = measured.lengths + self._tables.vehicle_cost
+        return self._plan(plan.stops, plan.sizes, types, costs[plan.stops[plan.firsts]])
 
     def _returned(self, stops: Tour, records: NDArray[Any]) -> Plan:
         return self._plan(stops, records["size"], records["type"], records["cost"])

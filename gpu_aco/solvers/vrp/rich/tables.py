@@ -212,6 +212,7 @@ class Tables:
             "profile_count": len(self._profiles),
             "terminals": self.build.terminals,
             "lone_backhauls": fleet.lone_backhauls,
+            "has_pickups": bool(fleet.collections.any()) or "PAIRS" in rules,
             "is_mixed": self.types["kind"].any(),
             "rules": as_bits(rules),
         }
