@@ -66,7 +66,8 @@ RACES = {
         Workload("atsp3000", {"time_limit": 4}, "atsp60"),
         Workload("R.600.1000.15", {"time_limit": 5}, "sop30"),
     ],
-    "fleets": [Workload(x, {"time_limit": 7}, "deliveries60") for x in ("Ghent1", "Flanders1")],
+    "fleets": [Workload(x, {"time_limit": 7}, "deliveries60") for x in ("Ghent1", "Flanders1")]
+    + [Workload("rich_fleet5000", {"time_limit": 7}, "rich_fleet40")],
     "batch": [
         Workload("batch20000x50", {}, "batch4x30"),
         Workload("fleets600x51", {}, "fleets2x4"),
@@ -96,7 +97,7 @@ class Job:
 
     def _load(self, name: str) -> Any:
         """A problem, or the points of a batch."""
-        if sized := re.fullmatch(r"(uniform|atsp|sop|deliveries)(\d+)", name):
+        if sized := re.fullmatch(r"(uniform|atsp|sop|deliveries|rich_fleet)(\d+)", name):
             return getattr(generate, sized[1])(int(sized[2]), self.seed)
         if sized := re.fullmatch(r"(?:batch|fleets)(\d+)x(\d+)", name):
             return np.random.default_rng(self.seed).random((int(sized[1]), int(sized[2]), 2))

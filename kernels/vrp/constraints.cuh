@@ -1,5 +1,5 @@
 // The constraints on a fleet's routes, in the integers of gpu_aco/solvers/common/instance/fleet.py.
-// gpu_aco/solvers/vrp/__init__.py lists the places that a new constraint touches.
+// rich_fleet.cuh has those that a plain fleet lacks.
 #pragma once
 
 #include "../common/math.cuh"
@@ -39,6 +39,9 @@ struct TimeSegment {
                 lesser(due, next.due - travel - busy)};
     }
 };
+
+// A segment that reaches nothing in time.
+DEVICE TimeSegment impossible() { return {0, NO_LIMIT, 0}; }
 
 struct Constraints {
     i64 capacity;

@@ -1,7 +1,7 @@
 // A replica's plan for its region. Moves only read it. Between steps the whole team updates it.
 #pragma once
 
-#include "rich_route.cuh"
+#include "rich_checks.cuh"
 
 // A load cut down to 32 bits, which is enough to rule out most routes quickly.
 DEVICE int coarse_load(i64 load) { return (int)(load >> 30); }

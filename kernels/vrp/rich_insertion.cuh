@@ -5,7 +5,7 @@
 // segments, and where those do not tell, its schedule.
 #pragma once
 
-#include "rich_route.cuh"
+#include "rich_checks.cuh"
 
 constexpr float ANY_COST = 0x1p60f;
 

@@ -1,4 +1,4 @@
-// A rich fleet's route: its totals, its cost, and the check that it is feasible.
+// A rich fleet's route: its totals and its cost.
 //
 // Each rule keeps what it needs in the route's rows: times in route_times.cuh, loads in
 // route_loads.cuh, and sums in the row of totals. Those check an insertion in O(1). Where they may
@@ -7,7 +7,6 @@
 
 #include "route.cuh"
 #include "route_loads.cuh"
-#include "schedule.cuh"
 
 // The fields that follow those of the times. The loads' come last.
 enum RichField { TOTALS_FIELD, RELEASE_FIELD, RICH_FIELDS };
@@ -207,43 +206,8 @@ struct RichRoute {
     }
 };
 
-struct Timing {
-    i64 duration;  // NO_LIMIT if the route is infeasible
-    i64 service;
-};
-
-OUTLINE Timing timing_of(const RichRoute& route, const Edit& edit, i64 enough) {
-    const Visits visits{route.region, route.arcs, route.stops, edit, route.edges + edit.added()};
-    Schedule schedule{visits, route.vehicle};
-    return {schedule.least_duration(enough), schedule.service};
-}
-
-DEVICE bool has_schedule(const RichRoute& route, const Edit& edit) {
-    const i64 limit = lesser(route.type.max_duration, NO_LIMIT - 1);
-    return timing_of(route, edit, limit).duration <= limit;
-}
-
 OUTLINE Route measured(const Rows& rows, const Route& route) {
     return RichRoute{rows, route}.measured();
-}
-
-OUTLINE bool seems_feasible(const Rows& rows, const Route& route) {
-    return RichRoute{rows, route}.seems_feasible();
-}
-
-// Makes a measured route's cost exact, and returns whether it is feasible.
-DEVICE bool settle(const Rows& rows, Route& route) {
-    if (!seems_feasible(rows, route)) return false;
-    const RichRoute rich{rows, route};
-    if (route.edges == 1 || !rich.needs_schedule()) return true;
-    const VehicleType& type = rich.type;
-    const i64 limit = lesser(type.max_duration, NO_LIMIT - 1), least = rich.totals[DURATION];
-    const Timing timing = timing_of(rich, {}, type.duration_cost > 0 ? least : limit);
-    if (timing.duration > limit) return false;
-    if (!HAS<TIME_COSTS>) return true;
-    route.cost += (i64)(type.duration_cost * (double)(timing.duration - least) +
-                        type.service_cost * (double)(timing.service - rich.totals[SERVICE]));
-    return true;
 }
 
 // Copies a route's fields into another row.

@@ -10,8 +10,6 @@
 
 constexpr int MOST_PASSES = 64;
 
-DEVICE TimeSegment impossible() { return {0, NO_LIMIT, 0}; }
-
 struct Schedule {
     const Visits& route;  // at its start
     const Vehicle& vehicle;

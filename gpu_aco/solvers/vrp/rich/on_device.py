@@ -57,8 +57,9 @@ class RichDeviceState(DeviceState):
         defines = {_ANNEAL_FILE: build.defines() | wide, FILE: wide}
         program = program_for(device, [*defines, NEIGHBOURS_FILE], instance, defines)
         for name, value in tables.scope.items():
-            is_array = isinstance(value, np.ndarray) and value.ndim
-            program.scope[name] = program.constant(value) if is_array else value
+            if isinstance(value, np.ndarray) and value.ndim:
+                value = program.constant(value if value.size else None)
+            program.scope[name] = value
         return program
 
     def _new_decomposer(self, usual: int, threads: int) -> Decomposer:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import constant, struct
-from gpu_aco.problem.vehicles import CheckedType
 from gpu_aco.solvers.common.instance.fleet import NO_LIMIT, FleetInstance, Whole, scaled_up
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
-from gpu_aco.solvers.vrp.rich.build import FILE, Build, as_bits, limits_load
+from gpu_aco.solvers.vrp.rich.breaks import break_table
+from gpu_aco.solvers.vrp.rich.build import FILE, Build, as_bits
 from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times
 
 NOWHERE: int = constant(FILE, "NOWHERE")
@@ -124,15 +124,15 @@ class Tables:
 
         number_of = np.append(self.instance.number_of, NOWHERE)
         rows["start"], rows["end"] = (number_of[each(name, NOWHERE)] for name in ("start", "end"))
-        self._shifts = times.windows(each("shift"))
+        shifts = times.windows(each("shift"))
         opens = np.append(self._windows[:, 0, 0], 0)
         closes = np.append(self._windows[:, -1, 1], NO_LIMIT)
         loading = self._visit_times[rows["visit_times"], rows["start"], 1] * (rows["start"] >= 0)
         rows["leaving"]["busy"] = loading
-        rows["leaving"]["ready"] = np.maximum(opens[rows["start"]], self._shifts[:, 0]) + loading
-        rows["leaving"]["due"] = np.minimum(closes[rows["start"]], self._shifts[:, 1])
+        rows["leaving"]["ready"] = np.maximum(opens[rows["start"]], shifts[:, 0]) + loading
+        rows["leaving"]["due"] = np.minimum(closes[rows["start"]], shifts[:, 1])
         rows["arriving"]["ready"] = opens[rows["end"]]
-        rows["arriving"]["due"] = np.minimum(closes[rows["end"]], self._shifts[:, 1])
+        rows["arriving"]["due"] = np.minimum(closes[rows["end"]], shifts[:, 1])
 
         rows["fixed_cost"] = costs.amounts(each("fixed_cost")) + self.vehicle_cost
         rows["distance_cost"] = each("distance_cost") * (costs.price / costs.unit)
@@ -152,20 +152,7 @@ class Tables:
         types, rows = self._fleet.types, self.types
         rows["breaks"] = [len(kind.breaks) for kind in types]
         rows["first_break"] = rows["breaks"].cumsum() - rows["breaks"]
-        pauses = [pause for kind in types for pause in kind.breaks]
-        breaks = np.zeros(len(pauses) + 1, struct(FILE, "Break"))
-        breaks["duration"][:-1] = self._times.amounts([pause.duration for pause in pauses])
-        breaks["windows"][:-1] = [len(pause.windows) for pause in pauses]
-        windows = self._windows.reshape(-1, 2)
-        breaks["first_window"] = len(windows) + breaks["windows"].cumsum() - breaks["windows"]
-        own = np.reshape([window for pause in pauses for window in pause.windows], (-1, 2))
-        windows = np.concatenate([windows, self._times.windows(own)])
-        limits = [kind.capacity for kind in types]
-        for row, pause in zip(breaks, pauses, strict=False):
-            row["max_load"] = len(limits) if limits_load(pause.max_load) else -1
-            limits += [pause.max_load] if pause.max_load and row["max_load"] >= 0 else []
-        for kind, row, shift in zip(types, rows, self._shifts.tolist(), strict=True):
-            _set_off_duty(breaks[row["first_break"] :][: row["breaks"]], kind, windows, shift)
+        breaks, windows, limits = break_table(types, self._times, self._windows.reshape(-1, 2))
         self.scope |= {"breaks": _bytes(breaks), "windows": _bytes(windows)}
         self.scope["capacities"] = self._loads.limits(limits)
 
@@ -239,24 +226,6 @@ class Tables:
         times = paces[types["profile"]] * types["time_factor"]
         time_costs = types["driving_cost"] + types["duration_cost"]
         return np.asarray(types["distance_cost"] * prices + time_costs * times)
-
-
-def _set_off_duty(
-    breaks: NDArray[Any], kind: CheckedType, windows: Whole, shift: list[int]
-) -> None:
-    """When a route may start after its first breaks, and must end before its last ones."""
-    start, end = shift
-    own = [windows[x["first_window"] :][: x["windows"]].tolist() for x in breaks]
-    for row, pause, choices in zip(breaks, kind.breaks, own, strict=True):
-        begins = [max(start, opens) for opens, closes in choices if start <= closes]
-        can = begins and pause.max_load is None
-        row["start_after"] = start = (
-            min(begins[0] + int(row["duration"]), NO_LIMIT) if can else NO_LIMIT
-        )
-    for row, pause, choices in zip(breaks[::-1], kind.breaks[::-1], own[::-1], strict=True):
-        latest = end - int(row["duration"])
-        begins = [min(latest, closes) for opens, closes in choices if opens <= latest]
-        row["end_before"] = end = begins[-1] if begins and pause.max_load is None else -1
 
 
 def _bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
