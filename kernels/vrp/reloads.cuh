@@ -34,7 +34,9 @@ OUTLINE void drop_needless_reloads(Trial& trial, int r) {
         const RichRoute rich{trial.rows, route};
         const Price direct = rich.arcs.price(stops[p - 1], stops[p + 1]);
         if (direct == FORBIDDEN || direct > rich.prices[p - 1] + rich.prices[p]) continue;
-        if (!rich.loads().fit_without(p) || !has_schedule(rich, {START, 0, START, 0, p})) continue;
+        if (!rich.loads().fit_without(p) ||
+            !has_schedule(trial.rows, route, {START, 0, START, 0, p}))
+            continue;
         drop_place(stops, route, p);
         trial.measure(r);
     }

@@ -9,15 +9,18 @@ struct Timing {
     i64 service;
 };
 
-OUTLINE Timing timing_of(const RichRoute& route, const Edit& edit, i64 enough) {
-    const Visits visits{route.region, route.arcs, route.stops, edit, route.edges + edit.added()};
-    Schedule schedule{visits, route.vehicle};
+OUTLINE Timing timing_of(const Rows& rows, Route route, Edit edit, i64 enough) {
+    const Region& region = rows.region;
+    const Vehicle& vehicle = region.vehicles[route.vehicle];
+    const Arcs arcs = region.arcs(vehicle);
+    const Visits visits{region, arcs, rows.stops(route.row), edit, route.edges + edit.added()};
+    Schedule schedule{visits, vehicle};
     return {schedule.least_duration(enough), schedule.service};
 }
 
-DEVICE bool has_schedule(const RichRoute& route, const Edit& edit) {
-    const i64 limit = lesser(route.type.max_duration, NO_LIMIT - 1);
-    return timing_of(route, edit, limit).duration <= limit;
+DEVICE bool has_schedule(const Rows& rows, const Route& route, const Edit& edit) {
+    const i64 limit = lesser(rows.region.vehicles[route.vehicle].type.max_duration, NO_LIMIT - 1);
+    return timing_of(rows, route, edit, limit).duration <= limit;
 }
 
 OUTLINE bool seems_feasible(const Rows& rows, const Route& route) {
@@ -31,7 +34,7 @@ DEVICE bool settle(const Rows& rows, Route& route) {
     if (route.edges == 1 || !rich.needs_schedule()) return true;
     const VehicleType& type = rich.type;
     const i64 limit = lesser(type.max_duration, NO_LIMIT - 1), least = rich.totals[DURATION];
-    const Timing timing = timing_of(rich, {}, type.duration_cost > 0 ? least : limit);
+    const Timing timing = timing_of(rows, route, {}, type.duration_cost > 0 ? least : limit);
     if (timing.duration > limit) return false;
     if (!HAS<TIME_COSTS>) return true;
     route.cost += (i64)(type.duration_cost * (double)(timing.duration - least) +

@@ -15,6 +15,7 @@ struct Placement {
     Edit edit = {};
     Detour added = {};
     bool is_simple = false;  // one stop that breaks no rule and delays no trip
+    bool is_unsure = false;  // whether its schedule has yet to be checked
 
     DEVICE bool found() const { return route >= 0; }
 };
@@ -25,6 +26,7 @@ struct RichInsertion {
     const int stop;
     const RouteCost& route_cost;
     const bool allow_infeasible;
+    const bool checks_schedules;
     const int skipped;  // a place
     Placement& best;
     const Region& region = route.region;
@@ -217,9 +219,9 @@ struct RichInsertion {
         if (route_cost.weight)
             cost = (float)(route_cost(route.route.cost + (i64)cost) - route_cost(route.route.cost));
         if (cost >= best.cost) return;
-        const bool is_sure = !is_unsure && !route.needs_schedule();
-        if (!is_sure && !(allow_infeasible && edges == 1) && !has_schedule(route, edit)) return;
+        is_unsure = (is_unsure || route.needs_schedule()) && !(allow_infeasible && edges == 1);
+        if (is_unsure && checks_schedules && !has_schedule(route.rows, route.route, edit)) return;
         const bool is_simple = !edit.second && !delays_trip(edit.first_place) && !allow_infeasible;
-        best = {cost, r, edit, added, is_simple};
+        best = {cost, r, edit, added, is_simple, is_unsure && !checks_schedules};
     }
 };

@@ -30,9 +30,9 @@ struct RichRecreate {
                 among = ~tried & (turn == 1     ? trial.touched | near | unused
                                   : is_optional ? 0
                                                 : used);
-            best = cheapest(stop, among, {most}, {});
+            best = cheapest(stop, among, most, {});
             if (!attempt.blinks || !best.found()) continue;
-            const Placement next = cheapest(stop, among, {most}, best);
+            const Placement next = cheapest(stop, among, most, best);
             if (next.found()) best = next;
         }
         if (best.found()) apply(best);
@@ -65,7 +65,18 @@ struct RichRecreate {
         return found;
     }
 
-    OUTLINE Placement cheapest(int stop, u64 among, Placement best, const Placement skipped) const {
+    // The place that seems cheapest mostly has a schedule. So the others' are checked only if not.
+    DEVICE Placement cheapest(int stop, u64 among, float most, const Placement& skipped) const {
+        for (bool checks_schedules = false;; checks_schedules = true) {
+            const Placement best = search(stop, among, most, skipped, checks_schedules);
+            if (!best.is_unsure || has_schedule(trial.rows, trial[best.route], best.edit))
+                return best;
+        }
+    }
+
+    OUTLINE Placement search(int stop, u64 among, float most, const Placement& skipped,
+                             bool checks_schedules) const {
+        Placement best = {most};
         const i64 demand = region[stop].demand;
         const RichStop& own = region.rich_stops[stop];
         const u64 vehicles =
@@ -83,6 +94,7 @@ struct RichRecreate {
                               stop,
                               plan.route_cost,
                               attempt.allow_infeasible,
+                              checks_schedules,
                               r == skipped.route ? skipped.edit.first_place : -1,
                               best}
                     .search();
