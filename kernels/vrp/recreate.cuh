@@ -39,6 +39,32 @@ DEVICE u64 routes_near(const Plan& plan, int stop) {
     return routes;
 }
 
+// The cheapest detour, with its place in the low bits. Most of a move's time goes here. With
+// symmetric costs, one place's edge from the stop is the next place's edge to it.
+template <bool DIRECTED>
+DEVICE i64 least_detour(const Rows& rows, const Route& route, const Price* from, const Price* to) {
+    struct Way {
+        UnsignedPrice there, onward, saved;
+    };
+    const Row<u16> list = rows.stops(route.row);
+    const Row<Price> prices = rows.prices(route.row);
+    // Adding FORBIDDEN keeps every price positive.
+    UnsignedPrice least = ~(UnsignedPrice)0, last = from[RICH ? list[0] : START];
+    int place = 0;
+    scan(
+        route.edges,
+        [&](int p) {
+            return Way{DIRECTED ? (UnsignedPrice)from[list[p]] : 0, (UnsignedPrice)to[list[p + 1]],
+                       (UnsignedPrice)prices[p]};
+        },
+        [&](int p, Way way, int inside) {
+            const UnsignedPrice price =
+                ((DIRECTED ? way.there : last) + way.onward + FORBIDDEN - way.saved) | ~inside;
+            place = price < least ? p : place, least = lesser(least, price), last = way.onward;
+        });
+    return ((i64)least - FORBIDDEN) * TAGS + place;
+}
+
 struct Recreate {
     Trial& trial;
     const Attempt attempt;
@@ -107,8 +133,9 @@ struct Recreate {
         if (edges == 1 && (allow_infeasible || !region.constraints.timed))
             return lesser(limit, key(0));
         if (!region.constraints.timed) {
-            const i64 least = region.constraints.directed ? least_detour<true>(route, from, to)
-                                                          : least_detour<false>(route, from, to);
+            const i64 least = region.constraints.directed
+                                  ? least_detour<true>(rows, route, from, to)
+                                  : least_detour<false>(rows, route, from, to);
             return lesser(limit, least + r * PLACES);
         }
         const RouteTimes times = rows.route_times(route.row);
@@ -124,32 +151,6 @@ struct Recreate {
             }
         }
         return limit;
-    }
-
-    // The cheapest detour, with its place in the low bits. Most of a move's time goes here. With
-    // symmetric costs, one place's edge from the stop is the next place's edge to it.
-    template <bool DIRECTED>
-    DEVICE i64 least_detour(const Route& route, const Price* from, const Price* to) const {
-        struct Detour {
-            UnsignedPrice there, onward, saved;
-        };
-        const Row<u16> list = rows.stops(route.row);
-        const Row<Price> prices = rows.prices(route.row);
-        // Adding FORBIDDEN keeps every price positive.
-        UnsignedPrice least = ~(UnsignedPrice)0, last = from[START];
-        int place = 0;
-        scan(
-            route.edges,
-            [&](int p) {
-                return Detour{DIRECTED ? (UnsignedPrice)from[list[p]] : 0,
-                              (UnsignedPrice)to[list[p + 1]], (UnsignedPrice)prices[p]};
-            },
-            [&](int p, Detour way, int inside) {
-                const UnsignedPrice price =
-                    ((DIRECTED ? way.there : last) + way.onward + FORBIDDEN - way.saved) | ~inside;
-                place = price < least ? p : place, least = lesser(least, price), last = way.onward;
-            });
-        return ((i64)least - FORBIDDEN) * TAGS + place;
     }
 
     // The cheapest insertion. A blink hides that place, and takes the next best if there is one.

@@ -5,7 +5,7 @@
 // segments, and where those do not tell, its schedule.
 #pragma once
 
-#include "rich_checks.cuh"
+#include "recreate.cuh"
 
 constexpr float ANY_COST = 0x1p60f;
 
@@ -114,6 +114,17 @@ struct RichInsertion {
     }
 
     DEVICE void try_alone() const {
+        if (!timed) {  // a scan with no branches rules out most routes, and mostly finds the place
+            const Price *from = arcs.inward + stop * arcs.size,
+                        *to = arcs.prices + stop * arcs.size;
+            const i64 key = region.constraints.directed
+                                ? least_detour<true>(route.rows, route.route, from, to)
+                                : least_detour<false>(route.rows, route.route, from, to);
+            const Price added = (Price)((key & -TAGS) / TAGS);
+            if (!may_pay(added) || !is_allowed(added)) return;
+            if (!rich.has<LOADS>() && skipped < 0)
+                return offer({stop, (u16)key}, {added, 0}, {}, false);
+        }
         for_each_place([&](int p) INLINED {
             const Price added = detour(p, stop);
             if (!may_pay(added) || !is_allowed(added)) return;
