@@ -21,7 +21,7 @@ class SearchMemory(NamedTuple):
 
     def renumbered(self, rows: Nodes, new_of: Nodes) -> SearchMemory:
         """Those rows, with the candidate i called `new_of[i]`."""
-        near = np.append(new_of, -1).astype(np.int32)[self.near[rows]]
+        near = np.append(new_of, [-1]).astype(np.int32)[self.near[rows]]
         return SearchMemory(near, self.trails[rows], self.visited[rows])
 
 

@@ -42,7 +42,7 @@ def segments_of(problem: Problem, tour: Nodes, kept: Nodes) -> Segments | None:
         return None
     nodes = np.split(tour, firsts[1:])
     entries, exits = tour[firsts], tour[np.append(firsts[1:], len(tour)) - 1]
-    legs = np.append(problem.costs(tour[:-1], tour[1:]), 0)
+    legs = np.append(problem.costs(tour[:-1], tour[1:]), [0])
     legs[firsts[1:] - 1] = 0
     # A last node stands for the way back, or for the path's end.
     last = len(nodes)

@@ -110,7 +110,7 @@ class Edges:
             winners, tails = np.flatnonzero(ranks == least[labels]), np.zeros(parts, np.int32)
             np.maximum.at(tails, labels[winners], winners.astype(np.int32))
             heads = program.read(own["targets"])[tails]
-            roots = _roots(np.append(0, labels[heads[1:]]))
+            roots = _roots(np.append([0], labels[heads[1:]]))
             merges = roots != np.arange(parts)
             found.append((tails[merges], heads[merges]))
             labels, parts = ((~merges).cumsum() - 1)[roots][labels], int((~merges).sum())

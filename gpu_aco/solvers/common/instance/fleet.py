@@ -167,7 +167,7 @@ class FleetInstance(Instance):
 
     def _times(self) -> dict[str, Any]:
         problem, fleet = self.problem, self.fleet
-        nodes = np.append(self.originals, fleet.depot).astype(np.int64)
+        nodes = np.append(self.originals, [fleet.depot]).astype(np.int64)
         earliest, latest = windows_at(problem, nodes)
         services = values_at(fleet.service_times, nodes).astype(np.float64)
         earliest[-1] = services[-1] = 0

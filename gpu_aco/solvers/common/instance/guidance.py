@@ -199,7 +199,7 @@ class Guidance:
 
 def _renumbered(lists: Nodes, instance: Numbering) -> NDArray[np.int32]:
     rows = np.full((instance.n, lists.shape[1]), NO_NODE, np.int32)
-    rows[: len(instance.originals)] = np.append(instance.number_of, NO_NODE)[
+    rows[: len(instance.originals)] = np.append(instance.number_of, [NO_NODE])[
         lists[instance.originals]
     ]
     rows[rows == np.arange(instance.n)[:, None]] = NO_NODE  # such as a twin

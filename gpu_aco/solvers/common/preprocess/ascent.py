@@ -37,7 +37,7 @@ def buffers(n: int) -> Shapes:
 
 def usual_cost(costs: NDArray[Any]) -> float:
     """The mean, in which forbidden arcs and the hub's do not count for what they weigh."""
-    costs = np.sort(np.append(costs, 0).astype(float))
+    costs = np.sort(np.append(costs, [0]).astype(float))
     ordinary = np.minimum(costs, 100 * costs[(len(costs) - 2) * 9 // 10] + 1)
     return math.fsum(ordinary.tolist()) / len(costs)
 

@@ -122,7 +122,7 @@ class Tables:
             values = (getattr(kind, name) for kind in types)
             return np.array([missing if value is None else value for value in values])
 
-        number_of = np.append(self.instance.number_of, NOWHERE)
+        number_of = np.append(self.instance.number_of, [NOWHERE])
         rows["start"], rows["end"] = (number_of[each(name, NOWHERE)] for name in ("start", "end"))
         shifts = times.windows(each("shift"))
         opens = np.append(self._windows[:, 0, 0], 0)
