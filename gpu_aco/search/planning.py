@@ -14,7 +14,7 @@ from gpu_aco.solvers.registry import solver_for
 
 USABLE_SHARE = 0.85  # of the free memory; the rest is for code and rounding
 _BYTES_PER_SECOND = 5e8  # of a time limit, for a batch on the CPU, where new memory is slow
-STACK_BYTES = 1024  # the largest stack of any kernel's thread. A test with NVRTC checks this
+STACK_BYTES = 2048  # the largest stack of any kernel's thread. A test with NVRTC checks this
 
 
 def reserved_for_stacks(device: Device | None) -> int:

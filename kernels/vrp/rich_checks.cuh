@@ -28,7 +28,7 @@ OUTLINE bool seems_feasible(const Rows& rows, const Route& route) {
 }
 
 // Makes a measured route's cost exact, and returns whether it is feasible.
-DEVICE bool settle(const Rows& rows, Route& route) {
+OUTLINE bool settle(const Rows& rows, Route& route) {
     if (!seems_feasible(rows, route)) return false;
     const RichRoute rich{rows, route};
     if (route.edges == 1 || !rich.needs_schedule()) return true;

@@ -76,7 +76,7 @@ struct Ruin {
     }
 
     // A rich fleet's ruin may also change the number of routes, or their vehicles.
-    DEVICE bool finish_rich(u64 ruined, Gap first, Gap latest, bool reconnects) {
+    OUTLINE bool finish_rich(u64 ruined, Gap first, Gap latest, bool reconnects) {
         const bool is_mixed = region.rich.is_mixed;
         const int draw = reconnects ? VARIATIONS : batch_rng.below(VARIATIONS);
         const Route& route = plan[first.route];

@@ -41,8 +41,9 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         raise InputError(f"ants must be at most {_MOST_MOVES} for a fleet, not {options.ants}")
     batch_size = GPU_BATCH if uses_batches(options, device) else 1
     replicas = _replicas(options, device)
-    # Time constraints make a step several times slower, and a launch should stay below 0.1 s.
-    batched_moves = given_or(options.ants, GPU_BATCH // 2 if instance.fleet.timed else GPU_BATCH)
+    # Times and other rules make a step several times slower, and a launch should stay below 0.1 s.
+    slower = 4 if not instance.fleet.is_plain else 2 if instance.fleet.timed else 1
+    batched_moves = given_or(options.ants, GPU_BATCH // slower)
     return {
         "local_search": "none",
         "ants": batched_moves if batch_size > 1 else moves_per_stop(n, options),
