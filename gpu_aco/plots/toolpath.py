@@ -46,8 +46,9 @@ def plot_toolpath(problem: Problem, tour: Sequence[int], found_by: str) -> Figur
         axes.set_aspect("equal")
         axes.autoscale_view()
     both[0].yaxis.set_inverted(strokes.y_down)
-    line, marker = ("", ".") if strokes.noun == "hole" else ("-", "")
-    work = Line2D([], [], color=style.BLACK, linestyle=line, marker=marker)
+    work = Line2D([], [], color=style.BLACK)
+    if strokes.noun == "hole":
+        work.set(linestyle="", marker=".")
     travel = Line2D([], [], color=style.RED)
     style.add_legend(figure, {f"{strokes.noun}s": work, "travel": travel})
     return figure

@@ -76,5 +76,5 @@ def _read(
 def _coordinates(column: Column) -> Floats:
     values = column.notation.parse(list(column.cells), column.place).astype(np.float64)
     if not (are_finite := np.isfinite(values)).all():
-        raise column.fault(column.cells[are_finite.argmin()], "is not a finite number")
+        raise column.fault(column.cells[int(are_finite.argmin())], "is not a finite number")
     return values
