@@ -74,7 +74,7 @@ def itineraries(problem: Definition, tour: Plan) -> list[Itinerary]:
             end=lists["starts"][last],
             legs=legs[with_end],
             travel_times=travel[with_end],
-            breaks=schedule.breaks if isinstance(schedule, Schedule) else [],
+            breaks=schedule.breaks.copy() if isinstance(schedule, Schedule) else [],
             **{name: values[visits] for name, values in lists.items()},
         )
         itinerary.extend(nodes[visits])

@@ -106,7 +106,9 @@ def evaluate(problem: Definition, tour: Plan) -> Evaluation:
     fleet, nodes = fleet_of(problem), as_plan(problem, tour)
     starts = np.flatnonzero(is_marker := _is_marker(fleet, nodes))
     sizes = np.append(starts[1:], len(nodes))[: len(starts)] - starts - 1
-    return Evaluation(problem, nodes[starts] - _first_marker(fleet), sizes, nodes[~is_marker])
+    plan = Evaluation(problem, nodes[starts] - _first_marker(fleet), sizes, nodes[~is_marker])
+    plan.is_plan = True
+    return plan
 
 
 def routes_of(problem: Definition, tour: Plan) -> list[Route]:

@@ -1,15 +1,20 @@
 """When routes reach each of their visits, if each starts so as to take the least time."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gpu_aco.problem.definition import Definition
 from gpu_aco.problem.fleet.scheduling import Late, Rest, RouteTimes, Schedule, best_schedule
 from gpu_aco.problem.fleet.type_table import NO_NODE, bounded
 from gpu_aco.problem.fleet.visits import Mask, Visits, running
 from gpu_aco.problem.fleet_definition import allowance
 from gpu_aco.problem.metrics import Floats
+
+# The schedules of each problem's last plan, which is verified, measured and reported in turn.
+_LAST_PLANS: WeakKeyDictionary[Definition, dict[Any, Schedule | Late]] = WeakKeyDictionary()
 
 
 class Times(NamedTuple):
@@ -24,6 +29,8 @@ class Timetable(Visits):
     That is exact for a route that has neither. For the others it is a bound, and those that it
     does not rule out are searched one by one, in scheduling.py.
     """
+
+    is_plan = False  # rather than routes that are only tried
 
     @cached_property
     def windows(self) -> Floats:
@@ -86,7 +93,13 @@ class Timetable(Visits):
         if not has_choices.any():
             return {}
         routes = np.flatnonzero(has_choices & self.needs_schedule & (self.sums(self.is_late) == 0))
-        return {route: self.schedule(route) for route in routes.tolist()}
+        known, found, by_key = _LAST_PLANS.get(self.problem, {}), {}, {}
+        for route in routes.tolist():
+            key = self.types[route], self.nodes[self.firsts[route] : self.lasts[route]].tobytes()
+            found[route] = by_key[key] = known.get(key) or self.schedule(route)
+        if self.is_plan:
+            _LAST_PLANS[self.problem] = by_key
+        return found
 
     def schedule(self, route: int, with_breaks: bool = True) -> Schedule | Late:
         index, margins = int(self.types[route]), self.fleet.margins

@@ -77,6 +77,15 @@ def test_an_itinerary_has_the_least_duration_and_then_the_earliest_start():
     assert on_duty > 40
 
 
+@pytest.mark.parametrize(("opens", "start", "leg"), [(0, 0, 2), (70, 18, 1), (98, 46, 0)])
+def test_a_break_moves_to_an_earlier_leg_when_the_route_starts_later(opens, start, leg):
+    van = VehicleType(breaks=[Break(duration=2, windows=[(40, 52)], max_load=math.inf)])
+    windows = [None, None, None, (opens, None)]
+    problem = LINE.with_fleet(vehicles=[van], service_times=10, time_windows=windows)
+    (trip,) = itineraries(problem, [[1, 2, 3]])
+    assert (trip.start, trip.duration, trip.breaks[0].leg) == (start, 92, leg)
+
+
 def test_plans_are_ranked_as_the_checker_ranks_them():
     verdicts = Counter()
     for seed in range(70):
