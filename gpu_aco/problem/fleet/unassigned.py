@@ -1,7 +1,6 @@
 """Unassigned stops: which of them still fit into a plan, and what blocks the others."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gpu_aco.problem.definition import Definition, fleet_of
 from gpu_aco.problem.fleet import plans, reasons
@@ -45,7 +44,7 @@ def left_out(problem: Definition, tour: plans.Plan) -> dict[int, str]:
     }
 
 
-def with_all_that_fit(problem: Definition, tour: ArrayLike) -> ArrayLike:
+def with_all_that_fit(problem: Definition, tour: plans.Plan) -> plans.Plan:
     """Insert each stop that still fits and pays, at its cheapest place. A search may miss some."""
     if not len(stops := plans.unassigned(problem, tour)):
         return tour
