@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 
-TEXT, NUMBER, DECIMAL, CLOCK = "@", "General", "#,##0.0#", "[h]:mm"
+TEXT, NUMBER, DECIMAL, CLOCK = "@", "General", "#,##0.00", "[h]:mm"
 _ILLEGAL = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 _ILLEGAL_IN_A_TITLE = re.compile(r"[\[\]:*?/\\\t\n]")
 _LONGEST_TITLE, _MOST_LINES = 31, 30  # as spreadsheets allow

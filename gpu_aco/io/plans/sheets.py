@@ -8,7 +8,7 @@ from gpu_aco.io.plans.layout import CLOCK, DECIMAL, NUMBER, Book, Column
 from gpu_aco.io.route_table import AXIS, of_nodes
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
-from gpu_aco.problem.fleet.times import SECONDS, span
+from gpu_aco.problem.fleet.times import SECONDS, clock, is_timestamp, span
 from gpu_aco.problem.stops import Step
 from gpu_aco.view import changes, schedule
 from gpu_aco.view.columns import own_columns
@@ -63,7 +63,7 @@ def _totals(routes: Sequence[Route]) -> list[Column]:
         for heading, loads in zip(schedule.load_headings(fleet, "Peak load"), peaks, strict=True):
             columns.append(_loads(heading, loads))
     if schedule.has_prices(fleet):
-        columns.append(Column("Cost", [trip.cost for trip in trips], "#,##0.00"))
+        columns.append(Column("Cost", [trip.cost for trip in trips], DECIMAL))
     return columns
 
 
@@ -148,6 +148,8 @@ def _times(problem: Problem, heading: str, times: Sequence[float | None]) -> Col
     """Times of day are rounded to minutes, since a spreadsheet would cut their seconds off."""
     if not (unit := fleet_of(problem).time_unit):
         return Column(heading, times, DECIMAL)
+    if any(x and is_timestamp(x, unit) for x in times):
+        return Column(heading, [x and clock(x, unit) for x in times])
     minutes = (x if x is None else (round(x * SECONDS[unit]) + 30) // 60 for x in times)
     return Column(heading, [x if x is None else x / (24 * 60) for x in minutes], CLOCK)
 

@@ -114,7 +114,7 @@ def _split(problem: Problem, kind: CheckedType, steps: list[Step], now: float) -
             step.load = tuple(load.tolist())  # in case later stops were served, and have gone
     if not past.settled:  # all that it drove has gone, so it starts anew once it is back
         back = _travel_time(problem, kind, past.bound_for, kind.start)
-        return replace(past, free_at=max(past.free_at + back, now), returns=False)
+        return replace(past, free_at=max(past.free_at, now) + back, returns=False)
     return past
 
 

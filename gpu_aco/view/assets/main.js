@@ -9,7 +9,7 @@ const writeLength = lengthWriter(data.unit, sum, sum / (legs.length || 1), legs.
 const map = new RouteMap(data, visits);
 const list = new StopList(rows, writeLength, Object.keys(data.routes[0].cells ?? {}));
 document.body.classList.toggle("fleet", data.fleet);
-document.body.classList.toggle("wide", list.columns.length > 3);
+document.body.classList.toggle("wide", list.columns.length > 4);
 element("caption").textContent = data.caption;
 if (data.priced) element("history").querySelector("h2").textContent = "Cost over the time of the search";
 drawHistory(data.history, data.priced ? (cost) => cost.toLocaleString("en", { maximumSignificantDigits: 6 }) : writeLength);

@@ -6,6 +6,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from gpu_aco import (
@@ -139,3 +140,12 @@ def test_damaged_routes_are_refused(damage):
     content["routes"][0] |= damage
     with pytest.raises(InputError, match="not as gpu-aco writes them"):
         read_previous(json.dumps(content).encode(), DAY)
+
+
+def test_unix_timestamps_are_shown_as_dates():
+    problem = replace(Problem.from_matrix(MATRIX), unit="s")
+    problem = problem.with_fleet(time_windows=[(1.8e9, None), (1.8e9 + 90, None), None])
+    rows = list(csv.DictReader(io.StringIO(to_bytes(problem, [0, 1], "csv").decode())))
+    assert (rows[1]["start"], rows[1]["wait"]) == ("2027-01-15 08:02", "0:00")
+    sheet = openpyxl.load_workbook(io.BytesIO(to_bytes(problem, [0, 1], "xlsx")))["Vehicle 1"]
+    assert sheet["E6"].value == "2027-01-15 08:02"
