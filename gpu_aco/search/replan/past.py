@@ -1,6 +1,7 @@
 """What each vehicle has done by now, or can no longer change."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -51,14 +52,17 @@ def pasts_of(
         raise InputError("--now needs the previous plan with its exact times, as in .xlsx or .json")
     fleet, pasts, gone = fleet_of(problem), {}, []
     nodes, notes = nodes_of_rows(problem, stops)
-    vehicles = vehicles_today(stops, fleet)
+    vehicles, names = vehicles_today(stops, fleet), names_of_vehicles(stops)
     for old, rows in stops.steps.items():
         steps = [x if x.node is None else replace(x, node=nodes[x.node]) for x in rows]
         gone += [_name(stops, x.node) for x, y in zip(rows, steps, strict=True) if _has_gone(y)]
+        if any(a.departure > allowance(b.start) for a, b in pairwise(steps)):
+            fault = f"the previous plan's rows for {quoted(names[old])} no longer fit their times"
+            raise InputError(f"{fault}: check gives an edited plan new ones, as JSON")
         if (vehicle := vehicles[old]) is not None:
             pasts[vehicle] = _split(problem, fleet.types[fleet.vehicle_type(vehicle)], steps, now)
         elif steps[0].start < now:
-            fault = f"{quoted(names_of_vehicles(stops)[old])} has set out, and the fleet lacks it"
+            fault = f"{quoted(names[old])} has set out, and the fleet lacks it"
             raise InputError(f"{fault}: keep it, and end its shift early")
     return pasts, gone, notes
 

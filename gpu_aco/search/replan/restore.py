@@ -33,12 +33,8 @@ def _restore(fleet: Fleet, trip: Itinerary, vehicles: Vehicles, vehicle: int) ->
     steps = [step for step in past.settled if step.kind != "start"]
     trip.start = past.settled[0].start
     for at, step in enumerate(steps):
-        trip.arrivals[at], trip.starts[at], trip.departures[at] = (
-            step.arrival,
-            step.start,
-            step.departure,
-        )
-        trip.waits[at] = step.start - step.arrival
+        trip.arrivals[at], trip.waits[at] = step.arrival, step.start - step.arrival
+        trip.starts[at], trip.departures[at] = step.start, step.departure
     taken = []
     for index, rest in zip(vehicles.taken, past.breaks, strict=False):
         leg = sum(step.start < rest.start for step in steps)

@@ -136,7 +136,8 @@ def _possible(
             rules.forbid(stop, index)
         routes = feasible_routes(rules.exact(), routes, vehicles)
         derived = rules.for_search(routes, min_gain)
-        routes = plans.routes_of(derived, with_all_that_fit(derived, routes))
+        filled = with_all_that_fit(derived, plans.tour_of(derived, routes))
+        routes = plans.routes_of(derived, filled)
 
 
 def _as_given(problem: Problem, found: Result, replanning: Replanning, notes: list[str]) -> Result:

@@ -183,7 +183,9 @@ def test_what_cannot_be_planned_again_is_refused():
     orders = {"a": order(10, 8), "b": order(20, 1)}
     problem, plan = problem_of(orders, [VAN]), [Route(0, [2, 3])]
     previous = read_previous(to_bytes(problem, plan, "json"), problem)
+    edited = replace(previous, steps={0: [previous.steps[0][at] for at in (0, 2, 1, 3)]})
     refusals = {
+        "rows for 'van' no longer fit their times": (problem, {"previous": edited, "now": 5}),
         "needs --previous": (problem, {"now": 5}),
         "--min-gain needs --now": (problem, {"previous": previous, "min_gain": 1}),
         "must be a number, as the times here are": (problem, {"previous": previous, "now": "9:00"}),
