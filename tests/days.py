@@ -15,7 +15,7 @@ COLUMNS = {
     "Phone": ["", "", "0612", "+31 6", "#N/A", "", "", "", "", "1e5"],
     "Start": ["", "", '=HYPERLINK("x")', "", "bell\x07", "", "", "", "", ""],
 }
-LUNCH = Break(duration=30, windows=[(570, 630)], name="Lunch")
+LUNCH = Break(duration=30, windows=[(570, 575)], name="Lunch")  # so that it fits only one leg
 TYPES = [
     VehicleType(
         name="Van: 1/2", capacity=(10, 4), shift=(480, 1020), reloads=[0], breaks=[LUNCH],
