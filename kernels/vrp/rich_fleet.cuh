@@ -99,6 +99,7 @@ struct RichFleet {
     int terminals;  // the nodes of a region that are set aside for depots
     int lone_backhauls;
     int has_pickups;
+    int has_break_loads;
     int is_mixed;  // whether some types differ
     int rules;     // a bit for each Rule of this fleet; the build may know more
 

@@ -51,8 +51,6 @@ struct RichInsertion {
         if (follower) count_in(follower);
         if (follower) return try_pair(follower);
         try_alone();
-        if (!HAS<RELOADS> || edges == 1 || route.totals[RELOAD_COUNT] >= type.max_reloads) return;
-        for_each_bit(route.vehicle.reloads, [&](int depot) { try_with_reload(depot); });
     }
 
     DEVICE void count_in(int added) {
@@ -114,7 +112,8 @@ struct RichInsertion {
     }
 
     DEVICE void try_alone() const {
-        if (!timed) {  // a scan with no branches rules out most routes, and mostly finds the place
+        if (!timed && !may_reload()) {  // a scan with no branches rules out most routes, and mostly
+                                        // finds the place
             const Price *from = arcs.inward + stop * arcs.size,
                         *to = arcs.prices + stop * arcs.size;
             const i64 key = region.constraints.directed
@@ -127,24 +126,37 @@ struct RichInsertion {
         }
         for_each_place([&](int p) INLINED {
             const Price added = detour(p, stop);
-            if (!may_pay(added) || !is_allowed(added)) return;
-            if (rich.has<LOADS>() && !route.loads().fit(p, region.loads(stop))) return;
-            const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
-            const auto is_on_time = [&](TimeSegment& whole) INLINED {
-                return extend(whole, there, region[stop].segment) &&
-                       extend(whole, onward, after(p));
-            };
-            TimeSegment whole = prefix(p);
-            if (is_on_time(whole) && (!delays_trip(p) || is_on_time(whole = before(p))))
-                offer({stop, p}, {added, there + onward - old_travel(p)}, whole, false);
+            const bool is_hopeless = !may_pay(added) && is_allowed(added);
+            // A reload adds to the detour, so it is tried only where the stop alone fails.
+            const bool is_done = is_hopeless || (is_allowed(added) && try_at(p, added));
+            if (may_reload() && (!is_done || allow_infeasible)) try_with_reload(p);
         });
     }
 
+    // Returns false if a reload might help.
+    DEVICE bool try_at(int p, Price added) const {
+        if (rich.has<LOADS>() && !route.loads().fit(p, region.loads(stop))) return false;
+        const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
+        const auto is_on_time = [&](TimeSegment& whole) INLINED {
+            return extend(whole, there, region[stop].segment) && extend(whole, onward, after(p));
+        };
+        TimeSegment whole = prefix(p);
+        if (is_on_time(whole) && (!delays_trip(p) || is_on_time(whole = before(p))))
+            offer({stop, p}, {added, there + onward - old_travel(p)}, whole, false);
+        return !rich.has<RELEASES>();
+    }
+
+    DEVICE bool may_reload() const {
+        return rich.has<RELOADS>() && edges > 1 && route.totals[RELOAD_COUNT] < type.max_reloads;
+    }
+
     // The stop ends a trip or begins one.
-    DEVICE void try_with_reload(int depot) const {
-        for_each_place([&](int p) INLINED {
-            if (!is_reload(region, list[p + 1])) try_splitting(p, stop, depot);
-            if (!is_reload(region, list[p])) try_splitting(p, depot, stop);
+    DEVICE void try_with_reload(int p) const {
+        for_each_bit(route.vehicle.reloads, [&](int depot) INLINED {
+            for (int ends = 0; ends < 2; ++ends) {
+                if (!is_reload(region, list[p + ends]))
+                    try_splitting(p, ends ? stop : depot, ends ? depot : stop);
+            }
         });
     }
 

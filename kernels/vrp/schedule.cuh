@@ -16,6 +16,11 @@ struct Schedule {
     const RichFleet& rich = route.region.rich;
     const VehicleType& type = vehicle.type;
     const int breaks = HAS<SCHEDULES> ? type.breaks : 0;
+    // Otherwise the route's rows have vouched for its loads.
+    const bool follows_loads =
+        rich.has<RELEASES>() ||
+        (rich.has<LOADS>() && (route.region.extent.hides || rich.has_break_loads ||
+                               route.edit.second || route.edit.dropped));
     // The route so far, for each number of breaks taken. Each is the one that ends soonest.
     TimeSegment labels[MOST_BREAKS + 1];
     i64 load[MOST_DIMENSIONS];
@@ -72,7 +77,7 @@ struct Schedule {
                 if (!load_trip(visits, release)) return false;
                 work = node == NOWHERE ? 0 : rich.times_of(type, node).service;
             } else {
-                if (rich.has<LOADS>() && !serve(node)) return false;
+                if (follows_loads && !serve(node)) return false;
                 const VisitTimes& times = rich.times_of(type, node);
                 work =
                     times.service + (rich.node_rules[node].location == location ? 0 : times.setup);
@@ -128,7 +133,7 @@ struct Schedule {
     // Loads the deliveries of the trip that begins here, and finds when they are all released.
     // Returns false if they do not fit, or the trip is empty or ends with a pair on board.
     DEVICE bool load_trip(Visits visits, i64& release) {
-        if (!rich.has<LOADS>() && !rich.has<RELEASES>()) return true;
+        if (!follows_loads) return true;
         for (int d = 0; d < rich.dimensions; ++d) load[d] = 0;
         int stops = 0, open_pairs = 0;
         for (visits.advance(); !visits.ends_trip(); visits.advance(), ++stops) {

@@ -11,8 +11,5 @@
     unassigned.py       tries the others in a plan, by insertion.py and verdicts.py, and reasons.py
                         says what blocks them
 
-A new rule is a field of `VehicleType` that vehicle_input.py checks, or a keyword of `with_fleet`
-that stop_input.py lists. Either way the fingerprint covers it. Give it a `Rule`, yield its `Faults`
-in `Evaluation`, and word it in violations.py, infeasibility.py and reasons.py. Add it to the tiny
-fleets and the checker in tests/problem/rules/. For the search, see solvers/vrp/__init__.py.
+docs/development.md shows how to add a rule.
 """

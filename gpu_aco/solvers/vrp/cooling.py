@@ -21,7 +21,7 @@ _MOVES_PER_CYCLE = 1000
 _MILDER = 0.5  # for every other cycle, since full heat can destroy a good first plan
 WARM_START = 0.55  # the progress at which a user's plan begins; less changes more of it
 COUNT_ABSENCES_UP_TO = 0.8  # the progress up to which absence counters grow
-FLEET_MINIMISATION = 0.4  # the progress up to which the objective "vehicles" drops routes
+FLEET_MINIMISATION = 0.4  # the progress up to which routes are dropped, where that may pay
 # A route of optional stops is hard to open one stop at a time, and easy to thin out. So prizes
 # begin at a multiple of their worth, which falls to 1 by this progress.
 FIRST_PRIZE_WEIGHT, _TRUE_PRIZES_FROM = 1.6, 0.7

@@ -68,6 +68,11 @@ class Plan:
         return self.unassigned
 
     @property
+    def saves_with_fewer_routes(self) -> bool:
+        """Whether it serves all stops with several vehicles that have fixed costs."""
+        return False
+
+    @property
     def may_serve_all(self) -> bool:
         """False if the fleet is clearly too small."""
         return self.instance.heaviest_served == math.inf

@@ -137,6 +137,10 @@ class VrpSolver(IterativeSolver):
         if best.vehicles > 1 and not best.unassigned and not is_late:
             most_vehicles = best.vehicles - 1
             plan = _with_fewer_routes(plan, most_vehicles, rng)
+        elif plan.saves_with_fewer_routes and progress < FLEET_MINIMISATION and iteration % 2:
+            # Moves seldom empty a whole route. If this round fails to, the next opens it again.
+            most_vehicles = len(plan.sizes) - 1
+            plan = _with_fewer_routes(plan, most_vehicles, rng)
         return self._device.run_round(plan, rng, annealing, most_vehicles)
 
     def _take(self, outcomes: list[Outcome]) -> None:

@@ -157,13 +157,14 @@ class FleetInstance(Instance):
         fleet, demands = self.fleet, np.zeros(self.n + 1, np.int64)
         if fleet.capacity is None:
             return {"demands": demands, "capacity": 0}
-        unit = unit_for(fleet.capacity, 16)  # no sum of loads goes far beyond the capacity
+        (capacity,) = fleet.types[0].capacity
+        unit = unit_for(capacity, 16)  # no sum of loads goes far beyond the capacity
         asked = np.minimum(
-            values_at(fleet.demands, self.originals.astype(np.int64)), 2.0 * fleet.capacity
+            values_at(fleet.demands, self.originals.astype(np.int64)), 2.0 * capacity
         )
         demands[:-1] = np.ceil(asked / unit)
-        capacity = limits_in(np.array(fleet.load_limit), math.inf, unit)
-        return {"demands": demands, "capacity": int(capacity)}
+        limit = limits_in(np.array(fleet.load_limit), math.inf, unit)
+        return {"demands": demands, "capacity": int(limit)}
 
     def _times(self) -> dict[str, Any]:
         problem, fleet = self.problem, self.fleet
@@ -224,7 +225,7 @@ def longest_arc(matrices: Iterable[NDArray[Any] | None]) -> float:
 
 def scaled_up(costs: NDArray[Any], scale: Scale) -> Whole:
     """A rich fleet's matrix. It is rounded up, since limits and travel times follow from it."""
-    return np.minimum(np.ceil(costs * scale.factor), scale.barred).astype(np.int64)
+    return np.asarray(np.minimum(np.ceil(costs * scale.factor), scale.barred), np.int64)
 
 
 def unit_for(largest: float, terms: int) -> float:

@@ -47,6 +47,12 @@ class RichPlan(Plan):
         return np.asarray(self.unassigned[self.tables.nodes["prize"][self.unassigned] == REQUIRED])
 
     @property
+    def saves_with_fewer_routes(self) -> bool:
+        has_fixed_costs = bool(self.tables.types["fixed_cost"][self.types].any())
+        is_total = self.instance.fleet.objective == "total"
+        return is_total and has_fixed_costs and len(self.sizes) > 1 and not len(self.required)
+
+    @property
     def may_serve_all(self) -> bool:
         return len(self.required) <= _FEW + _FEW_SHARE * self.instance.n
 

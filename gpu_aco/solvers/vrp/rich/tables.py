@@ -154,6 +154,7 @@ class Tables:
         rows["first_break"] = rows["breaks"].cumsum() - rows["breaks"]
         breaks, windows, limits = break_table(types, self._times, self._windows.reshape(-1, 2))
         self.scope |= {"breaks": _bytes(breaks), "windows": _bytes(windows)}
+        self.scope["has_break_loads"] = len(limits) > len(types)
         self.scope["capacities"] = self._loads.limits(limits)
 
     def _add_kinds(self) -> None:
