@@ -44,7 +44,10 @@ KERNEL void anneal(HalfBlock team, Results results, ReplicaMemory memory, Subpro
                     annealing};
     replica.begin();
     const Random random = Random{seed}.branch(item);
-    for (int left = region.extent.steps; left > 0; --left) replica.step(left, random.branch(left));
+    for (int left = region.extent.steps; left > 0; --left) {
+        if (RICH && annealing.only_inserts && !replica.untried) break;
+        replica.step(left, random.branch(left));
+    }
 
     for (int outcome = LAST; outcome <= BEST; ++outcome) {
         int* nodes = results.nodes_of((int)(item % results.replicas), outcome) +

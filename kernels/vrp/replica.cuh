@@ -31,6 +31,7 @@ struct AnnealingParameters {
     int counts_absences;  // whether a stop's penalty grows while it is unassigned
     RouteCost route_cost;
     float prize_weight;  // above 1, optional stops seem to be worth more
+    int only_inserts;    // whether a round ends once it has tried each unassigned stop
 };
 
 // What a team keeps in its shared memory.

@@ -42,6 +42,7 @@ class AnnealingParameters(NamedTuple):
     goal: float = 0
     weight: int = 0
     prize_weight: float = 1
+    only_inserts: bool = False
 
 
 class Cooling:

@@ -168,6 +168,7 @@ class DeviceState:
                 end * replicas, first * replicas, first_region=first, replicas=replicas, seed=seed,
                 temperature=now.temperature * self._price, counts_absences=now.counts_absences,
                 goal=int(now.goal * self._price), weight=now.weight, prize_weight=now.prize_weight,
+                only_inserts=now.only_inserts,
             )  # fmt: skip
             program.device.wait()
             self._round = _Round(plan, decomposition, replicas, end)

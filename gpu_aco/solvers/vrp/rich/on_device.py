@@ -26,7 +26,7 @@ from gpu_aco.solvers.vrp.rich.plan import RichPlan
 from gpu_aco.solvers.vrp.rich.tables import Tables
 
 _ANNEAL_FILE = "vrp/rich_anneal.cu"
-_GREEDY = AnnealingParameters(0, False, prize_weight=2 * FIRST_PRIZE_WEIGHT)
+_GREEDY = AnnealingParameters(0, False, prize_weight=2 * FIRST_PRIZE_WEIGHT, only_inserts=True)
 _LEAST_GAIN = 0.01  # the share of the unassigned stops that a round of the first plan must insert
 
 
