@@ -15,7 +15,8 @@ from gpu_aco.solvers.vrp.rich.tables import REQUIRED, Tables
 
 _SPARE_VEHICLES = 12  # of a mixed fleet's region, besides one for each unassigned stop
 _FEWEST_VEHICLES = 4  # for each region, where the fleet is small
-_SERVES_THE_UNASSIGNED = 8  # times likelier is a type that may serve a region's unassigned stop
+_REACH = 2  # times the best score, up to which a type is always on offer
+_CANNOT_SERVE = 2  # the factor on the score of a type that may not serve an unassigned stop
 
 
 def most_active(build: Build) -> int:
@@ -27,6 +28,7 @@ class RichDecomposer(Decomposer):
         super().__init__(tables.instance, remote, usual, threads)
         self._tables, self._most_active = tables, most_active(tables.build)
         self._spare = _SPARE_VEHICLES if tables.scope["is_mixed"] else self._spare
+        self._width = float(np.linalg.norm(self._sites.std(axis=0))) or 1.0
         self._partners = tables.nodes["partner"]
         # Both halves of an unassigned pair must fall into one region.
         self._leaders = np.where(
@@ -64,27 +66,32 @@ class RichDecomposer(Decomposer):
         members = np.append(plan.stops[plan.firsts], plan.unassigned)
         some = _one_of_each(members, np.append(route_cells, stop_cells), len(used), rng)
         wanted = _one_of_each(plan.required, stop_cells[is_required], len(used), rng)
+        free, given = np.flatnonzero(unused), np.zeros_like(used)
+        width = self._width / len(used) ** 0.5  # of a region
         for region in np.lexsort((rng.random(len(used)), waiting == 0)):
-            chosen = self._choose(unused, spare[region], some[region], wanted[region], rng)
-            types[region, used[region] :][: len(chosen)] = chosen
+            if not spare[region]:
+                continue
+            scores = self._scores(free, some[region], wanted[region], width)
+            # A far vehicle is of more use elsewhere, so it is seldom on offer.
+            is_near = scores <= _REACH * scores.min() / rng.uniform(0.001, 1) ** 0.5
+            copies = np.minimum(unused[free], spare[region]) * (is_near | (len(used) == 1))
+            # Each further vehicle of a type is less likely, so that the types differ.
+            ranks = runs_of(0 * copies, copies) + rng.random(copies.sum())
+            order = (scores.repeat(copies) * ranks).argsort(kind="stable")
+            chosen = free.repeat(copies)[order[: spare[region]]]
+            types[region, used[region] :][: len(chosen)], given[region] = chosen, len(chosen)
             np.subtract.at(unused, chosen, 1)
-        return used + spare, types
+        return used + given, types
 
-    def _choose(
-        self, unused: Indices, count: int, near: int, waiting: int, rng: np.random.Generator
-    ) -> Indices:
-        """Random types, but rather near ones, different ones, and ones that may serve `waiting`."""
-        types = np.flatnonzero(unused * count)
+    def _scores(self, types: Indices, near: int, waiting: int, width: float) -> Floats:
+        """Low for the types that start near a node, and for those that may serve `waiting`."""
         starts = self._tables.types["start"][types]
         apart = np.square(self._sites[starts] - self._sites[near]).sum(axis=1) * (starts >= 0)
-        apart = np.sqrt(apart)
-        scores = apart + (apart.max(initial=0) / 8 or 1)
+        scores: Floats = np.sqrt(apart) + width
         if waiting >= 0:
             row = self._instance.fleet.eligibility.table[self._tables.nodes["eligibility"][waiting]]
-            scores[row[types]] /= _SERVES_THE_UNASSIGNED
-        copies = np.minimum(unused[types], count)
-        scores = scores.repeat(copies) * (runs_of(0 * copies, copies) + rng.random(copies.sum()))
-        return np.asarray(types.repeat(copies)[scores.argsort(kind="stable")[:count]])
+            scores[~row[types]] *= _CANNOT_SERVE
+        return scores
 
     def _apart(self, stops: Indices, sites: Floats, centre: int) -> Floats:
         """A pair can move only if both halves are active."""
