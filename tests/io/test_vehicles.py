@@ -47,6 +47,8 @@ def fleet_of(vehicles, orders=ORDERS, **options):
         ("Return to depot", "no", {"end": None}),
         ("Start,End", "7:00,4 pm", {"shift": (420, 960)}),
         ("Available from,Available until", "7,16", {"shift": (420, 960)}),
+        ("On duty,Off duty", "7:00,16:00", {"shift": (420, 960)}),
+        ("Max weight", '"10,000"', {"capacity": (10_000,)}),
         ("Working hours", "22:00-6:00", {"shift": (1320, 1800)}),
         ("Max hours,Max driving time", "9,4:30", {"max_duration": 540, "max_driving": 270}),
         ("Shift length (min)", "480", {"max_duration": 480}),
@@ -98,6 +100,8 @@ VANS = (
         ("Vehicle", "t1", [False, True]),
         ("Vehicle type", "Van", [True, False]),
         ("Driver", "Kim; Max", [True, True]),
+        ("Driver name", "Max", [False, True]),
+        ("Last vehicle", "V1", [True, True]),
         ("Driver", "Lee", [False, False]),
         ("Depot", "Depot South", [False, True]),
         ("Needs tail lift", "x", [False, True]),
@@ -122,7 +126,8 @@ def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
         ("Vehicle,Depot,Max height\nVan,North,3", "'Max height' seems .* --ignore"),
         ("Vehicle,Depot,Cost per stop\nVan,North,3", "'Cost per stop' seems"),
         ("Vehicle,Depot,Cost per km\nVan,North,1\nBike,North,", "line 3.* has none"),
-        ("Vehicle,Depot,Kg\nVan,North,9\nTotal,,9", "sums up the vehicles"),
+        ("Vehicle,Depot,Lastvikt\nVan,North,900", "no capacity, unless it is 'Lastvikt'"),
+        ("Vehicle,Depot,Hours\nVan,North,7:00 until done", "'Hours' seems"),
         ("Vehicle,Depot,Count\nVan,North,1.5", "not a whole number"),
         ("Vehicle,Depot,Count\nVan,North,0", "none that is available"),
         ("Vehicle,Depot,Shift\nVan,North,6:00-9:00; 14:00-18:00", "one shift"),
@@ -147,6 +152,46 @@ def test_a_column_of_both_tables_is_refused_until_it_has_a_role():
     assert table[classes[3]].tolist() == [True, False]
     fleet = fleet_of(vehicles, orders, column={"demand": "Zone", "capacity": "Zone"})
     assert [(kind.start, kind.capacity) for kind in fleet.types] == [(0, (7,)), (1, (9,))]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("In use", ("yes", "no")), ("Out of service", ("", "x")), ("Verfügbar", ("ja", "nein"))],
+)
+def test_a_vehicle_off_the_road_is_left_out(heading, cells):
+    fleet = fleet_of("Van,Depot,{}\nV1,North,{}\nV2,North,{}".format(heading, *cells))
+    assert [kind.name for kind in fleet.types] == ["V1"]
+
+
+@pytest.mark.parametrize("depot", [",", "0:00,24:00"])
+@pytest.mark.parametrize("by_day", ["", "\nDay,6:00-15:00"])
+def test_the_small_hours_belong_to_a_night_shift(depot, by_day):
+    orders = f"name,x,y,from,to\nDepot,0,0,{depot}\nInn,1,1,2:00,4:00"
+    fleet = fleet_of(f"Van,Shift\nNight,22:00-6:00{by_day}", orders)
+    assert fleet.time_windows[1].tolist() == [26 * 60, 28 * 60]
+    assert fleet.time_windows[0, 1] >= 30 * 60
+
+
+@pytest.mark.parametrize(
+    ("title", "rows", "fault"),
+    [
+        ("Orders", "Order,Customer,Kg\nA7,Inn,5", "give each of its orders a latitude"),
+        ("Settings", "Setting,Value\nVan capacity,900", "give each vehicle a row"),
+    ],
+)
+def test_a_sheet_of_rules_is_not_passed_over(title, rows, fault):
+    book = as_workbook({"Customers": rows_of("name,x,y\nDepot,0,0\nInn,1,1"), title: rows_of(rows)})
+    with pytest.raises(InputError, match=f"{fault}.*--ignore '{title}'"):
+        load(book)
+    assert load(book, ignore=title).dimension == 2
+
+
+def test_json_may_keep_its_orders_under_their_ids_and_nest_its_depot_otherwise():
+    orders = {f"A{i}": {"at": {"lat": 50 + i / 10, "lon": 8}, "load": i} for i in (1, 2)}
+    text = json.dumps({"depot": {"name": "Yard", "lat": 50, "lon": 8}, "orders": orders})
+    problem = load(text.encode()).with_fleet(capacity=5)
+    assert (problem.labels, problem.fleet.depot) == (("A1", "A2", "Yard"), 2)
+    assert (problem.fleet.demands.tolist(), problem.notes) == ([1, 2, 0], ())
 
 
 def test_any_column_may_show_the_decimal_mark():

@@ -3,7 +3,17 @@
 from typing import Any
 
 from gpu_aco.errors import InputError
-from gpu_aco.io.documents import engines, geojson, gpx, kml, lists, models, routing, xml_text
+from gpu_aco.io.documents import (
+    engines,
+    geojson,
+    gpx,
+    kml,
+    lists,
+    models,
+    records,
+    routing,
+    xml_text,
+)
 from gpu_aco.io.documents.sites import Sites, from_sites
 from gpu_aco.io.formats import AS_PLACES, AS_ROADS, foreign
 from gpu_aco.io.options import Options
@@ -39,6 +49,7 @@ def read_json(content: Any, name: str, options: Options) -> Problem:
         return routing.read_table(content, name, options)
     if isinstance(content, list):
         return lists.read_list(content, name, options)
+    content = {key: records.as_list(value) for key, value in content.items()}
     _refuse_foreign(content)
     return models.read_object(content, name, options)
 

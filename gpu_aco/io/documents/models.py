@@ -14,10 +14,10 @@ from gpu_aco.io.documents import lists, records
 from gpu_aco.io.documents.json_text import are_numbers, as_array
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
-from gpu_aco.problem.headings import listed
+from gpu_aco.problem.headings import listed, pairs
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import stops
-from gpu_aco.problem.tables.joining import changed, details_in, with_vehicles
+from gpu_aco.problem.tables.joining import changed, details_in, with_depots, with_vehicles
 from gpu_aco.problem.tables.orders.roles import Sheet
 from gpu_aco.problem.tables.words import words_in
 
@@ -46,7 +46,11 @@ def read_object(content: dict[str, Any], name: str, options: Options) -> Problem
         apart = [one | {"is depot": True} for one in depots if isinstance(one, dict)]
         for one in () if apart else depots:
             items[_row(one, items)]["is depot"] = True
-        problem = tables.read_problem(records.as_table(apart + items), name, options)
+        if apart and _axes(apart) != _axes(items):  # then they come last, as in a workbook
+            problem = tables.read_problem(records.as_table(items), name, options)
+            problem = with_depots(problem, records.as_table(depots, "the depots"), options)
+        else:
+            problem = tables.read_problem(records.as_table(apart + items), name, options)
     else:
         problem = lists.read_list(items, name, options)
         problem = _with_lists(problem, rest, depots, options) if rest or depots else problem
@@ -62,6 +66,11 @@ def read_object(content: dict[str, Any], name: str, options: Options) -> Problem
         problem = with_vehicles(problem, table, options)
     problem = replace(problem, roles={**problem.roles, **dict.fromkeys(rest, "ignored key")})
     return costs.noted(problem, *[f"these keys are not read: {listed(unread)}"] * bool(unread))
+
+
+def _axes(items: list[dict[str, Any]]) -> set[str]:
+    header = records.as_table(items[:1]).head[0].cells
+    return {header[i] for pair in pairs(header) for columns in pair for i in columns}
 
 
 def _lists(content: dict[str, Any], length: int) -> list[str]:
@@ -102,7 +111,7 @@ def _with_lists(
     problem: Problem, rest: dict[str, Any], depots: list[Any], options: Options
 ) -> Problem:
     """Takes what has an entry for each node out of `rest`."""
-    times, pairs = rest.pop("time_matrix", None), rest.pop("pickups_deliveries", [])
+    times, linked = rest.pop("time_matrix", None), rest.pop("pickups_deliveries", [])
     rows: list[dict[str, Any]] = [{} for _ in range(problem.dimension)]
     for key in _lists(rest, problem.dimension):
         for row, value in zip(rows, rest.pop(key), strict=True):
@@ -115,7 +124,7 @@ def _with_lists(
         ]
     for depot in depots:
         rows[_row(depot, rows)]["is depot"] = True
-    for number, pair in enumerate(pairs if isinstance(pairs, list) else [pairs]):
+    for number, pair in enumerate(linked if isinstance(linked, list) else [linked]):
         if not isinstance(pair, list) or len(pair) != 2:
             raise InputError('"pickups_deliveries" must be a list of pairs of nodes')
         for node, kind in zip(pair, ("pickup", "delivery"), strict=True):

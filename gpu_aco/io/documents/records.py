@@ -14,6 +14,16 @@ _DEEPEST = 6
 _NESTED = "[...]"  # a nested value must not become "", which means no arc
 
 
+def as_list(value: Any) -> Any:
+    """Objects that are kept under their ids, as in {"A1": {...}, "A2": {...}}, become a list."""
+    if not isinstance(value, dict) or not all(isinstance(x, dict) for x in value.values()):
+        return value
+    is_keyed = len(value) > 1 or any(map(str.isdecimal, "".join(value)))
+    if not is_keyed or not set.intersection(*map(set, value.values())):
+        return value
+    return [{"id": key} | item for key, item in value.items()]
+
+
 def as_table(items: Sequence[dict[str, Any]], title: str = "") -> Table:
     keys = dict.fromkeys(chain.from_iterable(items))
     columns: dict[str, list[str]] = {}

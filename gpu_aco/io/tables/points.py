@@ -2,9 +2,12 @@
 
 from gpu_aco.errors import InputError
 from gpu_aco.io import limits
+from gpu_aco.io.costs import noted
 from gpu_aco.io.formulas import from_spreadsheet_text
 from gpu_aco.io.options import Options
+from gpu_aco.io.tables import spare_rows
 from gpu_aco.problem import Problem
+from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import numbered
 from gpu_aco.problem.tables.stops import Stops, check_places, described, read_stops
 from gpu_aco.problem.tables.table import Table
@@ -12,13 +15,22 @@ from gpu_aco.problem.warnings import about_degrees
 
 
 def read_points(table: Table, name: str, options: Options) -> Problem:
-    stops = read_stops(table, options)
+    notes = []
+    try:
+        stops = read_stops(table, options)
+    except InputError:  # only then is a long table searched row by row
+        if not (spare := spare_rows.of_report(table, options)):
+            raise
+        stops = read_stops(table.without({row.line for row in spare}), options)
+        shown = listed([next(filter(None, row.cells)) for row in spare])
+        notes = [f"these rows are no stops, and are skipped: {shown}"]
     if stops.labels and {"order", "node", "leg"} <= {c.heading for c in stops.sheet.columns}:
         stops = stops._replace(labels=[*map(from_spreadsheet_text, stops.labels)])  # our own route
-    return from_stops(stops, name, options)
+    return noted(from_stops(stops, name, options), *notes)
 
 
 def from_stops(stops: Stops, name: str, options: Options) -> Problem:
+    stops, notes = spare_rows.without_cancelled(stops)
     limits.check_dimension(len(stops.coordinates), matrix=False)
     with numbered(lambda node: f"{node + 1} ({stops.where(node)})"):
         problem = Problem.from_coordinates(
@@ -28,4 +40,4 @@ def from_stops(stops: Stops, name: str, options: Options) -> Problem:
     if stops.metric is None and options.rounding is None and about_degrees(stops.coordinates):
         fault = "these x and y look like degrees"
         raise InputError(f"{fault}: say --metric=great-circle, or --metric=euclidean for a plane")
-    return described(problem, stops.sheet, stops.axes)
+    return noted(described(problem, stops.sheet, stops.axes), *notes)

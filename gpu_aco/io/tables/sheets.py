@@ -11,6 +11,7 @@ from gpu_aco.io.tables.matrix_layout import find_matrix
 from gpu_aco.io.tables.workbook import Workbook
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
+from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables.joining import vehicle_sheet, with_depots, with_vehicles
 from gpu_aco.problem.tables.notation import is_number
 from gpu_aco.problem.tables.point_layout import find_header, written_positions
@@ -44,10 +45,26 @@ def read_workbook(data: bytes, name: str, options: Options) -> Problem:
         raise InputError(f"{listed(fleets)} could each list the vehicles: drop one with --ignore")
     for title in fleets:
         problem = with_vehicles(problem, book.table(title, is_named=True), options)
-    unread = sheets("numbers") if options.sheet is None else []
+    unread = sheets("numbers", "other") if options.sheet is None else []
+    for title in unread:
+        _refuse_rules(title, tops[title], main, bool(fleets or options.fleet))
     skipped = {title: "ignored sheet" for title in book.titles if title not in titles}
     problem = replace(problem, roles={**problem.roles, **skipped}) if skipped else problem
     return noted(problem, *[f"these sheets are not read: {listed(unread)}"] * bool(unread))
+
+
+def _refuse_rules(title: str, top: Table, main: str, has_vehicles: bool) -> None:
+    """A sheet that is not read must hold neither the orders nor the vehicles' capacity."""
+    is_of_orders = [words_in(one).has("order", "delivery") for one in (title, main)]
+    if is_of_orders == [True, False] and not words_in(title).unknown:
+        advice = "give each of its orders a latitude and a longitude"
+    elif not has_vehicles and any(words_in(row.cells[0]).has("capacity") for row in top.head):
+        advice = 'give each vehicle a row on a sheet named "Vehicles"'
+    else:
+        return
+    raise InputError(
+        f"the sheet {quoted(title)} cannot be read: {advice}, or say --ignore={title!r}"
+    )
 
 
 def vehicles_in(data: bytes, options: Options) -> Table:
@@ -60,7 +77,7 @@ def vehicles_in(data: bytes, options: Options) -> Table:
 
 
 def _kind(title: str, top: Table) -> str:
-    """What a sheet holds: "stops", "depots", "vehicles", "costs", other "numbers", or nothing."""
+    """What it holds: "stops", "depots", "vehicles", "costs", rows of "numbers", or "other" ones."""
     if len(top.head) < 2:
         return ""
     words, sheet = words_in(title), vehicle_sheet(top, Options())
@@ -73,10 +90,10 @@ def _kind(title: str, top: Table) -> str:
         return "vehicles"
     if is_placed:
         return "depots" if words.has("depot") and not words.unknown else "stops"
-    is_headed = any(column.words.has("vehicle", "capacity") for column in sheet.columns)
+    is_headed = any(column.words.has("vehicle", "capacity", "max") for column in sheet.columns)
     if is_headed and sheet.all("capacity", "shift", "shift-start", "start"):
         return "vehicles"
-    if not any(sum(map(is_number, row.cells)) >= 2 for row in top.head):
-        return ""
+    if (most := max(sum(map(is_number, row.cells)) for row in top.head)) < 2:
+        return "other" * most
     matrix = find_matrix(top)
     return "costs" if matrix and matrix.even_diagonal and matrix.size > 2 else "numbers"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.notation import Notation, is_number
-from gpu_aco.problem.tables.words import Words, words_in
+from gpu_aco.problem.tables.words import Words, is_unit, words_in
 
 Kind = Literal["", "number", "date", "time", "window", "duration", "flag", "text"]
 Value = TypeVar("Value")
@@ -24,9 +24,10 @@ YES = {"1", "x", "y", "yes", "true", "ja", "j", "wahr", "oui", "si", "sí", "✓
 NO = {"", "0", "n", "no", "false", "nein", "nee", "falsch", "non"}
 DASHES = {"", "-", "--", "–", "—"}
 UNKNOWN = {"n/a", "na", "null", "nan"}
-NO_LIMIT = {"none", "any", "anytime", "any time", "all day", "inf", "unlimited", "flexible"}
+NO_LIMIT = {"none", "any", "anytime", "any time", "all day", "24/7", "inf", "unlimited", "flexible"}
 BLANK = DASHES | UNKNOWN | NO_LIMIT
 WITH_UNIT = re.compile(r"([$€£] ?)?([-+−]?[\d.,' ]*\d) ?((?:[^\W\d]|[/$€£]){0,12}3?\.?)")
+_OF_UNITS = re.compile(r"unit|uom|einheit|eenheid|unidad|^me$", re.IGNORECASE)
 _SAMPLE = 100  # the cells that tell a column's kind
 # Unlike house numbers such as 12a and 12-14, and lengths such as 10 m.
 _CLOCK = re.compile(r"\d[:h]\d\d|\d ?(?:[ap]\.?m\b|uhr)|noon|midnight", re.IGNORECASE)
@@ -72,6 +73,10 @@ class Column:
             return "text" if kinds else ""
         telling = [kind for kind, _ in kinds.most_common() if kind not in ("number", "text")]
         return "time" if {"date", "time"} <= {*telling} else next(iter(telling), "number")
+
+    @property
+    def mentions_times(self) -> bool:
+        return any(map(_CLOCK.search, self.sample))
 
     def place(self, row: int) -> str:
         return f"{self.where(row)}, column {quoted(self.heading)}"
@@ -133,6 +138,18 @@ class Column:
     @property
     def holds_flags(self) -> bool:
         return bool(self.sample) and all(cell.lower() in YES | NO for cell in self.sample)
+
+
+def with_units(columns: Sequence[Column]) -> list[Column]:
+    """The cells of a column such as `Weight unit` are put after the numbers to its left."""
+    joined = list(columns)
+    for index, (left, units) in enumerate(pairwise(columns)):
+        fits = _OF_UNITS.search(units.heading) and (left.kind, units.kind) == ("number", "text")
+        if fits and all(map(is_unit, set(units.sample))):
+            both = zip(left.cells, units.cells, strict=True)
+            cells = [f"{x} {unit}".strip() if is_number(x) else x for x, unit in both]
+            joined[index] = replace(left, cells=cells)
+    return joined
 
 
 def items_in(cell: str) -> list[str]:

@@ -8,19 +8,25 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.problem.metrics import Floats, great_circle
 
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:grand |sub-?|zwischen|gesamt)?(?:totals?|tota(?:al|le|ux)|sum|summe|gesamt|ergebnis"
+    r"|average|mean):?",
+    re.IGNORECASE,
+)
 # A place is far from the others beyond this many km, and this many times their usual spread.
 _FAR, _TIMES_FARTHER = 300, 20
 _FEWEST_EDGES = 6  # with fewer rows, points may look like edges by chance
 
 
-def is_total(cell: str) -> bool:
-    return _TOTAL.fullmatch(cell) is not None
+def is_total(cells: Sequence[str]) -> bool:
+    """Whether a row has numbers alone beside a word such as Total."""
+    words = [cell for cell in cells if cell[:1].isalpha()]
+    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
 
 
 def sums_up(last: Sequence[str], points: Floats) -> bool:
     """Whether the last row is labelled as a total or a mean, and its numbers are just that."""
-    if len(points) < 3 or not any(map(is_total, last)):
+    if len(points) < 3 or not is_total(last):
         return False
     sums = points[:-1].sum(axis=0)
     return any(np.allclose(points[-1], sums / n, rtol=1e-3, atol=0) for n in (1, len(points) - 1))

@@ -45,19 +45,19 @@ def vehicle_sheet(table: Table, options: TableOptions) -> Sheet:
         return 0 if any(map(is_number, cells)) else len(cells) + known
 
     index = 0 if table.headed else max(range(len(table.head[:_TITLE_ROWS])), key=score)
-    header = point_layout.header_at(table, index)
-    found = stops.columns_of(table, index + 1, header, options.decimal)
+    found = stops.columns_of(table, *point_layout.header_at(table, index), options.decimal)
     columns = [column for column in found if any(column.cells)]
     sheet = roles.assign(columns, options, roles.VEHICLE_ROLES, vehicle_roles.of_vehicles)
     return vehicle_roles.with_names(sheet)
 
 
 def with_vehicles(problem: Known, table: Table, options: TableOptions) -> Known:
+    marks = {column.notation.decimal for column in details_in(problem).orders.columns}
+    if table.delimiter == "," and marks == {"."}:  # then "10,000" has thousands
+        options = replace(options, decimal=options.decimal or ".")
+    table = table.without({row.line for row in table.head[2:] if doubts.is_total(row.cells)})
     if not table.head or not (sheet := vehicle_sheet(table, options)).columns:
         raise InputError("the table of vehicles has no rows")
-    for column in sheet.columns:
-        for cell in filter(doubts.is_total, column.cells[-1:] if len(column.cells) > 1 else ()):
-            raise column.fault(cell, "sums up the vehicles above it: remove that row")
     problem, sheet = _with_homes(problem, sheet)
     return changed(problem, vehicles=sheet)
 
@@ -130,9 +130,8 @@ def _with_rows(
         labels=(*labels, *(names[row] for row in new)),
         numbers=np.append(problem.numbers, problem.numbers[-1] + 1 + np.arange(len(new))),
         columns={column.heading: column.cells for column in sheet.columns},
-        _details=replace(details, orders=sheet, depots=(*details.depots, *range(n, n + len(new)))),
     )
-    return joined, names
+    return changed(joined, orders=sheet, depots=(*details.depots, *range(n, n + len(new)))), names
 
 
 def _stacked(upper: Sheet, n: int, lower: Sheet, rows: list[int], names: list[str]) -> Sheet:

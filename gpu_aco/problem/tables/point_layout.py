@@ -1,7 +1,7 @@
 """Works out where a table of points has its header, and finds the columns that a user names."""
 
 import re
-from itertools import islice, pairwise, zip_longest
+from itertools import chain, islice, pairwise, repeat, zip_longest
 
 from gpu_aco.errors import InputError, did_you_mean
 from gpu_aco.problem import headings
@@ -10,8 +10,10 @@ from gpu_aco.problem.tables import angles
 from gpu_aco.problem.tables.notation import is_number
 from gpu_aco.problem.tables.options import Named, TableOptions
 from gpu_aco.problem.tables.table import SPACES, Row, Table, column_cells
+from gpu_aco.problem.tables.words import is_unit
 
 _OF_POSITION = re.compile(r"wkt|geo|[ck]oord|posit|locat|gps|lat|lon|point", re.IGNORECASE)
+_OTHER_UNITS = re.compile(r"°[NE]?|deg(?:rees)?|grad|[hms]+:[hms:]+|[-€$£%]|text", re.IGNORECASE)
 _WIDEST = 200  # columns that are searched for written positions
 
 
@@ -59,10 +61,10 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
         if (index := _header_above(table, first)) is None:
             return first, []
 
-    header = head[index].cells[: head[index].width]
     if table.delimiter != SPACES:
-        header = header_at(table, index)
-    if table.delimiter == SPACES and index + 1 < len(head):
+        return header_at(table, index)
+    header = head[index].cells[: head[index].width]
+    if index + 1 < len(head):
         extra = head[index + 1].width - len(header)
         if header[0] == "#" and extra == -1:  # np.savetxt starts a header with #
             header = header[1:]
@@ -72,14 +74,27 @@ def split(table: Table, options: TableOptions) -> tuple[int, list[str]]:
     return index + 1, header
 
 
-def header_at(table: Table, index: int) -> list[str]:
-    """A header may take two rows. In a sheet, a column with no heading cannot be a shifted one."""
+def header_at(table: Table, index: int) -> tuple[int, list[str]]:
+    """The first row of data, and the header. It may have a row above it, and units below it."""
     row, above = table.head[index], table.head[max(index - 1, 0)].cells
+    # In a sheet, a column with no heading cannot be a shifted one.
     width = row.width if table.delimiter else max(one.width for one in table.head[index:])
     both = list(zip_longest(row.cells, above, fillvalue=""))
     is_upper = sum(map(bool, above)) > 1 and any(map(all, both)) and not any(map(is_number, above))
     header = [own or upper * is_upper for own, upper in both]
-    return (header + [""] * width)[: max(width, Row(0, header).width)]
+    header = (header + [""] * width)[: max(width, Row(0, header).width)]
+    below = [cell for one in table.head[index + 1 : index + 2] for cell in one.cells]
+    if table.headed or not _are_units(below):
+        return index + 1, header
+    units = (unit.strip("()[]") for unit in chain(below, repeat("")))
+    named = zip(header, units, strict=False)
+    return index + 2, [f"{x} ({unit})" if is_unit(unit) or ":" in unit else x for x, unit in named]
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = [cell.strip("()[]") for cell in cells[:_WIDEST] if cell]
+    units = [cell for cell in filled if is_unit(cell) or _OTHER_UNITS.fullmatch(cell)]
+    return 2 * len(units) > len(filled) and not re.search(r"(?<![mt])\d", "".join(filled))
 
 
 def _header_above(table: Table, first: int) -> int | None:

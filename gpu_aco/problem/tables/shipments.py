@@ -8,23 +8,28 @@ from itertools import islice
 from gpu_aco.problem import headings
 from gpu_aco.problem.tables.table import Row, Table
 
-_SIDES = {
-    "pickup": re.compile(r"pick[-_ ]?up|collection|sender", re.IGNORECASE),
-    "delivery": re.compile(r"delivery|drop(?:[-_ ]?off)?|recipient|receiver", re.IGNORECASE),
-}
+_SIDES = (  # the words for the pickup and for the delivery
+    (
+        r"pick[-_ ]?up|collection|sender|origin",
+        r"delivery|drop(?:[-_ ]?off)?|recipient|receiver|destination|dest\b|dest_",
+    ),
+    (r"^from(?=[-_ .]\w)", r"^to(?=[-_ .]\w)"),
+)
 
 
 def as_pairs(table: Table, first: int, header: list[str]) -> Table | None:
     """`Pickup lat` and `Delivery lat` become one column. Columns of neither side go to both."""
-    sides = [next((s for s, words in _SIDES.items() if words.search(h)), "") for h in header]
-    axes = {}
-    for side in _SIDES:
-        own = [heading * (found == side) for heading, found in zip(header, sides, strict=True)]
-        if not (pairs := headings.pairs(own)):
-            return None
-        axes[side] = pairs[0][0][0]
+    for both in _SIDES:
+        words = dict(zip(("pickup", "delivery"), (re.compile(x, re.I) for x in both), strict=True))
+        sides = [next((side for side in words if words[side].search(x)), "") for x in header]
+        own = {side: [x * (sides[i] == side) for i, x in enumerate(header)] for side in words}
+        axes = {side: found[0][0][0] for side in words if (found := headings.pairs(own[side]))}
+        if len(axes) == 2:
+            break
+    else:
+        return None
     names = [
-        (_SIDES[side].sub("", heading).strip(" ._-") or "Place") if side else heading
+        (words[side].sub("", heading).strip(" ._-") or "Place") if side else heading
         for heading, side in zip(header, sides, strict=True)
     ]
     merged = list({name.casefold(): name for name in names}.items())

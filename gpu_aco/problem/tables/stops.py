@@ -13,7 +13,7 @@ from gpu_aco.problem import headings
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import doubts, point_layout, positions, shipments
-from gpu_aco.problem.tables.column import Column
+from gpu_aco.problem.tables.column import Column, with_units
 from gpu_aco.problem.tables.notation import Notation, mark_in
 from gpu_aco.problem.tables.options import TableOptions
 from gpu_aco.problem.tables.orders import order_roles, roles
@@ -24,6 +24,9 @@ from gpu_aco.problem.tables.table import HEAD_ROWS, SPACES, Table
 
 _NEGATIVE = r"(?<![A-Za-z/])(?:{}|(?i:{}))(?![A-Za-z/])"
 _SOUTH, _WEST = _NEGATIVE.format("S", "south"), _NEGATIVE.format("W", "west")
+_CUSTOMER = re.compile(
+    r"(?:customer|cliente?|kunden?|klant|recipient|shipto)(?:name)?|naam|nom(?:bre|e)?"
+)
 _Body = tuple[list[Any], Floats, str | None, str | None]  # cells, points, metric, decimal mark
 
 
@@ -134,12 +137,15 @@ def with_roles(
     columns: Sequence[Column], options: TableOptions, label: str | None
 ) -> tuple[Sequence[str] | None, Sheet]:
     """The stops' names and the columns' roles. Empty columns with no heading are margins."""
-    columns = [one for one in columns if not one.heading.isdecimal() or any(one.cells)]
+    columns = [one for one in with_units(columns) if not one.heading.isdecimal() or any(one.cells)]
     sheet = roles.assign(columns, options, roles.ORDER_ROLES, order_roles.of_orders)
     if label is None:
         free = [c.heading if role in ("", "id") and c.kind else "" for c, role in sheet]
         text = [i for i, c in enumerate(columns) if free[i] and c.kind in ("text", "flag")]
-        label = next((free[i] for i in headings.find(free, "label") + text), None)
+        customers = [i for i in text if _CUSTOMER.fullmatch("".join(headings.words_of(free[i])))]
+        best = headings.find(free, "label")
+        is_name = any(headings.words_of(free[i]) in (["name"], ["label"]) for i in best)
+        label = next((free[i] for i in (best if is_name else customers + best + text)), None)
     if label is None:
         return None, sheet
     named = ["name" if c.heading == label and role != "id" else role for c, role in sheet]

@@ -1,7 +1,7 @@
 """A table of text cells."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -63,6 +63,12 @@ class Table:
     def place_of(self, index: int) -> str:
         """The place of a row, by its index among `rows`."""
         return self.place(next(islice(self.rows(), index, None)).line)
+
+    def without(self, lines: set[int]) -> "Table":
+        def rows() -> Iterator[Row]:
+            return (row for row in self.rows() if row.line not in lines)
+
+        return replace(self, rows=rows, text=None, bulk=None) if lines else self
 
     def columns(self, first: int, width: int) -> list[Any]:
         """The cells of each column, in the rows from the index `first` on."""

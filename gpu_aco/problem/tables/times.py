@@ -29,7 +29,11 @@ _CLOCK = re.compile(
 )
 _WORDS = {"noon": "12:00", "midday": "12:00", "12 noon": "12:00", "midnight": "0:00"}
 _RANGE = re.compile(r" ?[–—~] ?| (?:-|to|until|till|and|bis|tot|a|à) | ?\.\. ?")
-_OPEN_ENDED = re.compile(r"(?:(before|by|until|till|bis|<=?)|(?:after|from|ab|>=?)) ?(.+)")
+_OPEN_ENDED = re.compile(
+    r"(?:(before|by|until|till|not after|bis|<=?)|(?:after|from|not before|ab|>=?)) ?(.+)"
+)
+_HALF_DAY = re.compile(r"(?:(am|mornings?|vormittags?)|pm|afternoons?|nachmittags?)(?: only)?")
+_WORKDAYS = re.compile(r"\(?\b(?:mo(?:n|nday)? ?[-–] ?(?:fri?|friday|sat?|sun?|so)|daily)\b[):]?")
 _BETWEEN_WINDOWS = re.compile(r" ?[;|&] ?| [+/] | (?:and|or|und|oder|y|et) |, |(?<=:\d\d)[,/]")
 
 
@@ -84,7 +88,7 @@ def span(cell: str) -> float | None:
 
 def windows_in(cell: str) -> list[tuple[str, str]] | None:
     """The ends of each window in "8:30-12:00; 2-4 pm" or "before noon". An open end is empty."""
-    text = tidy(cell)[:500]
+    text = _WORKDAYS.sub("", tidy(cell)[:500]).strip()
     several = [_ends(part) for part in _BETWEEN_WINDOWS.split(text)]
     if all(several):
         return [*filter(None, several)]
@@ -99,6 +103,8 @@ def is_window(cell: str) -> bool:
 def _ends(window: str) -> tuple[str, str] | None:
     if moment(window):
         return None
+    if half := _HALF_DAY.fullmatch(window):
+        return ("", "12:00") if half[1] else ("12:00", "")
     text = window.removeprefix("between ").strip("[]() ")
     date = re.match(rf"{_DATE},? ", text)  # one date may stand before both ends
     day = date[0] if date and not re.search(_DATE, text[date.end() :]) else ""

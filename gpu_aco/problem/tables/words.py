@@ -10,47 +10,51 @@ from typing import NamedTuple
 
 # The words of each topic, as patterns. A word belongs to the first topic that has it.
 _TOPICS = {
-    "earliest": "earliest|early|ready|notbefore|not?earlier|opens|frue?heste(?:ns)?",
+    "earliest": "earliest|early|ready|notbefore|not?earlier|opens|frue?heste(?:ns)?|tidigast",
     "latest": "latest|late|due|deadline|notafter|not?later|closes|cutoff|spae?teste(?:ns)?"
-    "|uiterlijk",
+    "|uiterlijk|senast",
     "from": "from|starts?|starting|begins?|beginn|after|open|opening|von|ab|desde|debut|inicio"
-    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio|offnet",
+    "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio|offnet"
+    "|salida|partenza|vertrek|saida|od|fra|fran",
     "to": "to|ends?|ending|until|till|before|by|close|closing|finish|bis|ende|hasta|fin|tot"
-    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura|schliesst",
+    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura|schliesst|fim|ate|til|slut",
     "window": "windows?|tw|slots?|appointments?|appt|fenster|venster|tijdvak|creneau|horaires?"
     "|horario|ventana|franja|fascia|finestra|janela|termin|offnungs",
-    "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock",
+    "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock"
+    "|czas|tid",
     "date": "dates?|day|datum|tag|fecha|jour|dag|weekday",
     "duration": "duration|dauer|duracion|duree|durata|duur|length",
     "service": "service|servicio|servizio|svc|dwell|unload(?:ing)?|offload|handling|onsite|site"
-    "|stay|stand|entlade|ablade|descarga|dechargement|los|install(?:ation)?",
+    "|stay|stand|entlade|ablade|descarga|dechargement|los|install(?:ation)?|sosta|scarico"
+    "|atendimento|servico|obsługi",
     "setup": "setup|parking",
     "release": "released?",
     "stop": "stops?|stopps?|visits?|drops?|calls?|jobs?|tasks?",
     "pickup": "pickups?|collect(?:ions?|ed)?|empties|backhauls?|abhol(?:ung)?|leergut|retoure?n?"
     "|recogida|ophalen|ritiro",
-    "return": "returns?|roundtrip|back",
+    "return": "returns?|roundtrip|back|regreso|rientro|ruckkehr",
     "delivery": "deliver(?:y|ies)?|dropoff|liefer(?:ung)?|entrega|livraison|consegna|lever(?:ing)?"
     "|ship|dispatch",
     "demand": "demand[sae]?|bedarf|nachfrage|domanda|vraag",
     "load": "loads?|size|cargo|carga|ladung",
-    "quantity": "quantity|qty|menge|anzahl|cantidad|quantit[ea]|aantal",
+    "quantity": "quantit(?:y|ies)|qty|menge|anzahl|cantidad|quantit[ea]|aantal",
     "capacity": "capacity|capacities|cap|payload|kapazitat|nutzlast|zuladung|capacidad|capacit[ea]"
-    "|capaciteit|laadvermogen|utile",
-    "weight": "weights?|wt|wgt|masse?|gewicht|peso|poids|tonnage",
+    "|capaciteit|laadvermogen|utile|portata|capacidade|kapacitet|ładownosc",
+    "weight": "weights?|wt|wgt|masse?|gewicht|peso|poids|tonnage|waga|vikt|vekt",
     "volume": "volumen?|vol|cube",
     "priority": "priority|prio|prioritat|prioridad|priorit[ea]|prioriteit|urgen(?:t|cy)|importance",
     "rank": "rank",
     "prize": "prize|penalty|reward",
-    "skills": "skills?|requires|required|requirements?|needs|equipment|capabilit(?:y|ies)"
-    "|qualifications?|ausstattung",
+    "skills": "skills?|require[sd]?|requirements?|needs?|needed|equipment|capabilit(?:y|ies)"
+    "|features|qualifications?|ausstattung",
     "vehicle": "vehicles?|vans?|trucks?|lorry|cars?|fleet|fahrzeuge?|lkw|fuhrpark|vehiculos?"
-    "|vehicules?|veicol[oi]|voertuig(?:en)?|wagen",
-    "driver": "drivers?|fahrer|conductor|chauffeurs?|technicians?|couriers?",
+    "|vehicules?|veicol[oi]|voertuig(?:en)?|wagen|flot(?:a|te|ta)|mezz[oi]|veiculos?",
+    "driver": "drivers?|fahrer|conductor|chauffeurs?|tech(?:nician)?s?|couriers?",
     "depot": "depots?|deposito|warehouses?|hubs?|base|home|yard|lager|almacen|entrepot|magazijn"
     "|garage",
     "type": "type|kind|role|typ|art|tipo|soort|action|activity|operation|class|zone",
-    "status": "status|available|availability|active",
+    "status": "status|available|availability|active|verfugbar|aktiv|disponible|beschikbaar"
+    "|estado|statut|stato",
     "pair": "pairs?|paired|linked",
     "order": "orders?|shipments?|consignments?|requests?|bookings?|auftrags?|pedido|commande",
     "id": "id|ref|reference|code|key|sku|barcode|tracking",
@@ -58,7 +62,8 @@ _TOPICS = {
     "contact": "(?:tele)?phone|tel|telefon|mobile|fax|zip|postal|postcode|plz|address|street|house"
     "|floor|plate|registration|notes?|comments?|remarks?|instructions?",
     "record": "created|creation|updated|modified|changed|ordered|placed|added|called|entered"
-    "|printed|exported|import(?:ed)?|geocoded|received|invoiced?|paid|timestamp|erstellt|bestell",
+    "|printed|exported|import(?:ed)?|geocoded|received|invoiced?|paid|timestamp|erstellt|bestell"
+    "|insurance|purchased?",
     "outcome": "actual|previous|lead|travel",
     "cost": "costs?|price|rate|wages?|fees?|charge|value|sales|revenue|discount|eur|usd|gbp|kosten"
     "|preis|costes?|cout|prix|costo|rent(?:al)?|hire|satz",
@@ -76,7 +81,8 @@ _TOPICS = {
     "factor": "factor|multiplier",
     "": "of|the|at|in|on|is|de|del|di|du|than|total|gross|net|brutto|arriv(?:e|al)|scheduled"
     "|requested|promised|planned|preferred|estimated|est|expected|customer|location|node|utc|local"
-    "|assigned|allowed|avg|average|hh?|mm|ss|hhmm|eta|ankunft|booked",
+    "|assigned|allowed|avg|average|hh?|mm|ss|hhmm|eta|ankunft|booked|has|fitted"
+    "|equipped|morning|afternoon|vormittags?|nachmittags?",
 }
 TIME_UNITS = {
     "h": "h|hrs?|hours?|std|stunden?|horas|heures|uur",
@@ -96,14 +102,15 @@ _MEASURES = {
     "km|kilomet(?:re|er)s?": ("distance", 1.0),
     "mi|miles?": ("distance", 1.609344),
     "met(?:re|er)s?": ("distance", 1e-3),
-    "pallets?|plts?|palett?en|palettes|palets|stellplatze": ("pallets", 1.0),
+    "pallets?|plts?|palett?en|palettes|palets|stellplatze|plaatsen|epal": ("pallets", 1.0),
     "parcels?|packages?|pkgs?|pakete|colis|colli|bultos|paquetes": ("parcels", 1.0),
+    "cages?|roll?containers?": ("cages", 1.0),
     "crates?|kisten|kratten": ("crates", 1.0),
     "units|items|pieces|pcs|stuck|stuks": ("units", 1.0),
     "passengers|seats|pax|pupils|students|riders": ("passengers", 1.0),
     **{
         noun: (noun, 1.0)
-        for noun in ("boxes", "cartons", "cases", "totes", "bags", "cages", "kegs", "bins", "ldm")
+        for noun in ("boxes", "cartons", "cases", "totes", "bags", "kegs", "bins", "ldm")
     },
 }
 _KNOWN = [*_TOPICS.values(), *TIME_UNITS.values(), *_MEASURES]
@@ -112,6 +119,7 @@ _WORD = re.compile(r"m3|ft3|[^\W\d_]+|\d+")
 _PHRASES = re.compile(r"\b(?:not? (?:before|after|earlier|later)|pick up|set up|drop off|cut off)")
 _SHORT = "to", "id", "no", "nr", "kg"  # the two-letter words that may end a compound
 _ENDS = "zeit", "dauer", "tijd", "duur", "menge", "satz"
+_SECOND_HALF = {"afternoon", "nachmittag", "nachmittags"}  # of a day, which counts as number 2
 _SHORTEST_STEM = 6  # letters of a known word that counts inside an unknown one
 
 
@@ -148,6 +156,12 @@ def _parts(word: str) -> list[str]:
     return [word[:cut], word[cut:]] if (cut := next(ends, 0)) else [word]
 
 
+def is_unit(text: str) -> bool:
+    """Whether it is nothing but a unit, such as `kg` or `[min]`."""
+    words = words_in(text)
+    return bool(words.size or words.time_unit) and not (words.topics or words.unknown)
+
+
 def plain(text: str) -> str:
     """Without accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -169,11 +183,12 @@ def words_in(heading: str) -> Words:
     measure, size = next(units, ("", None))
     if named := topics & {"weight", "volume"}:
         measure, size = (measure, size) if measure in named else (min(named), None)
+    is_second = not _SECOND_HALF.isdisjoint(words)
     return Words(
         frozenset(topics),
         tuple(word for word in words if _topic(word) is None and not word.isdecimal()),
         next(times, ""),
         measure,
         size,
-        next((int(word) for word in words if word.isdecimal() and len(word) == 1), 1),
+        next((int(word) for word in words if word.isdecimal() and len(word) == 1), 1 + is_second),
     )

@@ -21,7 +21,9 @@ from gpu_aco.problem.tables.times import DAY, MINUTES, Moment
 _HOUR_AND_MINUTE = {  # a workbook stores 8.30 as 8.3
     "h.mm": re.compile(r"(\d\d?)(?:[.,]([0-5]\d?))?"),
     "hhmm": re.compile(r"([012]?\d)([0-5]\d)?"),
+    "hhmmss": re.compile(r"([012]?\d)(?:([0-5]\d)[0-5]\d)?"),
 }
+_ROUND_HHMMSS = re.compile(r"[012]?\d(?:[0-5][05]00|5959|5900)|0")
 _MINUTES = MINUTES | {"ms": 1 / 60_000, "days": DAY}
 _EPOCHS = {"s": date(1970, 1, 1), "ms": date(1970, 1, 1), "days": date(1899, 12, 30)}
 _LONGEST_PLAN = 400 * DAY  # a larger number counts from an epoch
@@ -189,7 +191,7 @@ def _only_numbers(column: Column) -> Column:
 
 def _named_unit(column: Column) -> str:
     text = f"{column.said} {column.heading}".lower()
-    return "hhmm" if "hhmm" in text else column.words.time_unit
+    return found[0] if (found := re.search("hhmm(?:ss)?", text)) else column.words.time_unit
 
 
 def _either(role: str, unit: str, other: str, column: Column) -> str:
@@ -226,6 +228,8 @@ def _unit_of(columns: list[Column], cells: list[str], beside_clocks: bool) -> st
         return "days"
     if high <= 24 or (beside_clocks and high <= 48):
         return "h"
+    if max(map(len, cells)) == 6 and all(map(_ROUND_HHMMSS.fullmatch, cells)):
+        return "hhmmss"
     if high > 2 * DAY:
         return "ms" if low > 1e11 or 1e6 < low <= high < 1e9 else "s"
     if high < 700 or not all(map(_HOUR_AND_MINUTE["hhmm"].fullmatch, cells)):
@@ -233,6 +237,6 @@ def _unit_of(columns: list[Column], cells: list[str], beside_clocks: bool) -> st
     if any(len(cell) == 4 and cell[0] == "0" for cell in cells):
         return "hhmm"
     as_clock, as_minutes = not (values % 100 % 15).any(), not (values % 15).any() and high <= DAY
-    if as_clock != as_minutes:
+    if as_clock != as_minutes or (as_clock and low >= 700):  # as minutes, all would be after 15:00
         return "hhmm" if as_clock else "min"
     return "hhmm" if not as_clock and (high > DAY or len(set(cells)) >= 8) else ""

@@ -23,7 +23,7 @@ _DEPOT = r"(?:d[eé]p[oô]t|dep[oó]sito|warehouse|hub|hq|lager|almac[eé]n|entr
 _STREET = r"(?:road|rd|street|st|lane|avenue|ave|way|square|caf[eé]|bar|shop|store)\b"
 _NAMED = re.compile(rf"(?:main |central |our )?{_DEPOT}(?![^\W\d_])(?! {_STREET}).*", re.IGNORECASE)
 # These may be customers' names, like Home Depot, so they count only where other rows have loads.
-_ENDS = re.compile(r"\b(?:d[eé]p[oô]t|warehouse)$", re.IGNORECASE)
+_LIKELY = re.compile(r"\b(?:d[eé]p[oô]t|warehouse)$|^dc\b|distribution cent|^magazzino", re.I)
 _MENTIONED = re.compile(rf"\b(?:{_DEPOT}|yard|base|dc|headquarters|start)\b", re.IGNORECASE)
 _NOWHERE = {"anywhere", "any", "none", "open", "first stop", "last stop", "no"}
 _MAY_COLLECT = re.compile("pick|collect|return|exchange|swap|both|tausch|abhol", re.IGNORECASE)
@@ -108,9 +108,9 @@ def _named(problem: Definition, loaded: NDArray[np.bool_], is_wanted: bool) -> l
     idle = np.flatnonzero(~loaded).tolist() if labels else []
     found = [row for row in idle if _NAMED.fullmatch(labels[row])]
     if loaded.any() and found:
-        found = [row for row in idle if _NAMED.fullmatch(labels[row]) or _ENDS.search(labels[row])]
+        found = sorted({*found, *(row for row in idle if _LIKELY.search(labels[row]))})
     elif loaded.any() and is_wanted:
-        found = [row for row in idle if _ENDS.search(labels[row])]
+        found = [row for row in idle if _LIKELY.search(labels[row])]
         found = found or [row for row in idle if loaded[0] and _MENTIONED.search(labels[row])][:1]
     return found
 

@@ -1,8 +1,8 @@
 """What tables say of their stops and vehicles. Only a fleet uses it, so it is parsed for one."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, TypeVar
 
 from numpy.typing import NDArray
@@ -13,11 +13,12 @@ from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.orders import depots, loads, rules, schedule, vehicles
+from gpu_aco.problem.tables.orders.order_roles import is_void
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import IGNORED, UNCLEAR, WINDOWS, Sheet, ignoring, option
 from gpu_aco.spelling import respelled
 
-_CANCELLED = re.compile("cancel|storn|annul|anulad|void|on hold", re.IGNORECASE)
+_USUAL_ROLES = "shift-start, shift-end or capacity", "earliest, latest or service"
 Known = TypeVar("Known", bound=Definition)
 
 
@@ -88,18 +89,20 @@ def _refuse_the_unclear(reading: Reading) -> None:
         words = column.words
         likely = {
             "demand": words.measure or words.has("capacity"),
-            "vehicle": column.kind == "text",
-            "service": column.kind == "duration" or words.time_unit or words.has("duration"),
+            "vehicle": "prefer" in column.heading.lower(),
+            "service": column.kind != "text" and (column.kind == "duration" or words.time_unit),
         }
-        role = next((role for role, fits in likely.items() if fits), "latest")
+        role = next((role for role, fits in likely.items() if fits), "ROLE")
         fault = f"{quoted(column.heading)} seems to hold a rule, and it is not clear which"
-        example = option(role if column in orders else "ROLE", column)
+        example = option(role := role if column in orders else "ROLE", column)
+        if role == "ROLE":
+            example += f" with one such as {_USUAL_ROLES[column in orders]}"
         raise InputError(f"{fault}: give it a role, as in {example}, or say {ignoring(column)}")
     for column in reading.orders.all("status"):
-        for cell in filter(_CANCELLED.search, column.distinct):
+        for cell in compress(column.cells, is_void(column)):
             advice = f"remove the row, or say {ignoring(column)} to plan it"
             raise column.fault(cell, f"is no order to plan: {advice}")
-    reading.leave(reading.orders.all("status", UNCLEAR))
+    reading.leave(reading.orders.all(UNCLEAR))
 
 
 def _roles(reading: Reading) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Chooses the columns that are loads, and matches them to the vehicles' capacities."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import Sheet, ignoring, option, several
 
 _TONNE = 1000  # kg
+_PART = re.compile(r"net|item|line|product|tare?\b", re.IGNORECASE)
+_WHOLE = re.compile("total|gross|brut|gesamt", re.IGNORECASE)
 
 
 class Load(NamedTuple):
@@ -71,6 +74,8 @@ def read(reading: Reading) -> None:
     dimensions = max(
         (np.size(x) for x in (given.get("capacity"), *sizes) if x is not None), default=0
     )
+    if not (capacities or dimensions):
+        _refuse_unknown_limits(reading.vehicles, orders)
     if "demands" in given or not orders.columns:
         loads = [Load(None, None, column) for column in capacities if "demands" in given]
     else:
@@ -104,9 +109,24 @@ def read(reading: Reading) -> None:
         reading.notes.append(f"{loads[0].first.place(rows[0])} is blank{others}, and counts as 0")
 
 
+def _refuse_unknown_limits(vehicles: Sheet, orders: Sheet) -> None:
+    """Where no capacity is found, numbers under an unknown heading may well be one."""
+
+    def unknown(sheet: Sheet) -> list[Column]:
+        numbers = (c for c in sheet.all("") if c.kind == "number" and not c.holds_flags)
+        named = (c for c in numbers if c.words.unknown and not (c.words.topics or c.words.measure))
+        return [
+            c for c in named if not all(re.fullmatch(r"20[0-3][1-9]|20[1-3]0", x) for x in c.sample)
+        ]
+
+    for column in unknown(vehicles) if orders.all("demand", "pickup") or unknown(orders) else ():
+        fault = f"the vehicles have no capacity, unless it is {quoted(column.heading)}"
+        raise InputError(f"{fault}: say {option('capacity', column)}, or {ignoring(column)}")
+
+
 def _chosen(orders: Sheet, capacities: Sequence[Column], dimensions: int) -> list[Load]:
     """`dimensions` counts the numbers of --capacity."""
-    loads = _paired(orders.all("demand"), orders.all("pickup"))
+    loads = _paired(_without_parts(orders.all("demand")), orders.all("pickup"))
     if capacities and not dimensions:
         return _matched(loads, capacities, orders)
     if len(loads) > max(dimensions, 1):
@@ -123,6 +143,15 @@ def _chosen(orders: Sheet, capacities: Sequence[Column], dimensions: int) -> lis
         names = listed([load.first.heading for load in loads])
         raise InputError(f"--capacity has {dimensions} numbers, and the only loads are {names}")
     return loads
+
+
+def _without_parts(columns: list[Column]) -> list[Column]:
+    """`Net weight` and `Item weight` give way to `Gross weight` and `Total weight`."""
+    whole = {c.words.measure for c in columns if _WHOLE.search(c.heading)} - {""}
+    parts = [
+        c for c in columns if _PART.search(c.heading) and not (c.said or _WHOLE.search(c.heading))
+    ]
+    return [c for c in columns if not (c in parts and c.words.measure in whole)]
 
 
 def _paired(delivered: list[Column], collected: list[Column]) -> list[Load]:

@@ -4,25 +4,49 @@ import re
 from itertools import islice
 
 from gpu_aco.problem.tables import times
-from gpu_aco.problem.tables.column import Column
+from gpu_aco.problem.tables.column import NO, YES, Column
 from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR
 from gpu_aco.problem.tables.words import plain
 
-_NEGATED = re.compile(r"(?i)closed|geschlossen|\bnot?\b|avoid|except|block|unavail|sperr")
+_NEGATED = re.compile(
+    r"(?i)closed|geschlossen|\bnot? \w|avoid|exce?[pl]|block|unavail|sperr|forbid|banned|verbot"
+)
+_WEEKDAY = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?")
+_IS_FLAG = re.compile(r"^is[\W_A-Z]|^Is[\W_A-Z]|[Ff]lag$|\?$")
+_CANCELLED = re.compile(
+    r"(?i)(?<!not )(?<![a-z])(?:cancel(?:l?ed|ad[oa])?|storn(?:o|iert)|annul[eé]+|annullato"
+    r"|anulad[oa]|geannuleerd|void(?:ed)?|on hold|inactive)\b"
+)
+_DELIVERED = re.compile("delivered|zugestellt|geliefert|livrée?|entregado", re.IGNORECASE)
+# Words that mean something else within a longer heading.
+_SHORT_ENDS = dict.fromkeys(("de", "da", "van"), "earliest") | dict.fromkeys(
+    ("a", "à", "do"), "latest"
+)
 _ROW_TYPES = {
     "depot": r"(?:main |central )?(?:depot|deposito|warehouse|hub|base|lager)|start",
     "end": "end|finish",
     "backhaul": "backhaul",
     "pickup": r"pick[- ]?up|p|pu|collect(?:ion)?|returns?|abholung|recogida|ophalen|ritiro"
-    "|enlevement|collecte|ramasse",
+    "|enlevement|collecte|ramasse|inbound",
     "delivery": r"deliver(?:y|ies)?|d|del|drop(?:[- ]?off)?|linehaul|(?:an)?lieferung|entrega"
-    "|livraison|levering|consegna",
+    "|livraison|levering|consegna|zustellung|outbound",
 }
 
 
 def row_type(cell: str) -> str:
     text = plain(times.tidy(cell))
     return next((name for name, words in _ROW_TYPES.items() if re.fullmatch(words, text)), "")
+
+
+def is_void(column: Column) -> list[bool]:
+    """Which rows a column of statuses rules out. A day that is all delivered is planned anew."""
+    if column.holds_flags and "stat" not in column.heading.lower():  # a status of 0 is a code
+        marks = YES if _CANCELLED.search(column.heading) else NO - {""}
+        return column.mapped(lambda cell: cell.lower() in marks)
+    is_past = all(_DELIVERED.fullmatch(x) or _CANCELLED.search(x) for x in column.distinct if x)
+    return column.mapped(
+        lambda x: bool(_CANCELLED.search(x) or (_DELIVERED.fullmatch(x) and not is_past))
+    )
 
 
 def of_orders(column: Column) -> str:
@@ -37,15 +61,25 @@ def of_orders(column: Column) -> str:
         return ""
     if role := _role_of_bare_times(column) if kind == "number" else _role_of_words(column):
         return role
+    if words.topics - {"delivery", "stop", "service"} == {"date"} and not words.unknown:
+        return "date"  # such as 20260302, or a weekday in any language
+    if column.holds_flags and _CANCELLED.search(column.heading):
+        return "status"
     if has("priority", "prize", "pair"):
         return min(words.topics & {"priority", "prize", "pair"})
-    may_be_load = kind == "number" or (has("demand", "weight") and not words.unknown)
+    if has("pickup") and column.holds_flags and (kind == "flag" or _IS_FLAG.search(column.heading)):
+        return "type"
+    may_be_load = kind == "number" or (
+        has("demand", "weight") and not (words.unknown or has("per"))
+    )
     if may_be_load and (role := _load_role(column)):
         return role
-    if has("pickup") and column.holds_flags:
-        return "type"
     if kind == "text" and _tells_types(column):
         return "type"
+    if has("vehicle", "driver") and words.unknown == ("name",):
+        return "vehicle"
+    if has("vehicle", "driver") and _NEGATED.search(column.heading):
+        return UNCLEAR
     if not (words.unknown or words.measure):
         if has("skills") and not column.holds_flags:
             return "skills"
@@ -71,8 +105,8 @@ def _is_day_of_visit(column: Column) -> bool:
     words = column.words
     if words.has("record", "outcome") or "last" in words.unknown:
         return False
-    is_of_visit = words.has("delivery", "stop", "service", "pickup", "earliest", "latest")
-    return is_of_visit or not (words.unknown or words.has("order"))
+    is_of_visit = words.has("delivery", "stop", "service", "pickup")
+    return is_of_visit or not (words.unknown or words.has("order", "cost"))
 
 
 def _role_of_times(column: Column) -> str:
@@ -83,10 +117,10 @@ def _role_of_times(column: Column) -> str:
         return ""
     if has("contact", "id") and kind != "time" and not any(":" in cell for cell in column.sample):
         return ""  # such as the phone number 0800-1200
-    if has("break", "shift", "driving", "contact"):
+    if has("break", "shift", "driving", "contact") or any(map(_WEEKDAY.fullmatch, words.unknown)):
         return UNCLEAR
     if kind == "window":
-        return UNCLEAR if _NEGATED.search(column.heading) else "window"
+        return _role_of_window(column)
     if has("release", "setup"):
         return "release" if has("release") else "setup"
     if all(map(times.moment, column.sample)) or kind == "time":  # 14h may be either
@@ -122,14 +156,21 @@ def _role_of_words(column: Column) -> str:
     words, has = column.words, column.words.has
     if column.kind != "text":
         return ""
-    if (has("time", "window", "from") or words.time_unit == "h") and all(
-        map(times.is_window, column.sample[:5])
-    ):
-        return "window"
+    is_timed = has("time", "window") or words.time_unit == "h"
+    if (is_timed or has("from")) and all(map(times.is_window, column.sample[:5])):
+        return _role_of_window(column)
+    if is_timed and words.unknown and column.mentions_times and not has("record", "outcome"):
+        return UNCLEAR
+    if is_timed and column.mentions_times and words.topics <= {"from", "shift"}:
+        return "window"  # such as opening hours that differ by the day, which are refused
     rest = words.topics - {"time", "delivery", "window"}
     if words.unknown or not words.topics - {"delivery"}:
         return ""
     return min(rest) if rest in ({"earliest"}, {"latest"}) else "" if rest else "window"
+
+
+def _role_of_window(column: Column) -> str:
+    return UNCLEAR if _NEGATED.search(column.heading) else "window"
 
 
 def _is_stay(column: Column) -> bool:
@@ -145,6 +186,8 @@ def _is_stay(column: Column) -> bool:
 def _end_of_window(column: Column) -> str:
     """`Open until` is a latest time, and `Ready by` an earliest one."""
     words, has, heading = column.words, column.words.has, column.heading.lower()
+    if column.kind == "time" and heading in _SHORT_ENDS:
+        return _SHORT_ENDS[heading]
     if has("earliest", "latest"):
         return "earliest" if has("earliest") else "latest"
     if has("to") and not re.search(r"time to \w", heading):  # unlike "Time to unload"
@@ -152,7 +195,7 @@ def _end_of_window(column: Column) -> str:
     if has("from") or (has("window", "time") and heading.endswith("van")):
         return "earliest"
     if has("window", "time") and not has("service", "duration"):
-        if has("max") or words.topics >= {"window", "stop"}:
+        if (has("max") and not words.unknown) or words.topics >= {"window", "stop"}:
             return "latest"
         is_least = words.time_unit == "min" and (has("window") or column.kind == "time")
         if "minimum" in words.unknown or (is_least and heading.endswith("min")):
@@ -181,6 +224,10 @@ def _load_role(column: Column) -> str:
 def _tells_types(column: Column) -> bool:
     """Whether the cells say what each row is. A single letter needs the heading too."""
     found = [cell for cell in column.sample if row_type(cell)]
-    if column.words.has("type") or column.words.topics >= {"pickup", "delivery"}:
+    if (
+        column.words.has("type")
+        or {*map(str.lower, column.sample)} == {"p", "d"}
+        or column.words.topics >= {"pickup", "delivery"}
+    ):
         return any(map(row_type, islice(column.distinct, 1000)))
     return 2 * sum(len(x) > 3 and row_type(x) != "depot" for x in found) >= len(column.sample)

@@ -13,7 +13,7 @@ WINDOWS = "earliest", "latest", "window"
 HOURLY_COSTS = "duration-cost", "driving-cost", "service-cost"
 ORDER_ROLES = (
     *("id", "type", "depot", "demand", "pickup", *WINDOWS, "date", "release", "service", "setup"),
-    *("skills", "vehicle", "priority", "rank", "prize", "pair"),
+    *("skills", "vehicle", "priority", "rank", "prize", "pair", "status"),
 )
 VEHICLE_ROLES = (
     *("vehicle", "count", "available", "start", "end", "return", "capacity", "skills", "speed"),

@@ -96,9 +96,14 @@ def read_eligibility(reading: Reading) -> None:
     if reading.vehicles.columns:
         _read_skills(reading)
         names = {label_key(cell) for c in reading.vehicles.all("vehicle") for cell in c.cells}
-        reading.orders = orders = orders.with_role(
-            "vehicle", lambda c: c.kind == "text" and {*map(label_key, c.sample)} <= names
-        )
+
+        def pins(column: Column) -> bool:
+            is_past = column.words.has("record", "outcome") or "last" in column.words.unknown
+            return (
+                column.kind == "text" and {*map(label_key, column.sample)} <= names and not is_past
+            )
+
+        reading.orders = orders = orders.with_role("vehicle", pins)
         _refuse_shared(reading)
         named = [column for column in orders.all("vehicle") if column not in reading.recast]
         choices = [_vehicles_named(column, reading.vehicles) for column in named]

@@ -9,13 +9,20 @@ from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.orders.order_roles import are_times_of_day
 from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR, Sheet
 
+IN_SERVICE = {"available", "active", "ok", "in service", "in use", "use"}
+OUT_OF_SERVICE = re.compile(
+    "(?:un|in|not )(?:available|active)|off(?: road)?|out of service|sold"
+    "|.*(?:repair|maintenance|workshop).*"
+)
+
 
 def with_names(sheet: Sheet) -> Sheet:
     """Of the columns with no role, the one that best names a vehicle gets that role."""
 
     def rank(column: Column) -> tuple[bool, ...]:
         has = column.words.has
-        is_name = bool({"name", "label"} & {*column.words.unknown}) and not has("driver")
+        is_name = bool({"name", "label"} & {*column.words.unknown})
+        is_name &= not has("driver", "depot", "from", "to")
         return has("type"), not is_name, not has("vehicle"), not has("id"), column.kind != "text"
 
     free = [c for c, role in sheet if not role and (c.kind == "text" or not all(rank(c)[1:4]))]
@@ -26,24 +33,20 @@ def with_names(sheet: Sheet) -> Sheet:
 
 
 def of_vehicles(column: Column) -> str:
-    words, has = column.words, column.words.has
+    words, has, heading = column.words, column.words.has, column.heading.lower()
     is_window = column.kind in ("window", "text") and all(map(times.is_window, column.sample))
     is_axis = any(headings.find([column.heading], x) for x in ("latitude", "longitude", "x", "y"))
     if has("contact", "record", "outcome") or column.kind == "date" or is_axis:
         return ""
     if has("reload", "trips"):
-        is_count = not has("reload") and column.kind == "number"
-        return (
-            UNCLEAR
-            if has("time", "duration") or words.time_unit
-            else "trips"
-            if is_count
-            else "reload"
-        )
+        if has("time", "duration") or words.time_unit:
+            return UNCLEAR
+        return "trips" if column.kind == "number" and not has("reload") else "reload"
+    if column.holds_flags and (OUT_OF_SERVICE.fullmatch(heading) or heading in IN_SERVICE):
+        return "available"
     if has("speed") or (words.measure == "distance" and has("per") and words.time_unit == "h"):
         return "speed-factor" if has("factor") else "speed"
-    is_rate = has("per") and not (words.unknown or has("max", "id", "number"))
-    is_rate = is_rate and column.heading.lower() != "unit"
+    is_rate = has("per") and not (words.unknown or has("max", "id", "number") or heading == "unit")
     if (has("cost", "fixed") or is_rate) and not has("capacity"):
         return _cost_role(column)
     if is_window:
@@ -67,6 +70,7 @@ def _cost_role(column: Column) -> str:
 def _time_role(column: Column) -> str:
     words, kind, has = column.words, column.kind, column.words.has
     end = "end" if has("to", "latest", "return") else "start" if has("from", "earliest") else ""
+    end = end or {"on duty": "start", "off duty": "end"}.get(column.heading.lower(), "")
     end *= kind != "duration" or all(map(times.moment, column.sample))  # 14h may be either
     is_of_day = kind == "time" and are_times_of_day(column)
     if has("break"):
@@ -77,8 +81,9 @@ def _time_role(column: Column) -> str:
     if end and (kind in TIMES or not (has("depot", "id") or words.measure)):
         if kind in TIMES or has("time"):
             return f"shift-{end}"
-        is_place = re.search("(?i)node|location", column.heading)
-        return UNCLEAR if words.unknown else end if is_place else f"shift-{end}"
+        if re.search("(?i)node|location", column.heading):
+            return "" if words.unknown else end  # such as the name 800 Kingsway
+        return UNCLEAR if words.unknown else f"shift-{end}"
     is_timed = has("time", "shift", "driving") or words.time_unit == "h" or kind in TIMES
     if words.measure or has("distance", "stop", "id"):
         return UNCLEAR * (kind in TIMES or has("time"))
@@ -95,6 +100,8 @@ def _role_of_numbers(column: Column) -> str:
         return "max-distance" * has("max", "range")
     if has("stop", "order", "delivery") and not words.measure:
         return "max-stops"
+    if heading == "units":  # vehicles, or what they carry
+        return UNCLEAR
     if has("capacity", "demand") or words.measure or words.topics - {"max"} == {"load"}:
         is_own = re.search("gross|empty|kerb|curb|tare|gvw|tank|fuel", heading) or has("per")
         return "" if is_own else "capacity"
@@ -115,4 +122,5 @@ def _role_of_words(column: Column) -> str:
         return "end"
     if (has("depot", "from") and not words.unknown) or heading in ("origin", "standort"):
         return "start"
-    return "skills" if has("skills") else UNCLEAR * has("shift", "break", "capacity")
+    is_timed = column.mentions_times and (has("time") or words.time_unit == "h")
+    return "skills" if has("skills") else UNCLEAR * (has("shift", "break", "capacity") or is_timed)

@@ -1,7 +1,5 @@
 """Reads how many vehicles each row stands for, and their limits and costs."""
 
-import re
-
 import numpy as np
 
 from gpu_aco.errors import InputError
@@ -11,15 +9,12 @@ from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.column import BLANK, DASHES, NO, NO_LIMIT, YES, Column
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import HOURLY_COSTS, ignoring
+from gpu_aco.problem.tables.orders.vehicle_roles import IN_SERVICE, OUT_OF_SERVICE
 from gpu_aco.problem.vehicles import Profile, VehicleType
 
 KM_IN_A_MILE = 1.609344
 _KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3}
 _RUNNING = "distance-cost", *HOURLY_COSTS
-_IN_SERVICE = {*YES, "", "available", "active", "ok", "in service"}
-_OUT_OF_SERVICE = re.compile(
-    "(?:un|in|not )(?:available|active)|off|out of service|.*(?:repair|maintenance|workshop).*"
-)
 
 
 def count(reading: Reading) -> None:
@@ -37,10 +32,11 @@ def count(reading: Reading) -> None:
                 raise column.fault(cell, "is not a whole number of vehicles")
             kind["count"] = int(number) if number >= 0 else None if cell.lower() in NO_LIMIT else 1
     if column := sheet.one("available"):
+        is_out = YES if OUT_OF_SERVICE.fullmatch(column.heading.lower()) else NO - {""}
         for cell, kind in zip(column.cells, reading.kinds, strict=True):
-            if cell.lower() in NO - {""} or _OUT_OF_SERVICE.fullmatch(cell.lower()):
+            if cell.lower() in is_out or OUT_OF_SERVICE.fullmatch(cell.lower()):
                 kind["count"] = 0
-            elif cell.lower() not in _IN_SERVICE:
+            elif cell.lower() not in IN_SERVICE | YES | NO:
                 raise column.fault(
                     cell, f"is neither yes nor no: correct it, or say {ignoring(column)}"
                 )

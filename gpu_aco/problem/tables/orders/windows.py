@@ -78,7 +78,7 @@ def read(ends: Ends, clock: Clock, night: float | None = None) -> Floats:
     """(rows, 2), with NaN for an open end. On a night that begins at `night`, 1:00 is 25:00."""
     (opens, day), (closes, next_day) = clock.times(ends.opens), clock.times(ends.closes)
     # 9:00 to 5:00 is no night, but ends at 5 pm.
-    is_night = (closes + _NOON <= opens) | (closes % DAY == 0) | (night is not None)
+    is_night = (closes + _NOON <= opens) | (closes % DAY == 0) | ((night or 0) >= _NOON)
     wraps = is_night & ((closes < opens) | ((closes == 0) & ~(opens > 0)))
     closes = closes + wraps * next_day
     for row in np.flatnonzero(closes < opens)[:1].tolist():
@@ -87,6 +87,7 @@ def read(ends: Ends, clock: Clock, night: float | None = None) -> Floats:
         fault = f"the window closes at {last}, before it opens at {first}"
         raise InputError(f"{ends.opens.where(row)}: {fault}{hint}")
     if night is not None:
+        closes = np.where((opens == 0) & (closes >= DAY - 1), closes + next_day, closes)  # all day
         is_late = np.where(np.isnan(closes), opens < night - _NOON / 2, closes < night)
         opens, closes = opens + is_late * day, closes + is_late * next_day
     return np.column_stack((opens, closes))
@@ -94,12 +95,14 @@ def read(ends: Ends, clock: Clock, night: float | None = None) -> Floats:
 
 def night_of(duty: Floats, stops: Floats) -> float | None:
     """When the work begins, if it runs through midnight. `duty` has the depots' and the shifts."""
-    duty, late = duty[~np.isnan(duty[:, 0])], stops[stops[:, 1] > DAY]
+    is_all_day = (duty[:, 0] == 0) & (duty[:, 1] >= DAY - 1)
+    duty, late = duty[~np.isnan(duty[:, 0]) & ~is_all_day], stops[stops[:, 1] > DAY]
     opens, closes = (duty if len(duty) else late).T
-    if not len(opens) or not _NOON <= opens.min() < DAY:
+    if not len(opens) or not 0 < (first := float(opens.min())) < DAY:
         return None
-    is_open_ended = np.isnan(closes).all() and (len(late) or opens.min() >= 1.5 * _NOON)
-    return float(opens.min()) if is_open_ended or (closes > DAY).any() else None
+    is_open_ended = np.isnan(closes).all() and first >= (1 if len(late) else 1.5) * _NOON
+    is_overnight = (closes > DAY).any() and (len(duty) or first >= _NOON)
+    return first if is_open_ended or is_overnight else None
 
 
 def hours(choices: list[list[Ends]], clock: Clock) -> Floats:

@@ -1,0 +1,71 @@
+"""Finds the rows of a table of stops that are no stops: totals, footers and cancelled orders."""
+
+from dataclasses import replace
+from itertools import compress, islice, pairwise
+
+import numpy as np
+
+from gpu_aco.errors import InputError
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.tables import doubts, point_layout, positions
+from gpu_aco.problem.tables.options import TableOptions
+from gpu_aco.problem.tables.orders.order_roles import is_void
+from gpu_aco.problem.tables.orders.roles import ignoring
+from gpu_aco.problem.tables.stops import Stops
+from gpu_aco.problem.tables.table import Row, Table
+
+_FEWEST_WORDS = 4  # of a footer. Fewer may be the name of a stop that has no coordinates
+
+
+def of_report(table: Table, options: TableOptions) -> list[Row]:
+    """What a printed report adds to its rows: totals, the header again, and a footer."""
+    first, header = point_layout.split(table, options)
+    if not header or table.headed:
+        return []
+    at = positions.choose(table, first, header, len(header), options)
+    spare, footer = list[Row](), list[Row]()
+    for above, row in pairwise(islice(table.rows(), first - 1, None)):
+        filled = [*filter(None, row.cells)]
+        is_placed = any(cell for i in at.columns for cell in row.cells[i : i + 1])
+        is_subtotal = any(f"{cell} Total" in filled for cell in above.cells[:3])  # as in Excel
+        if row.cells[: len(header)] == header or (
+            not is_placed and (is_subtotal or doubts.is_total(filled))
+        ):
+            spare.append(row)
+        elif len(filled) == 1 and len(filled[0].split()) >= _FEWEST_WORDS:
+            footer += [row] * bool(footer or row.line > above.line + 1)
+        else:
+            footer.clear()
+    return spare + footer
+
+
+def without_cancelled(stops: Stops) -> tuple[Stops, list[str]]:
+    """The stops that are still to be served, and a note on the others."""
+    for column in stops.sheet.all("status"):
+        if not (void := np.flatnonzero(marks := is_void(column)).tolist()):
+            continue
+        said = f"{column.place(void[0])} says {quoted(column.cells[void[0]])}"
+        if all(marks):
+            raise InputError(f"no order is left, since {said}: say {ignoring(column)} to plan all")
+        more = f", like {len(void) - 1:,} more" * (len(void) > 1)
+        stops, notes = without_cancelled(_only(stops, [not mark for mark in marks]))
+        return stops, [f"{said}, so it is not planned{more}", *notes]
+    return stops, []
+
+
+def _only(stops: Stops, is_kept: list[bool]) -> Stops:
+    rows = np.flatnonzero(is_kept).tolist()
+
+    def where(row: int) -> str:
+        return stops.where(rows[row])
+
+    columns = [
+        replace(column, cells=[*compress(column.cells, is_kept)], where=where)
+        for column in stops.sheet.columns
+    ]
+    return stops._replace(
+        coordinates=stops.coordinates[rows],
+        labels=stops.labels and [*compress(stops.labels, is_kept)],
+        sheet=replace(stops.sheet, columns=columns),
+        where=where,
+    )
