@@ -15,8 +15,10 @@
 
 constexpr int USUAL_REMOVED = 10;   // removing more escapes deeper optima, but makes moves slower
 constexpr int LONGEST_STRING = 10;  // longer strings would ruin fewer routes
-constexpr int TWO_OPT_EVERY = 10;   // one move in so many, of those that pick no unassigned stop
 constexpr int LONG_ROUTE = 3 * LONGEST_STRING;  // with so many edges, it may lose several strings
+// One move in so many reconnects two gaps, of those that pick no unassigned stop. Routes of more
+// than twice LONGEST_STRING stops need it more often, since it alone moves many stops at once.
+constexpr int TWO_OPT_EVERY = 10, LONG_TWO_OPT_EVERY = 3;
 
 // What else a rich fleet's ruin does to its first route, by a draw below VARIATIONS.
 constexpr int EMPTY = 0, MERGE = 1, SPLIT = 2, EXCHANGE = 3, PLAIN_RUIN = 7, VARIATIONS = 32;
@@ -40,7 +42,10 @@ struct Ruin {
         // The bound on the number of strings, in sixteenths. They remove about USUAL_REMOVED stops.
         const int most = 16 * 4 * USUAL_REMOVED / (1 + longest) - 16;
         const int strings = lesser(1 + batch_rng.below(most) / 16, rows.shape.rows_per_move - 2);
-        const bool reconnects = !batch_rng.below(TWO_OPT_EVERY) && !removed.count;
+        const Extent& extent = region.extent;
+        const bool are_long = extent.end - extent.first > 2 * LONGEST_STRING * extent.routes;
+        const bool reconnects =
+            !batch_rng.below(are_long ? LONG_TWO_OPT_EVERY : TWO_OPT_EVERY) && !removed.count;
         // Some unassigned stops fit only together, and one that fits nowhere may be in their way.
         // So half of the moves take all the unassigned stops nearby, and the others a random
         // subset.

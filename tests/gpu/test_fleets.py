@@ -8,13 +8,13 @@ from gpu_aco.cli.doctor.agreement import trace, trace_fleets
 from gpu_aco.cli.doctor.cases import BATCHES, FLEET, FLEETS, Case
 from gpu_aco.problem import generate
 from gpu_aco.problem.fleet.plans import objective
+from gpu_aco.solvers.vrp.decomposition import RegionSize
 
 
 @pytest.fixture
 def small_regions(monkeypatch):
     """Several regions with several replicas each, in few stops."""
-    monkeypatch.setattr("gpu_aco.solvers.vrp.on_device.region_stops", lambda _: 30)
-    monkeypatch.setattr("gpu_aco.solvers.vrp.decomposition.FEWEST_ROUTES", 2)
+    monkeypatch.setattr("gpu_aco.solvers.vrp.on_device.region_size", lambda _: RegionSize(30, 2, 1))
     monkeypatch.setattr("gpu_aco.solvers.vrp.defaults._replicas", lambda *_: 4)
 
 

@@ -18,6 +18,9 @@ EXTENT = struct(_FILE, "Extent")
 MOST_VEHICLES: int = constant(_FILE, "MOST_VEHICLES")
 # The routes of a region, give or take one. With fewer, moves have few routes to choose from.
 FEWEST_ROUTES, MOST_ROUTES = 5, 48
+# A region that hides stops takes fewer steps, down to so many for each active one, so that the
+# others soon have their turn.
+_FEWEST_STEPS = 6
 _SPARE_VEHICLES = 4  # of a region, besides one for each unassigned stop
 # The most active stops of a region. The first and last stops of its routes fill at most half.
 MOST_ACTIVE: int = constant(_FILE, "PLAIN_NODES") - constant(_FILE, "FIRST_STOP")
@@ -45,14 +48,18 @@ class Regions(NamedTuple):
     used: Indices  # how many routes each has
 
 
-def most_regions(n: int, usual: int, threads: int) -> int:
-    return math.ceil(n / usual + n / MOST_ROUTES) + threads
+class RegionSize(NamedTuple):
+    stops: int  # the usual number
+    routes: int  # the usual number, where they are so long that this means more stops
+    threads: int  # if the routes allow, the count of regions is a multiple of it
+
+    def most_regions(self, n: int) -> int:
+        return math.ceil(n / self.stops + n / MOST_ROUTES) + self.threads
 
 
 class Decomposer:
-    def __init__(self, instance: FleetInstance, remote: float, usual: int, threads: int) -> None:
-        """Regions have about `usual` stops. If routes allow, their count suits `threads`."""
-        self._instance, self._usual, self._threads = instance, usual, threads
+    def __init__(self, instance: FleetInstance, remote: float, size: RegionSize) -> None:
+        self._instance, (self._usual, self._routes, self._threads) = instance, size
         self._sites = _sites(instance, remote)
         self._most_active, self._spare = MOST_ACTIVE, _SPARE_VEHICLES
 
@@ -91,7 +98,10 @@ class Decomposer:
         numbers[stops[active]] = np.arange(len(active))
         numbers[self._instance.depots] = -1  # which reloads have put among the stops
         firsts = active.searchsorted(bounds)
-        extents["steps"] = np.ceil(steps_per_stop * (firsts[first + used + 1] - firsts[first]))
+        counts = firsts[first + used + 1] - firsts[first]
+        shares = counts / np.maximum(extents["end"] - extents["first"], 1)
+        steps = np.maximum(steps_per_stop * shares, min(steps_per_stop, _FEWEST_STEPS))
+        extents["steps"] = np.ceil(steps * counts)
         extents["steps"] *= extents["vehicles"] > 0
         return Decomposition(extents, stops, active, firsts, numbers, types)
 
@@ -104,13 +114,14 @@ class Decomposer:
 
     def _weights(self, plan: Plan) -> Floats:
         """The share of a region that each route takes."""
-        return np.asarray(np.clip(plan.sizes / self._usual, 1 / MOST_ROUTES, 1 / FEWEST_ROUTES))
+        return np.asarray(np.clip(plan.sizes / self._usual, 1 / MOST_ROUTES, 1 / self._routes))
 
     def _cut(
         self, sites: Floats, weights: Floats, routes: int, rng: np.random.Generator
     ) -> tuple[Indices, int]:
         count = max(1, math.ceil(weights.sum() - 0.1))
-        if count > 1 and routes >= FEWEST_ROUTES * (rounded := count + -count % self._threads):
+        is_large = count > 1 or self._instance.n > self._most_active
+        if is_large and routes >= FEWEST_ROUTES * (rounded := count + -count % self._threads):
             count = rounded
         return _cells(sites, weights, count, rng), count
 

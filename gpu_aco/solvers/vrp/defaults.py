@@ -13,8 +13,12 @@ from gpu_aco.solvers.common.instance.model import Instance
 from gpu_aco.solvers.common.interface import Size
 from gpu_aco.solvers.common.settings.options import Options, given_or
 from gpu_aco.solvers.common.settings.parameters import Parameters
+from gpu_aco.solvers.vrp.decomposition import FEWEST_ROUTES, RegionSize
 
 _REGION_STOPS = 200  # larger regions have fewer borders, but tables too large for the cache
+_REGION_ROUTES = (
+    14  # long routes run side by side, so a region needs many to hold a stop's near ones
+)
 _BATCHED_REGION_STOPS = 150  # smaller ones have too few routes to move stops between
 _MOST_THREADS = 64  # each thread up to this many gets a replica
 _REPLICAS_PER_MULTIPROCESSOR = 1.5  # more would overflow its cache
@@ -92,13 +96,11 @@ def batch_size_of(parameters: Parameters) -> int:
     return parameters.side_by_side // parameters.population
 
 
-def region_stops(parameters: Parameters) -> int:
-    return _BATCHED_REGION_STOPS if batch_size_of(parameters) > 1 else _REGION_STOPS
+def region_size(parameters: Parameters) -> RegionSize:
+    if batch_size_of(parameters) > 1:  # a GPU needs many regions
+        return RegionSize(_BATCHED_REGION_STOPS, FEWEST_ROUTES, 1)
+    return RegionSize(_REGION_STOPS, _REGION_ROUTES, parameters.population)
 
 
 def worth_of_a_move(parameters: Parameters) -> float:
     return BATCH_WORTH / GPU_BATCH if batch_size_of(parameters) > 1 else 1
-
-
-def threads_to_fill(parameters: Parameters) -> int:
-    return parameters.population if batch_size_of(parameters) == 1 else 1

@@ -12,8 +12,8 @@ from gpu_aco.backends.launch import Shapes
 from gpu_aco.backends.source import read_source
 from gpu_aco.solvers.common.instance.fleet import FleetInstance
 from gpu_aco.solvers.common.settings.parameters import Parameters
-from gpu_aco.solvers.vrp.decomposition import EXTENT, MOST_ACTIVE, MOST_VEHICLES, most_regions
-from gpu_aco.solvers.vrp.defaults import batch_size_of, region_stops, threads_to_fill
+from gpu_aco.solvers.vrp.decomposition import EXTENT, MOST_ACTIVE, MOST_VEHICLES
+from gpu_aco.solvers.vrp.defaults import batch_size_of, region_size
 
 _FILE = "vrp/anneal.cu"
 _TEAMS_PER_THREAD = 4  # in a launch; more balance the load, but delay an interruption
@@ -73,7 +73,7 @@ def buffers(
     rows = batch_size * rows_per_move(batch_size) + 2 * min(instance.vehicles, MOST_VEHICLES)
     rows += -rows % constant(_FILE, "INTERLEAVE")
     stride = sizes.longest_route + 1 + constant(_FILE, "ROW_BLOCK")
-    regions = most_regions(visits, region_stops(parameters), threads_to_fill(parameters))
+    regions = region_size(parameters).most_regions(visits)
     items = max(regions, parameters.population)
     fitting = max(1, _MOST_FIELD_BYTES // (8 * rows * stride * sizes.fields + 1))
     teams = min(_most_teams(parameters, device), items, fitting)

@@ -20,8 +20,8 @@ from gpu_aco.solvers.common.settings.budget import Budget
 from gpu_aco.solvers.common.settings.parameters import Parameters
 from gpu_aco.solvers.vrp import savings
 from gpu_aco.solvers.vrp.cooling import AnnealingParameters
-from gpu_aco.solvers.vrp.decomposition import Decomposer, Decomposition
-from gpu_aco.solvers.vrp.defaults import batch_size_of, region_stops, threads_to_fill
+from gpu_aco.solvers.vrp.decomposition import Decomposer, Decomposition, RegionSize
+from gpu_aco.solvers.vrp.defaults import batch_size_of, region_size
 from gpu_aco.solvers.vrp.layout import buffers, plain_sizes, rows_per_move, without_rich_fleet
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.plan import Plan
@@ -31,6 +31,7 @@ _RECORD = struct("vrp/plan.cuh", "RouteRecord")
 _NARROW_FILES, _WIDE_FILES = ["vrp/anneal.cu", "vrp/subproblem.cu"], ["vrp/wide.cu"]
 # A region has only so many active unassigned stops. While there are more, rounds are kept short.
 _MANY_UNASSIGNED, _SHORT_ROUND_STEPS = 128, 3
+_MOST_PASSES = 12  # of a round
 
 
 class Outcome(NamedTuple):
@@ -38,6 +39,10 @@ class Outcome(NamedTuple):
     best: Plan
     moves: int  # summed over the regions, for one replica of each
     replicas: int
+
+    def then(self, later: Outcome) -> Outcome:
+        best = min(later.best, self.best, key=lambda plan: plan.objective)
+        return later._replace(best=best, moves=self.moves + later.moves)
 
 
 class _Round(NamedTuple):
@@ -73,6 +78,7 @@ class DeviceState:
         )
         self.cost_unit: float | None = None  # of plans, where it is not the instance's
         self._round: _Round | None = None
+        self._earlier: Outcome | None = None  # of the round's earlier passes
         check = set_up_check(instance.problem, budget)
         self._program = program = self._load(device)
         shapes = buffers(instance, self._sizes, magnitudes.has_wide_prices, parameters, device)
@@ -96,9 +102,7 @@ class DeviceState:
             program.kernel(name)
             for name in ("anneal", "build_fleet_subproblems", "choose_replicas")
         )
-        self._decomposer = self._new_decomposer(
-            region_stops(parameters), threads_to_fill(parameters)
-        )
+        self._decomposer = self._new_decomposer(region_size(parameters))
         self.first_plan = self._first_plan(check)
         self._round = None
 
@@ -112,8 +116,8 @@ class DeviceState:
         program.scope.update(constraints | without_rich_fleet())
         return program
 
-    def _new_decomposer(self, usual: int, threads: int) -> Decomposer:
-        return Decomposer(self._instance, self._magnitudes.remote, usual, threads)
+    def _new_decomposer(self, size: RegionSize) -> Decomposer:
+        return Decomposer(self._instance, self._magnitudes.remote, size)
 
     def _first_plan(self, check: Callable[[], None]) -> Plan:
         return savings.first_plan(self._program, self._instance, check)
@@ -134,11 +138,21 @@ class DeviceState:
         annealing: Callable[[], AnnealingParameters],
         most_vehicles: int | None = None,
     ) -> Outcome:
-        """Decompose the plan, and anneal each of its regions."""
-        steps = self._parameters.ants / batch_size_of(self._parameters)  # for each stop
+        """Decompose the plan, and anneal each of its regions.
+
+        Regions that hide stops make fewer moves than a round should, so more passes then follow.
+        """
+        batch_size = batch_size_of(self._parameters)
+        steps = self._parameters.ants / batch_size  # for each stop
         if len(plan.required) > _MANY_UNASSIGNED and annealing().counts_absences:
             steps = min(steps, _SHORT_ROUND_STEPS)
-        return self._run(plan, rng, annealing, steps, self._check, most_vehicles)
+        outcome = self._run(plan, rng, annealing, steps, self._check, most_vehicles)
+        passes = round(steps * batch_size * len(plan.stops) / max(outcome.moves, 1))
+        for _ in range(1, min(passes, _MOST_PASSES)):
+            outcome = self._run(
+                outcome.last, rng, annealing, steps, self._check, most_vehicles, outcome
+            )
+        return outcome
 
     def _run(
         self,
@@ -148,9 +162,10 @@ class DeviceState:
         steps: float,
         check: Callable[[], None],
         most_vehicles: int | None = None,
+        earlier: Outcome | None = None,
     ) -> Outcome:
         program, buffers, parameters = self._program, self._buffers, self._parameters
-        self._round = None
+        self._round, self._earlier = None, earlier
         check()
         vehicles = most_vehicles or self._instance.vehicles
         decomposition = self._decomposer.decompose(plan, steps, vehicles, rng)
@@ -177,7 +192,7 @@ class DeviceState:
     def so_far(self) -> list[Outcome]:
         """The outcome of the latest round, if any region is done. The others keep their routes."""
         if self._round is None or not self._round.regions:
-            return []
+            return [self._earlier] if self._earlier else []
         program, (plan, decomposition, replicas, regions) = self._program, self._round
         extents = decomposition.extents[:regions]
         self._choose(2 * regions, replicas=replicas)
@@ -191,4 +206,5 @@ class DeviceState:
         if regions < len(decomposition.extents):
             last, best = last.completed_by(plan, done), best.completed_by(plan, done)
         moves = int(extents["steps"].sum()) * batch_size_of(self._parameters)
-        return [Outcome(last, best, moves, replicas)]
+        outcome = Outcome(last, best, moves, replicas)
+        return [self._earlier.then(outcome) if self._earlier else outcome]

@@ -50,8 +50,8 @@ def test_hidden_stops_and_many_regions_keep_every_rule(monkeypatch):
     """Time is left out of half of them, so that routes grow long."""
     monkeypatch.setattr("gpu_aco.solvers.vrp.rich.decomposition.most_active", lambda _: 24)
     monkeypatch.setattr("gpu_aco.solvers.vrp.decomposition.MOST_ROUTES", 5)
-    monkeypatch.setattr("gpu_aco.solvers.vrp.on_device.region_stops", lambda _: 20)
-    monkeypatch.setattr("gpu_aco.solvers.vrp.layout.most_regions", lambda n, *_: n)
+    monkeypatch.setattr("gpu_aco.solvers.vrp.defaults._REGION_STOPS", 20)
+    monkeypatch.setattr("gpu_aco.solvers.vrp.defaults._REGION_ROUTES", 5)
     limits = {"shifts", "limits", "windows", "several_windows"}
     for seed in range(40):
         rules = tiny_fleet(seed, share=0.6).rules - (limits if seed % 2 else set())

@@ -115,6 +115,11 @@ def test_three_drivers_share_more_stops_than_a_region_holds():
     assert result.length < 1.08 * usual_tour / 3
 
 
+def test_an_iteration_makes_about_all_of_its_moves_on_long_routes():
+    problem = generate.uniform(600, 1).with_fleet(capacity=150, demands=1)
+    assert run(problem, iterations=1, ants=12).tours_built == pytest.approx(600 * 12, rel=0.15)
+
+
 def test_an_initial_plan_is_completed_and_never_made_worse():
     good = run(DELIVERIES, iterations=12)
     lacking = [node for node in good.tour if node == 0 or node % 20]

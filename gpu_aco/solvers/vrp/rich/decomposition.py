@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpu_aco.backends.declared import constant
 from gpu_aco.problem.metrics import Floats
-from gpu_aco.solvers.vrp.decomposition import MOST_VEHICLES, Decomposer, Regions
+from gpu_aco.solvers.vrp.decomposition import MOST_VEHICLES, Decomposer, Regions, RegionSize
 from gpu_aco.solvers.vrp.plan import Indices, Plan, runs_of
 from gpu_aco.solvers.vrp.rich.build import FILE, Build
 from gpu_aco.solvers.vrp.rich.plan import RichPlan
@@ -24,8 +24,8 @@ def most_active(build: Build) -> int:
 
 
 class RichDecomposer(Decomposer):
-    def __init__(self, tables: Tables, remote: float, usual: int, threads: int) -> None:
-        super().__init__(tables.instance, remote, usual, threads)
+    def __init__(self, tables: Tables, remote: float, size: RegionSize) -> None:
+        super().__init__(tables.instance, remote, size)
         self._tables, self._most_active = tables, most_active(tables.build)
         self._spare = _SPARE_VEHICLES if tables.scope["is_mixed"] else self._spare
         self._width = float(np.linalg.norm(self._sites.std(axis=0))) or 1.0

@@ -16,7 +16,7 @@ from gpu_aco.solvers.common.instance.model import Tour
 from gpu_aco.solvers.common.instance.on_device import program_for
 from gpu_aco.solvers.common.settings.budget import Halted
 from gpu_aco.solvers.vrp.cooling import FIRST_PRIZE_WEIGHT, AnnealingParameters
-from gpu_aco.solvers.vrp.decomposition import Decomposer
+from gpu_aco.solvers.vrp.decomposition import Decomposer, RegionSize
 from gpu_aco.solvers.vrp.layout import Sizes, time_fields
 from gpu_aco.solvers.vrp.on_device import NEIGHBOURS_FILE, DeviceState
 from gpu_aco.solvers.vrp.plan import Indices, Plan
@@ -62,8 +62,8 @@ class RichDeviceState(DeviceState):
             program.scope[name] = value
         return program
 
-    def _new_decomposer(self, usual: int, threads: int) -> Decomposer:
-        return RichDecomposer(self._tables, self._magnitudes.remote, usual, threads)
+    def _new_decomposer(self, size: RegionSize) -> Decomposer:
+        return RichDecomposer(self._tables, self._magnitudes.remote, size)
 
     def _first_plan(self, check: Callable[[], None]) -> Plan:
         """By cheapest insertion, in regions. A halt keeps the stops that have been inserted."""
