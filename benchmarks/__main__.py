@@ -54,6 +54,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         fleet.fleets,
         fleet_kinds.fleet_kinds,
         fleet_kinds.fleet_pairs,
+        fleet.long_routes,
         fleet.fleet_huge,
         fleet_rules.fleet_rules,
         fleet.fleet_threads,
@@ -117,7 +118,7 @@ def main() -> None:
         "sections", nargs="*", help=f"{', '.join(SECTIONS)}; by default all but sweeps"
     )
     parser.add_argument("--seeds", type=int, default=3)
-    for name in "tsplib", "instances", "acotsp", "focused-aco", "eacs", "lkh":
+    for name in "tsplib", "instances", "acotsp", "focused-aco", "eacs", "lkh", "filo2":
         is_ours = name in ("tsplib", "instances")
         variable = "GPU_ACO_" * is_ours + name.upper().replace("-", "_")
         parser.add_argument(
@@ -139,9 +140,16 @@ def main() -> None:
     _compile_kernels()
     with tempfile.TemporaryDirectory() as scratch:
         seeds = range(1, given.seeds + 1)
-        others = given.acotsp, given.focused_aco, given.eacs
+        others = (
+            given.acotsp,
+            given.focused_aco,
+            given.eacs,
+            given.instances,
+            given.lkh,
+            given.filo2,
+        )
         runs = given.kinds, given.per_kind, given.seconds, given.journal
-        bench = Bench(tsplib, Path(scratch), seeds, *others, given.instances, given.lkh, *runs)
+        bench = Bench(tsplib, Path(scratch), seeds, *others, *runs)
         for name in given.sections or [name for name in SECTIONS if name != "sweeps"]:
             text = f"{SECTIONS[name](bench)}\n\n{_caption(name, bench)}"
             print(f"{name}\n\n{text}\n", flush=True)

@@ -44,6 +44,7 @@ class Bench:
     eacs: Path | None
     instances: Path | None = None  # those beyond TSPLIB, in a folder for each kind
     lkh: Path | None = None
+    filo2: Path | None = None
     # For the sections of fleet_kinds.py.
     kinds: Sequence[str] = ()
     per_kind: int | None = None

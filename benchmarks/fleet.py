@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import subprocess
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
@@ -20,6 +22,7 @@ from benchmarks.fleet_race import (
     best_known,
     compile_kernels,
     files,
+    measured,
     ours,
 )
 from gpu_aco import Problem
@@ -90,6 +93,34 @@ def fleets(bench: Bench) -> str:
         peaks = (f"{max(outcome.megabytes for outcome in side):,.0f}" for side in sides)
         rows.append([label, seconds, len(seeds), *gaps, *peaks])
     return table(["instances", "seconds", "seeds", "gap, %", "PyVRP's", "peak MB", "PyVRP's"], rows)
+
+
+def _filo2(bench: Bench, path: Path, seed: int) -> Outcome:
+    """With its defaults. It reads only files that are laid out as CVRPLIB's are."""
+    words = [bench.filo2, path, "--outpath", bench.scratch, "--seed", seed]
+    started = time.perf_counter()
+    subprocess.run(list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
+    wall = time.perf_counter() - started
+    plan = bench.scratch / f"{path.name}_seed-{seed}.vrp.sol"
+    return measured(path, "round", plan)._replace(wall=wall)
+
+
+def long_routes(bench: Bench) -> str:
+    """We get the time that FILO2 has taken."""
+    paths = files(bench, "long-routes/*.vrp")
+    if not bench.filo2 or not paths:
+        return NOT_RUN
+    rows = []
+    for path in paths:
+        cases, known = zip(*(_case(bench, path, seed) for seed in bench.seeds), strict=True)
+        compile_kernels(cases[0])
+        theirs = [_filo2(bench, path, seed) for seed in bench.seeds]
+        own = [ours(case, peer.wall) for case, peer in zip(cases, theirs, strict=True)]
+        customers = gpu_aco.load(path).dimension - 1
+        sizes = f"{customers:,}", round(customers / theirs[0].vehicles)
+        gaps = (f"{_gap(side, known):.2f}" for side in (own, theirs))
+        rows.append([path.stem, *sizes, round(mean(peer.wall for peer in theirs)), *gaps])
+    return table(["instance", "customers", "for a route", "seconds", "gap, %", "FILO2's"], rows)
 
 
 def _generated(bench: Bench, customers: int) -> Case:

@@ -18,6 +18,14 @@ _MOVES_FOR_FULL_HEAT = 1000  # per stop; with fewer, the start falls as their sq
 # The moves of one cooling cycle, per stop and times √n. A longer cycle gains less than a restart,
 # above all in small plans, whose restarts differ most.
 _MOVES_PER_CYCLE = 1000
+# With moves for so many cycles, the objective "total" takes a population instead. Its founders are
+# shorter cycles, and each later cycle cools a child of two members.
+_POPULATION_FROM = 3
+_MOST_FOUNDERS = 24  # their number grows as the square root of the moves
+_FOUNDING = 0.6  # the founders' share of the time
+_CHILD_START, _CHILD_ROUNDS = 0.4, 16  # the progress at which a child begins, and its rounds
+_COOL = 0.06  # where a population's cycles end, since it keeps the best of each part of a plan
+COMBINES_FROM = 0.7  # the progress from which plans are cool enough to have parts worth keeping
 _MILDER = 0.5  # for every other cycle, since full heat can destroy a good first plan
 WARM_START = 0.55  # the progress at which a user's plan begins; less changes more of it
 COUNT_ABSENCES_UP_TO = 0.8  # the progress up to which absence counters grow
@@ -57,16 +65,18 @@ class Cooling:
         self._moves_per_cycle = _MOVES_PER_CYCLE * math.sqrt(first_plan.instance.n)
         self._rounds_on_the_clock, self._cycles, self._spent, self._hot = 0, 1, 0.0, _HOT
         self.cycle = 0  # counts only where cooling follows the clock
+        self._may_breed, self.has_population = instance.fleet.objective == "total", False
+        self._child_rounds = 0  # since the last founder, with the present one
         self.follows_the_clock = budget.iterations is None and budget.time_limit is not None
 
     def begin_round(self, iteration: int, work: int) -> None:
         if self.follows_the_clock:
             # The first round is rather cold, so that it soon improves on the first plan.
-            rounds = self._rounds_on_the_clock / max(self._time_spent(), 1e-9)
+            rounds = self._rounds_on_the_clock / max(self.time_spent(), 1e-9)
             if self._rounds_on_the_clock * self._moves <= _MOVES_FOR_FULL_HEAT:
-                self._cycles = max(1, int(rounds * self._moves / self._moves_per_cycle))
+                self._plan_cycles(rounds * self._moves / self._moves_per_cycle)
             self._rounds_on_the_clock += 1
-            self.cycle = min(int(self._cycles * self._time_spent()), self._cycles - 1)
+            self._advance()
         elif self._budget.iterations is None:
             self._spent = work / self._budget.effort
             rounds = (iteration - 1) / max(self._spent, 1e-9)
@@ -78,15 +88,41 @@ class Cooling:
             rounds = 1 << (shifted.bit_length() - 1)
             self._spent = (shifted - rounds) / (rounds - 1)
         self._hot = _HOT * math.sqrt(min(max(rounds, 1) * self._moves / _MOVES_FOR_FULL_HEAT, 1))
-        self._hot *= _MILDER if self.cycle % 2 else 1
+        self._hot *= _MILDER if self.cycle % 2 and not self.cools_a_child else 1
+
+    def _plan_cycles(self, whole_cycles: float) -> None:
+        self._cycles = max(1, int(whole_cycles))
+        self.has_population = self._may_breed and whole_cycles >= _POPULATION_FROM
+        if self.has_population:
+            self._cycles = max(3, min(round(2 * math.sqrt(whole_cycles)), _MOST_FOUNDERS))
+
+    def _advance(self) -> None:
+        self.cycle = min(int(self._cycles_spent()), self._cycles - 1)
+        if self.has_population and self._cycles_spent() >= self._cycles:
+            self.cycle = self._cycles + self._child_rounds // _CHILD_ROUNDS
+            self._child_rounds += 1
+
+    @property
+    def cools_a_child(self) -> bool:
+        return self.cycle >= self._cycles
+
+    def share_of_parents(self) -> float:
+        """It falls to 0 as the time ends, so that the last children are of the best members."""
+        return (1 - self.time_spent()) / (1 - _FOUNDING)
 
     def spent(self) -> float:
         """How much of the present cycle has passed, from 0 to 1."""
         if not self.follows_the_clock:
             return self._spent
-        return min(self._cycles * self._time_spent() - self.cycle, 1)
+        if self.cools_a_child:
+            done = (self._child_rounds - 1) % _CHILD_ROUNDS / (_CHILD_ROUNDS - 1)
+            return _CHILD_START + (1 - _CHILD_START) * done
+        return min(self._cycles_spent() - self.cycle, 1)
 
-    def _time_spent(self) -> float:
+    def _cycles_spent(self) -> float:
+        return self._cycles * self.time_spent() / (_FOUNDING if self.has_population else 1)
+
+    def time_spent(self) -> float:
         assert self._budget.time_limit is not None
         whole = max(self._budget.time_limit - self._began, 1e-9)
         return min((self._budget.seconds() - self._began) / whole, 1)
@@ -99,7 +135,8 @@ class Cooling:
         if self._minimises_fleet and not plan.objective.unassigned:
             progress = max(0, progress - FLEET_MINIMISATION) / (1 - FLEET_MINIMISATION)
         # Rounded, since the last digits of a power differ between platforms.
-        temperature = self._leg * float(np.float32(self._hot * (_COLD / self._hot) ** progress))
+        cold = _COOL if self.has_population else _COLD
+        temperature = self._leg * float(np.float32(self._hot * (cold / self._hot) ** progress))
         # If demand exceeds the fleet, absence counters would let heavy stops displace light ones.
         counts_absences = plan.may_serve_all and progress < COUNT_ABSENCES_UP_TO
         if plan.instance.fleet.objective != "longest":

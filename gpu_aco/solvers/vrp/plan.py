@@ -49,12 +49,49 @@ class Plan:
         """This plan, plus those routes of `other` that have none of the stops in `done`."""
         return self.joined(other.only(~np.isin(other.stops[other.firsts], done)))
 
+    def without(self, stops: Indices) -> Self:
+        """A reload goes too, unless a stop comes directly before it and another one after it."""
+        is_stop = self.route_of[self.stops] >= 0
+        stays = ~(is_stop & np.isin(self.stops, stops))
+        nodes, is_stop = self.stops[stays], is_stop[stays]
+        routes = np.repeat(np.arange(len(self.sizes)), self.sizes)[stays]
+        last_stops = np.full(len(self.sizes), -1)
+        np.maximum.at(last_stops, routes[is_stop], np.flatnonzero(is_stop))
+        follows_a_stop = np.roll(is_stop, 1) & (np.diff(routes, prepend=-1) == 0)
+        stays = is_stop | (follows_a_stop & (np.arange(len(nodes)) < last_stops[routes]))
+        sizes = np.bincount(routes[stays], minlength=len(self.sizes))
+        return replace(self, stops=nodes[stays], sizes=sizes).only(sizes > 0)
+
+    def lacks_a_vehicle(self) -> NDArray[np.bool_]:
+        """For each route, whether the earlier ones have used all vehicles of its type."""
+        types = self.vehicle_types
+        used, earlier = np.bincount(types), np.empty_like(types)
+        earlier[types.argsort(kind="stable")] = runs_of(0 * used, used)
+        return np.asarray(earlier >= self.instance.fleet.counts[types])
+
+    @property
+    def vehicle_types(self) -> Indices:
+        return np.zeros(len(self.sizes), np.int32)
+
+    @property
+    def prizes(self) -> NDArray[np.int64]:
+        """For each node. That of a required stop is negative."""
+        return np.full(self.instance.n, -1)
+
     def tour(self) -> Tour:
         return np.insert(self.stops, self.firsts if len(self.sizes) else 0, self.instance.depot)
 
     @cached_property
     def firsts(self) -> Indices:
         return np.asarray(self.sizes.cumsum() - self.sizes)
+
+    @cached_property
+    def route_of(self) -> Indices:
+        """For each node, or -1."""
+        routes = np.full(self.instance.n, -1)
+        routes[self.stops] = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        routes[self.instance.depots] = -1
+        return routes
 
     @cached_property
     def unassigned(self) -> Indices:

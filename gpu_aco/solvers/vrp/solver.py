@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from gpu_aco.solvers.common.interface import NO_TOUR, Floats, IterativeSolver, S
 from gpu_aco.solvers.common.settings.budget import Budget, Halted
 from gpu_aco.solvers.common.settings.parameters import Parameters
 from gpu_aco.solvers.vrp.cooling import (
+    COMBINES_FROM,
     COUNT_ABSENCES_UP_TO,
     FLEET_MINIMISATION,
     WARM_START,
@@ -25,10 +26,13 @@ from gpu_aco.solvers.vrp.defaults import choose, rough_size, worth_of_a_move
 from gpu_aco.solvers.vrp.layout import buffers
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.on_device import DeviceState, Outcome
+from gpu_aco.solvers.vrp.partitioning import RoutePool
 from gpu_aco.solvers.vrp.plan import Plan
+from gpu_aco.solvers.vrp.population import Population
 from gpu_aco.solvers.vrp.rich.on_device import RichDeviceState
 
 _RUN_BYTES_PER_NODE = 96  # for a run's plans
+_POOLS_FROM = 0.25  # the progress from which routes are good enough for set partitioning
 
 
 @dataclass
@@ -36,8 +40,10 @@ class _Run:
     number: int
     plan: Plan  # the current one
     best: Plan
+    pool: RoutePool
     first_progress: float = 0.0
     progress: float = 0.0
+    population: Population = field(default_factory=Population)
 
 
 class VrpSolver(IterativeSolver):
@@ -76,7 +82,7 @@ class VrpSolver(IterativeSolver):
         plan, self.cost_unit = self._device.first_plan, self._device.cost_unit
         self._worth, leg = worth_of_a_move(parameters), self._device.usual_leg()
         self._cooling = Cooling(plan, leg, parameters.ants * self._worth, budget)
-        self._runs = [_Run(run, plan, plan) for run in runs]
+        self._runs = [_Run(run, plan, plan, RoutePool(plan, budget, len(runs))) for run in runs]
         self._under_way: list[Outcome] = []
         self.tours_built = np.zeros(len(runs), np.int64)
         self._work = np.zeros(len(runs), np.int64)
@@ -96,10 +102,11 @@ class VrpSolver(IterativeSolver):
 
     def step(self, iteration: int) -> None:
         self._under_way = []
-        cycle = self._cooling.cycle
+        cycle, was_child = self._cooling.cycle, self._cooling.cools_a_child
         self._cooling.begin_round(iteration, self.work)
         if self._cooling.cycle > cycle:
-            self._restart()
+            for run in self._runs:
+                self._restart(run, was_child, iteration)
         try:
             for run in self._runs:
                 self._under_way.append(self._round(run, iteration))
@@ -111,14 +118,28 @@ class VrpSolver(IterativeSolver):
         self.ant_lengths = np.array([[outcome.best.objective.length] for outcome in outcomes])
         for run, outcome in zip(self._runs, outcomes, strict=True):
             run.plan, run.progress = outcome.last, self._progress(run)
+            if self._cooling.follows_the_clock:
+                self._partition(run)
 
-    def _restart(self) -> None:
-        """Go back to the first plan, since reheating seldom changes the layout of the routes."""
+    def _partition(self, run: _Run) -> None:
+        if run.progress >= _POOLS_FROM:
+            run.pool.add(run.plan)
+        members = run.population.members
+        if plan := run.pool.improved(run.best, members, self._cooling.time_spent()):
+            run.best, run.plan = plan, run.plan if self._cooling.cycle else plan
+            members.append(plan)
+            self._note_lengths()
+
+    def _restart(self, run: _Run, was_child: bool, iteration: int) -> None:
+        """From a child, or else the first plan, since reheating seldom changes the layout."""
+        if member := run.population.end_cycle(was_child):
+            self._keep_if_best(run, member)
         first = self._device.first_plan
-        for run in self._runs:
-            has_better_start = run.first_progress or len(first.required) or first.objective.vehicles
-            if not has_better_start:
-                run.plan = first
+        if self._cooling.cools_a_child and run.population.members:
+            rng = np.random.default_rng([self._seed, run.number, iteration, 1])
+            run.plan = run.population.child(self._cooling.share_of_parents(), rng)
+        elif not (run.first_progress or len(first.required) or first.objective.vehicles):
+            run.plan = first
 
     def _progress(self, run: _Run) -> float:
         return run.first_progress + (1 - run.first_progress) * self._cooling.spent()
@@ -147,9 +168,15 @@ class VrpSolver(IterativeSolver):
         for index, (run, outcome) in enumerate(zip(self._runs, outcomes, strict=False)):
             self._work[index] += outcome.moves
             self.tours_built[index] += outcome.moves * outcome.replicas
-            if outcome.best.objective < run.best.objective:
-                run.best = outcome.best
+            best = outcome.best
+            if self._cooling.has_population and self._cooling.spent() >= COMBINES_FROM:
+                best = run.population.note(best)
+            self._keep_if_best(run, best)
         self._note_lengths()
+
+    @staticmethod
+    def _keep_if_best(run: _Run, plan: Plan) -> None:
+        run.best = min(run.best, plan, key=lambda plan: plan.objective)
 
     def finish(self) -> None:
         self._take(self._under_way)

@@ -40,14 +40,21 @@ def test_one_cooling_fills_the_budget_and_is_hotter_in_a_larger_one(monkeypatch,
 
 
 def test_a_long_time_has_several_cycles(monkeypatch):
-    found = temperatures(monkeypatch, 384, nodes=4, time_limit=384)
-    assert reheats(found) == [128, 256]
-    assert [found[128], found[256]] == pytest.approx([1, 2], rel=0.05)
+    found = temperatures(monkeypatch, 256, nodes=4, time_limit=256)
+    assert reheats(found) == [128]
+    assert found[128] == pytest.approx(1, rel=0.05)
+
+
+def test_a_longer_time_has_founders_and_then_cooler_children(monkeypatch):
+    found = temperatures(monkeypatch, 400, nodes=4, time_limit=400)
+    assert reheats(found) == [60, 120, 180]
+    assert found[240:] == found[240:256] * 10
+    assert [found[240], found[255]] == pytest.approx([0.49, 0.06], rel=0.01)
 
 
 @pytest.mark.parametrize(
     ("fleet", "given", "fresh"),
-    [({}, None, [0, 128, 256]), ({}, [0, 3, 1, 2], []), ({"vehicles": 2}, None, [0])],
+    [({}, None, [0, 128]), ({}, [0, 3, 1, 2], []), ({"vehicles": 2}, None, [0])],
     ids=["usual", "initial plan", "unassigned stops"],
 )
 def test_cycles_begin_from_the_first_plan_if_it_is_the_best_start(monkeypatch, fleet, given, fresh):
@@ -61,7 +68,7 @@ def test_cycles_begin_from_the_first_plan_if_it_is_the_best_start(monkeypatch, f
     monkeypatch.setattr(Budget, "seconds", lambda _: len(starts))
     load = {"capacity": 1 if fleet else 3, "demands": [0, 1, 1, 1]}
     problem = generate.uniform(4, 1).with_fleet(**load, **fleet)
-    solve(problem, backend="cpu", threads=1, ants=20, time_limit=384, initial_tour=given)
+    solve(problem, backend="cpu", threads=1, ants=20, time_limit=256, initial_tour=given)
     assert np.flatnonzero(starts).tolist() == fresh
 
 

@@ -31,6 +31,14 @@ class RichPlan(Plan):
         types, costs = np.append(self.types, other.types), np.append(self.costs, other.costs)
         return replace(super().joined(other), types=types, costs=costs)
 
+    @property
+    def vehicle_types(self) -> Indices:
+        return self.types
+
+    @property
+    def prizes(self) -> NDArray[np.int64]:
+        return np.asarray(self.tables.nodes["prize"])
+
     def tour(self) -> Tour:
         if not self.instance.fleet.marks_types:
             return np.insert(self.stops, self.firsts if len(self.sizes) else 0, self.starts[0])
