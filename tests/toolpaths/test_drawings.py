@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -22,7 +23,7 @@ LINE = '<path d="M1 1L9 1"/>'
 def svg(body):
     inkscape = 'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
     root = f'xmlns="http://www.w3.org/2000/svg" {inkscape} width="100" height="100" fill="none"'
-    return f"<svg {root}>{body}</svg>"
+    return f'<svg {root} stroke="black">{body}</svg>'
 
 
 def seen_by(vpype, text, crop=True):
@@ -69,10 +70,30 @@ def test_layers_keep_their_names_their_order_and_all_their_pens(sort, vpype):
     [
         (f'<symbol id="s">{LINE}</symbol><use href="#s" x="30"/><marker>{LINE}</marker>', 1),
         (f'<g stroke="red">{LINE}<g transform="scale(2)">{LINE}</g></g>', 2),
+        (f"{LINE}<text><tspan/></text>", 1),
+        (f'{LINE}<g class="a">{LINE}<text>a</text></g><style>.a{{display:none}}</style>', 1),
+        (f"<style>g>path{{display:none !important}}</style>{LINE}<g>{LINE}</g>", 1),
+        (f'<g visibility="hidden">{LINE}<g style="visibility:visible">{LINE}</g></g>', 1),
     ],
 )
 def test_only_what_shows_is_drawn(sort, body, strokes):
     assert sort(svg(body), "svg")[1].count("<polyline") == strokes
+
+
+def test_styles_cascade_and_dashes_are_scaled(sort):
+    sheet = "#a path{stroke:blue} path{stroke:red; stroke-dasharray:1,2} .b{stroke:lime!important}"
+    strong = '<path class="b" style="stroke:red" d="M1 1v9"/>'
+    body = f'<style>{sheet}</style><g id="a" transform="scale(2)">{LINE}{strong}</g>'
+    text = sort(svg(body), "svg")[1]
+    assert re.findall('stroke="(.*?)".*dasharray="(.*?)"', text) == [
+        ("#0000ff", "2,4"), ("#00ff00", "2,4"),
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize("size", ['width="100mm"', 'width="auto" height="40mm"'])
+def test_a_page_with_one_side_has_the_shape_of_its_view_box(size):
+    problem = gpu_aco.load(f'<svg {size} viewBox="0 0 50 20">{LINE}</svg>'.encode())
+    assert (problem.strokes.points * 25.4 / 96).round(3).tolist() == [[2, 2], [18, 2]]
 
 
 def test_what_lies_beyond_the_page_is_kept_but_not_travelled_to(sort, vpype):
@@ -90,6 +111,7 @@ def test_what_lies_beyond_the_page_is_kept_but_not_travelled_to(sort, vpype):
         ('<g inkscape:label="guides" style="display:none"><text>a</text></g>', "<g> 'guides'"),
         ('<path d="M5 5Z"/>', "1 shape with nothing to draw"),
         ('<circle cx="9" cy="9" r="2" fill="red"/>', "only outlines"),
+        ('<rect width="9" height="9" stroke="none"/>', "draws them in black"),
     ],
 )
 def test_nothing_is_left_out_in_silence(body, note):
@@ -107,7 +129,13 @@ def test_nothing_is_left_out_in_silence(body, note):
         ('<g id="a"><use href="#a"/></g>', "nested more deeply"),
         (f'<g clip-path="url(#c)">{LINE}</g>', "a clipping path"),
         (f'<g style="marker-end: url(#c)">{LINE}</g>', "markers"),
-        ("<defs><style>.a{mask:url(#m)}</style></defs>", "a mask"),
+        (LINE + "<defs><style>path{mask:url(#m)}</style></defs>", "a mask"),
+        (LINE + "<style>path>{}</style>", "selector 'path>'"),
+        (f'<symbol id="s" viewBox="0 0 9 9">{LINE}</symbol><use href="#s"/>', "a viewport"),
+        (f'<svg x="9">{LINE}</svg>', "a viewport"),
+        (f"<switch>{LINE}{LINE}</switch>", "alternatives"),
+        (f'<g transform="scale(2)" transform-origin="5 5">{LINE}</g>', "transform-origin"),
+        ('<path d="M1 1H9L NaN 5V9"/>', "not numbers"),
         ('<circle r="1e7"/>', "more pieces of curves than the limit"),
         ('<path d="M0 0H1e12"/>', "a coordinate beyond"),
         ("", "no strokes"),

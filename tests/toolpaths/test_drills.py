@@ -72,6 +72,14 @@ def test_a_slot_stays_where_it_is_though_the_hole_before_it_changes(sort, slot, 
     assert body_of(text) == f"T1 X1.Y-8. X-9.Y0. X-5.Y0. X0.Y0. {expected}"
 
 
+def test_a_tool_that_is_defined_among_the_holes_is_selected(sort):
+    result, text = sort(drill("T1 X1.Y0. T3C2.5 X9. X2. X5."), "drl")
+    assert result.problem.strokes.group_names == ("T1 (0.8 mm)", "T3 (2.5 mm)")
+    assert body_of(text) == "T1 X1.Y0. T3C2.5 X2.Y0. X5.Y0. X9.Y0."
+    with pytest.raises(InputError, match="a tool and a position share the line"):
+        gpu_aco.load(drill("T1 X1.Y0. T2X5.Y5. X9.").encode())
+
+
 def test_line_ends_comments_and_the_encoding_stay(sort):
     text = ";90°\n" + drill("T1 X1.Y0. X3.Y0. X2.Y0. ;second X9.Y0. X8.Y0.")
     _, output = sort(text.replace("\n", "\r\n").encode("cp1252"), "drl")

@@ -108,27 +108,33 @@ class _Content(NamedTuple):
 
 def _read(text: str) -> _Content:
     vpype = library("vpype", "a drawing")
-    survey, piece = svg.Survey(text), _Piece(_PIECE)
-    is_filled = survey.has_fills
+    file, piece = svg.SvgFile(text), _Piece(_PIECE)
+    is_filled, is_unpainted = file.has_fills, False
     lines_of: dict[Pen, list[Line]] = {}
-    for part in survey.parts():
+    for part in file.parts():
         try:
             document = vpype.read_svg_by_attributes(io.StringIO(part), _OF_A_PEN, piece, crop=False)
+            styled = [(x, document.metadata | x.metadata) for x in document.layers.values()]
+            pens = [Pen.of(properties) for _, properties in styled]
         except InputError:
             raise
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"vpype cannot read this drawing: {error!r}") from None
-        for layer in document.layers.values():
-            properties = document.metadata | layer.metadata
-            lines_of.setdefault(Pen.of(properties), []).extend(layer)
-            is_filled |= properties.get("svg_fill") != "none" and max(map(len, layer)) > 2
+        for pen, (layer, properties) in zip(pens, styled, strict=True):
+            lines_of.setdefault(pen, []).extend(layer)
+            has_area = properties.get("svg_fill") != "none" and max(map(len, layer)) > 2
+            is_filled |= has_area
+            is_unpainted |= properties.get("svg_stroke") == "none" and not has_area
     notes = ["a pen draws only outlines, so the output's shapes are not filled"] * is_filled
-    if survey.hidden:
-        count, first = counted(len(survey.hidden), "hidden element"), svg.named(survey.hidden[0])
+    notes += [
+        "some shapes have no stroke colour, and the output draws them in black"
+    ] * is_unpainted
+    if file.hidden:
+        count, first = counted(len(file.hidden), "hidden element"), svg.named(file.hidden[0])
         notes.append(f"the output leaves out {count}, such as {first}")
-    if (lost := survey.subpaths - sum(map(len, lines_of.values()))) > 0:
+    if (lost := file.subpaths - sum(map(len, lines_of.values()))) > 0:
         notes.append(f"the output leaves out {counted(lost, 'shape')} with nothing to draw")
-    page = Page(document.page_size, survey.root.attrib, [x.attrib for x in survey.layers])
+    page = Page(document.page_size, file.root.attrib, [x.attrib for x in file.layers])
     return _Content(page, lines_of, notes)
 
 

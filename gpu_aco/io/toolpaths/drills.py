@@ -13,7 +13,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import files
 from gpu_aco.io.options import FOR_TABLES, Options
 from gpu_aco.io.toolpaths.common import differs, library, problem_of
-from gpu_aco.io.toolpaths.excellon import Program, with_straight_cuts
+from gpu_aco.io.toolpaths.excellon import Program, for_gerbonara
 from gpu_aco.io.toolpaths.number_format import NumberFormat, number_format_of, parsed
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
@@ -87,7 +87,7 @@ def read_problem(
 
 
 def _objects(text: str, number_format: NumberFormat) -> list[Any]:
-    return list(parsed(with_straight_cuts(text), number_format.for_gerbonara()).objects)
+    return list(parsed(for_gerbonara(text), number_format.for_gerbonara()).objects)
 
 
 def _hits(objects: list[Any]) -> Floats:

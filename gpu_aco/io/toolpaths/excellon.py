@@ -16,6 +16,7 @@ _MOVE = re.compile(f"(G0[0-3])?{_XY}((?:[AIJ]{NUMBER})*)")
 _REPEAT = re.compile(rf"R(\d{{1,9}}){_XY}")
 _SLOT = re.compile(f"{_XY}G85{_XY}")
 _TOOL = re.compile(r"T\d+")
+_DEFINED_TOOL = re.compile(r"(?m)^[ \t]*(T\d+)[A-Z].*\n(?=\s*(?:G0[0-3])?[XY])")
 _UP = ("M16", "M17", "G05")
 
 
@@ -95,22 +96,25 @@ class Program:
     def _command(self, statement: str, line: str) -> str:
         if slot := _SLOT.fullmatch(statement):
             self._cut()
-            start, was_at_hole, self._is_at_hole = (
-                self._go(slot[1], slot[2]),
-                self._is_at_hole,
-                False,
-            )
+            start, was_at_hole = self._go(slot[1], slot[2]), self._is_at_hole
             self._go(slot[3], slot[4])
+            self._is_at_hole = False
             return start + statement[statement.index("G85") :] if was_at_hole else line
-        if _TOOL.fullmatch(statement):
-            self._tool = statement
+        if tool := _TOOL.match(statement):
+            if re.match(r"[^;]*[XY]", statement):
+                raise InputError("a tool and a position share the line")
+            self._tool = tool[0]
         self._is_routing &= statement != "G05"
         self._is_down = statement == "M15" or (self._is_down and statement not in _UP)
         return line
 
 
-def with_straight_cuts(text: str) -> str:
-    """For gerbonara 1.5, which reads neither G85 nor arcs: the same cuts between the same ends."""
+def for_gerbonara(text: str) -> str:
+    """The same holes, and straight cuts between the same ends.
+
+    Gerbonara 1.5 reads neither G85 nor arcs, and does not select a tool that is defined in place.
+    """
+    text = _DEFINED_TOOL.sub(r"\g<0>\1\n", text)
     if not re.search("G85|G0[23]", text):
         return text
     text = re.sub(rf"(?m)^[ \t]*({_XY})G85({_XY})[ \t]*$", r"G00\1\nM15\nG01\4\nM16\nG05", text)

@@ -3,6 +3,7 @@
 vpype's writer has one pen for each layer, and numbers the layers anew.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby
@@ -32,6 +33,14 @@ class Pen(NamedTuple):
         # vpype gives no width where transforms scale one pen in several ways.
         values["stroke-width"] = round(properties.get("vp_pen_width", 1.0), DECIMALS)
         values |= {x: properties[f"svg_{x}"] for x in KEPT_STYLES if f"svg_{x}" in properties}
+        if dashes := values.get("stroke-dasharray"):  # which transforms scale as they do the width
+            from vpype import convert_length
+
+            width = convert_length(properties.get("svg_stroke-width", 1))
+            scale = values["stroke-width"] / width if width else 1
+            values["stroke-dasharray"] = re.sub(
+                r"[\d.]+", lambda length: f"{float(length[0]) * scale:.6g}", dashes
+            )
         return cls(None if layer is None else int(layer), _attributes(values))
 
 
