@@ -120,7 +120,9 @@ class RoutePool:
             return None
         among = np.union1d(relaxed.lower.marginals.argsort()[:_COLUMNS], columns[seen:])
         shares = solved(among, "highs", mip_rel_gap=_GAP).x
-        return None if shares is None else _mask(among[shares > 0.5], count)
+        chosen = _mask(among[:0] if shares is None else among[shares > 0.5], count)
+        is_plan = (once @ chosen == 1).all() and (limited @ chosen <= limits).all()
+        return chosen if is_plan else None
 
 
 def _mask(indices: Indices, size: int) -> NDArray[np.bool_]:

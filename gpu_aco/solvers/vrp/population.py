@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -27,8 +28,8 @@ class Population:
         plan, self._newest = self._newest, None
         if plan is None:
             return None
-        if was_child:
-            like = min(self.members, key=lambda member: _broken_pairs(member, plan))
+        if was_child and self.members:
+            like = min(self.members, key=partial(_broken_pairs, plan))
             self.members.remove(like)
             plan = best_parts(plan, like)
         self.members.append(plan)

@@ -101,6 +101,12 @@ def test_children_and_results_keep_every_rule(monkeypatch):
         total += len(children)
 
 
+def test_a_process_that_was_suspended_while_founders_cooled_goes_on(monkeypatch):
+    rounds = count_rounds_as_seconds(monkeypatch)
+    monkeypatch.setattr(Budget, "seconds", lambda _: len(rounds) + 900 * (len(rounds) > 9))
+    assert solve(LINE, **CPU, time_limit=1000).length == 40
+
+
 def pool_of(seen, **limits):
     pool = RoutePool(seen[0], Budget(**limits), 1)
     for plan in seen:
