@@ -17,7 +17,7 @@ _MOST_ROUTES = 12_000  # the latest ones are kept
 _COLUMNS = 1500  # the routes of least reduced cost, from which the integer program chooses
 _DUE = 0.75, 0.9  # the shares of the time limit at which it is solved
 _TIME_SHARE = 0.06  # for each solve
-_LEAST_SECONDS = 0.5  # importing SciPy takes about so long
+_LEAST_SECONDS = 0.5  # less would not be worth importing SciPy
 _MOST_SECONDS = 3.0  # HiGHS cannot be interrupted
 _GAP = 1e-5  # at which HiGHS stops
 
@@ -87,7 +87,6 @@ class RoutePool:
 
     def _solve(self, best: Plan, seen: int) -> NDArray[np.bool_] | None:
         """The routes from `seen` on are always among the columns."""
-        until = self._budget.seconds_left() - self._seconds
         from scipy.optimize import linprog
         from scipy.sparse import csr_array, vstack
 
@@ -106,6 +105,7 @@ class RoutePool:
         # A bound on the number of routes tightens the relaxation of a fleet with full vehicles.
         limited = vstack([visits[is_optional], uses, csr_array(-np.ones((1, count)))]).tocsc()
         limits = np.concatenate([np.ones(is_optional.sum()), counts, [-self._fewest_routes]])
+        until = self._budget.seconds_left() - self._seconds
 
         def solved(among: Indices, method: str, **options: float) -> Any:
             seconds = max(0, self._budget.seconds_left() - max(0, until))

@@ -114,7 +114,8 @@ def pool_of(seen, **limits):
     return pool
 
 
-def test_set_partitioning_takes_the_best_routes_of_all_plans():
+def test_set_partitioning_takes_the_best_routes_of_all_plans(monkeypatch):
+    monkeypatch.setattr(Budget, "seconds", lambda _: 0)
     seen = plans(LINE, *HALVES, [[1, 8], [2, 7], [3, 6], [4, 5]])
     pool = pool_of(seen, time_limit=100)
     assert pool.improved(seen[2], [], 0.5) is None
