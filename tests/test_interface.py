@@ -26,7 +26,7 @@ SEARCH_OPTIONS = (
     "algorithm preset backend device threads mapping seed runs iterations time_limit target ants "
     "candidates alpha beta rho ranks gamma stagnation q0 xi local_search construction open start "
     "end initial_tour checkpoint checkpoint_interval resume bound within previous keep_order "
-    "now min_gain"
+    "now min_gain withdraw"
 )
 READING_OPTIONS = (
     "flip home "

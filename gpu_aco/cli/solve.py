@@ -53,6 +53,7 @@ _EARLIER = {
         "COST",
         "What moving a stop to another vehicle must save. Default: a stop's mean cost.",
     ),
+    "withdraw": Option(list[str], "VEHICLE", "It serves no stop after --now. Repeatable."),
 }
 _CHECKPOINTS = {
     "checkpoint": Option(str, "FILE", "Save the search's state here."),
@@ -67,7 +68,8 @@ _SEARCH = shared.SEED | _RUNS | shared.SEARCH
 _BACKEND = shared.BACKEND | shared.MAPPING
 # These go to the library's `solve` as they are.
 _FOR_SEARCH = STOPPING | _SEARCH | shared.TRAILS | _BACKEND | _CHECKPOINTS
-_FOR_SEARCH |= only(_EARLIER, "keep_order", "now", "min_gain")
+FROM_PREVIOUS = only(_EARLIER, "keep_order", "now", "min_gain", "withdraw")
+_FOR_SEARCH |= FROM_PREVIOUS
 
 
 @takes(

@@ -36,7 +36,7 @@ from gpu_aco.solvers.registry import BATCH_SOLVER, FLEET_BATCH
 
 _FOR_ONE_PROBLEM = {
     "initial_tour", "previous", "keep_order", "checkpoint", "checkpoint_interval", "resume",
-    "callback", "now", "min_gain",
+    "callback", "now", "min_gain", "withdraw",
 }  # fmt: skip
 _DIRECT_OPTIONS = {"backend", "device", "threads", "seed", "iterations", "time_limit", "stop"}
 _DEFAULTS = {

@@ -88,8 +88,9 @@ def checked_request(given: dict[str, Any]) -> Request:
         raise InputError("keep_order needs a previous route")
     if given["now"] is not None and previous is None:
         raise InputError("--now needs --previous, the plan that is being driven")
-    if given["min_gain"] is not None and given["now"] is None:
-        raise InputError("--min-gain needs --now")
+    for name, flag in ("min_gain", "--min-gain"), ("withdraw", "--withdraw"):
+        if given[name] is not None and given["now"] is None:
+            raise InputError(f"{flag} needs --now")
     if previous is not None and tour is not None:
         raise InputError("give a previous route or an initial tour, not both")
     if keep_order and (proof or guidance or problem.fleet):

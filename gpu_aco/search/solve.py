@@ -74,6 +74,7 @@ def solve(
     keep_order: bool = False,
     now: float | str | datetime.time | None = None,
     min_gain: float | None = None,
+    withdraw: str | Sequence[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 30.0,
     resume: bool = False,
@@ -99,7 +100,7 @@ def solve(
     if now is not None:
         from gpu_aco.search.replan.solve import plan_again
 
-        return _with_settings(plan_again(request, now, min_gain, _run), given)
+        return _with_settings(plan_again(request, now, min_gain, withdraw or (), _run), given)
     from gpu_aco.search.warm_start.prepare import warm_start
 
     request, finish = warm_start(request, solve)

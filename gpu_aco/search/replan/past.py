@@ -1,5 +1,6 @@
 """What each vehicle has done by now, or can no longer change."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import cast
@@ -11,6 +12,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet.plan_rows import names_of_vehicles, vehicles_today
 from gpu_aco.problem.fleet.replanning import DONE, ON_BOARD, UNDER_WAY
+from gpu_aco.problem.fleet.times import clock
 from gpu_aco.problem.fleet_definition import Fleet, allowance
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import quoted
@@ -35,6 +37,7 @@ class Past:
     on_board: list[int] = field(default_factory=list)  # stops ahead whose goods it carries
     owed: list[int] = field(default_factory=list)  # those of them whose pickup is settled
     surplus: Floats | float = 0  # the goods of cancelled orders, which ride along to a depot
+    is_withdrawn: bool = False  # then it serves no stop that it has not begun
 
     @property
     def visits(self) -> list[int]:
@@ -45,30 +48,35 @@ class Past:
 
 
 def pasts_of(
-    problem: Problem, stops: Stops, now: float
+    problem: Problem, stops: Stops, now: float, withdrawn: Collection[int]
 ) -> tuple[dict[int, Past], list[str], list[str]]:
-    """The past of each vehicle, the names of the stops that have gone, and notes."""
+    """The past of each vehicle, the names of the cancelled stops, and notes."""
     if stops.steps is None:
         raise InputError("--now needs the previous plan with its exact times, as in .xlsx or .json")
-    fleet, pasts, gone = fleet_of(problem), {}, []
+    fleet, gone = fleet_of(problem), []
+    pasts = {vehicle: Past([], now, is_withdrawn=True) for vehicle in withdrawn}
     nodes, notes = nodes_of_rows(problem, stops)
     vehicles, names = vehicles_today(stops, fleet), names_of_vehicles(stops)
     for old, rows in stops.steps.items():
         steps = [x if x.node is None else replace(x, node=nodes[x.node]) for x in rows]
-        gone += [_name(stops, x.node) for x, y in zip(rows, steps, strict=True) if _has_gone(y)]
+        coming = (x for x in rows if x.kind == "stop" and x.start >= now)
+        gone += [_name(stops, x.node) for x in coming if nodes[cast(int, x.node)] == GONE]
+        if late := [
+            x.departure for x in steps if x.status == DONE and x.departure > allowance(now)
+        ]:
+            fault = f"the previous plan has a stop as done at {clock(late[-1], fleet.time_unit)}"
+            raise InputError(f"{fault}: --now cannot be before the time at which it was made")
         if any(a.departure > allowance(b.start) for a, b in pairwise(steps)):
             fault = f"the previous plan's rows for {quoted(names[old])} no longer fit their times"
             raise InputError(f"{fault}: check gives an edited plan new ones, as JSON")
         if (vehicle := vehicles[old]) is not None:
-            pasts[vehicle] = _split(problem, fleet.types[fleet.vehicle_type(vehicle)], steps, now)
+            kind, is_withdrawn = fleet.types[fleet.vehicle_type(vehicle)], vehicle in withdrawn
+            past = _split(problem, kind, steps, now, is_withdrawn)
+            pasts[vehicle] = replace(past, is_withdrawn=is_withdrawn)
         elif steps[0].start < now:
             fault = f"{quoted(names[old])} has set out, and the fleet lacks it"
-            raise InputError(f"{fault}: keep it, and end its shift early")
+            raise InputError(f"{fault}: keep it, and name it with --withdraw")
     return pasts, gone, notes
-
-
-def _has_gone(step: Step) -> bool:
-    return step.kind == "stop" and step.node == GONE
 
 
 def _name(stops: Stops, row: int | None) -> str:
@@ -77,7 +85,9 @@ def _name(stops: Stops, row: int | None) -> str:
     return (stops.names[row] if stops.names else "") or str(stops.numbers[row])
 
 
-def _split(problem: Problem, kind: CheckedType, steps: list[Step], now: float) -> Past:
+def _split(
+    problem: Problem, kind: CheckedType, steps: list[Step], now: float, is_withdrawn: bool
+) -> Past:
     fleet = fleet_of(problem)
     # One with no start node begins at its first stop, and an earlier plan may have lost that.
     if steps[0].start >= now and steps[0].status not in (DONE, UNDER_WAY):
@@ -91,7 +101,7 @@ def _split(problem: Problem, kind: CheckedType, steps: list[Step], now: float) -
     begun = [step for step in trip if step.start < now and step.kind != "break"]
     load = _load_now(fleet, trip, now)
 
-    if current := _current_stop(fleet, kind, trip, load, now):
+    if current := _current_stop(fleet, kind, begun if is_withdrawn else trip, load, now):
         past = Past([], current.departure)
     elif later:
         past = Past([], later[0].arrival, returns=True, bound_for=later[0].node)

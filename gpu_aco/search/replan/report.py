@@ -45,7 +45,11 @@ def reasons_of(problem: Problem, rules: Rules, routes: list[Route]) -> dict[int,
         if rules.has_closed[stop]:
             closes = clock(fleet.windows[stop, -1, 1], fleet.time_unit)
             reasons[stop] = f"its window has closed, at {closes}"
+        elif rules.needs_withdrawn[stop]:
+            reasons[stop] = "only a withdrawn vehicle could serve it"
         if rules.on_board[stop]:
-            carrier = rules.vehicles[rules.previous_types[stop]].first
-            reasons[stop] += f". Its goods are on {name_of_vehicle(fleet, carrier)}"
+            carrier = rules.vehicles[rules.previous_types[stop]]
+            if carrier.past.is_withdrawn:
+                reasons[stop] = "its vehicle is withdrawn"
+            reasons[stop] += f". Its goods are on {name_of_vehicle(fleet, carrier.first)}"
     return reasons

@@ -43,12 +43,17 @@ class Rules:
         rule = fleet.stop_rules.get("allowed_vehicles")
         classes, table = eligibility_of(fleet.dimension, fleet.types, None, rule)
         table = table[:, [fleet.vehicle_type(x.first) for x in vehicles]]
-        self._open_from(now, Eligibility(classes, table))
+        is_working = np.array([not x.past.is_withdrawn for x in vehicles])
+        self._open_from(now, Eligibility(classes, table & is_working))
+        self.needs_withdrawn = (table.any(axis=1) & ~table[:, is_working].any(axis=1))[classes]
         for index, one in enumerate(vehicles):
             if one.past.settled:
                 self._pin(one, now)
             for node in one.past.visits + one.past.on_board:
-                self._allowed[node] = frozenset([index] if table[classes[node], index] else [])
+                may_serve = table[classes[node], index] and (
+                    is_working[index] or self._settled[node]
+                )
+                self._allowed[node] = frozenset([index] if may_serve else [])
 
     def _open_from(self, now: float, allowed: Eligibility) -> None:
         """The rules of stops that are free to move."""

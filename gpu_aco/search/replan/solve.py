@@ -1,22 +1,25 @@
 """`solve` with `now`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
-from gpu_aco.errors import InputError
+from gpu_aco.errors import InputError, did_you_mean
 from gpu_aco.problem import Problem
 from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet import plans, values
+from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.fleet.itinerary import Itinerary, itineraries
 from gpu_aco.problem.fleet.plan_rows import stops_of_plan
 from gpu_aco.problem.fleet.replanning import Replanning
 from gpu_aco.problem.fleet.steps import name_of_vehicle
 from gpu_aco.problem.fleet.times import SECONDS, clock
 from gpu_aco.problem.fleet.unassigned import with_all_that_fit
-from gpu_aco.problem.fleet_definition import Fleet
-from gpu_aco.problem.stops import Stops
+from gpu_aco.problem.fleet_definition import Fleet, allowance
+from gpu_aco.problem.numbering import quoted
+from gpu_aco.problem.stops import Step, Stops
 from gpu_aco.problem.tables.times import moment
 from gpu_aco.problem.vehicles import Route
 from gpu_aco.result import Progress, Result
@@ -30,19 +33,28 @@ from gpu_aco.search.request import Request
 
 
 def plan_again(
-    request: Request, given_now: object, min_gain: float | None, run: Callable[[Request], Result]
+    request: Request,
+    given_now: object,
+    min_gain: float | None,
+    withdraw: str | Sequence[str],
+    run: Callable[[Request], Result],
 ) -> Result:
     problem = request.problem
     if (fleet := problem.fleet) is None:
         raise InputError("--now needs a fleet, such as --vehicles=1")
     now = _as_time(fleet, given_now)
-    pasts, cancelled, notes = pasts_of(problem, _as_stops(request.previous), now)
+    names = [withdraw] if isinstance(withdraw, str) else withdraw
+    withdrawn = {_vehicle_named(fleet, name) for name in names}
+    pasts, cancelled, notes = pasts_of(problem, _as_stops(request.previous), now, withdrawn)
     _check_settled(problem, pasts, now)
     if min_gain is None:
         min_gain = _mean_cost_of_a_stop(problem, pasts)
     min_gain = values.amount(min_gain, "--min-gain")
 
-    rules = Rules(problem, vehicles := vehicles_of(fleet, pasts, now), now)
+    vehicles = vehicles_of(fleet, pasts, now)
+    if all(x.kind.count == 0 for x in vehicles):
+        raise InputError(f"no vehicle is out or can still set out at {clock(now, fleet.time_unit)}")
+    rules = Rules(problem, vehicles, now)
     routes = [Route(index, x.past.visits + x.past.ahead) for index, x in enumerate(vehicles)]
     routes = feasible_routes(rules.exact(), routes, vehicles)
     found = run(_request_for(request, rules.for_search(routes, min_gain), routes, vehicles))
@@ -82,13 +94,39 @@ def _as_time(fleet: Fleet, now: object) -> float:
     raise InputError(f"--now must be {form}, not {now!r}")
 
 
+def _vehicle_named(fleet: Fleet, name: object) -> int:
+    names = [name_of_vehicle(fleet, vehicle) for vehicle in range(int(fleet.counts.sum()))]
+    found = [at for at, x in enumerate(names) if x.casefold() == str(name).strip().casefold()]
+    if len(found) != 1:
+        fault = f"--withdraw: {len(found) or 'no'} vehicles are named {quoted(str(name))}"
+        raise InputError(fault + ("" if found else did_you_mean(str(name), names)))
+    return found[0]
+
+
 def _check_settled(problem: Problem, pasts: dict[int, Past], now: float) -> None:
     fleet = fleet_of(problem)
     for vehicle, past in pasts.items():
+        name = name_of_vehicle(fleet, vehicle)
+        if past.is_withdrawn and past.owed:
+            fault = f"{name} has picked up the goods for {stop_name(problem, past.owed[0])}"
+            raise InputError(f"{fault}, and no other vehicle can deliver them: delete that pair")
+        for step in past.settled:
+            if step.kind == "stop" and not _is_in_a_window(fleet, step):
+                stop = stop_name(problem, cast(int, step.node))
+                raise InputError(
+                    f"{name} serves {stop} at {clock(step.start, fleet.time_unit)}, outside the "
+                    "window that it now has: to visit it again, give it a new order number or name"
+                )
         route = Route(fleet.vehicle_type(vehicle), past.visits + past.owed)
         for fault in plans.violations(problem, [route])[:1]:
-            who = f"{name_of_vehicle(fleet, vehicle)} has done by {clock(now, fleet.time_unit)}"
+            who = f"{name} has done by {clock(now, fleet.time_unit)}"
             raise InputError(f"what {who} breaks a rule: {fault}")
+
+
+def _is_in_a_window(fleet: Fleet, step: Step) -> bool:
+    opens, closes = fleet.windows[step.node].T
+    deadlines = allowance(fleet.margins.deadline(closes))
+    return bool(((opens <= allowance(step.start)) & (step.start <= deadlines)).any())
 
 
 def _mean_cost_of_a_stop(problem: Problem, pasts: dict[int, Past]) -> float:

@@ -46,7 +46,7 @@ def _from_now(first: int, kind: CheckedType, past: Past, now: float) -> Vehicles
     for index in remaining:
         breaks.append(_not_before(kind.breaks[index], min(now, past.free_at)))
         free = _soonest_end(breaks[-1], free)
-    if not past.settled and (free == math.inf or free > kind.shift[1]):
+    if not past.settled and (past.is_withdrawn or free == math.inf or free > kind.shift[1]):
         return Vehicles(first, past, replace(kind, count=0), [], [])
     kind = replace(kind, shift=(start, kind.shift[1]), breaks=tuple(breaks))
     if past.returns:  # its next trip begins where it is going

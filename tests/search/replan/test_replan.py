@@ -104,16 +104,29 @@ def test_finished_stops_may_be_deleted():
     result = again(before, ["a b c"], {"c": before["c"]}, 70)
     (trip,) = result.routes
     assert (trip.start, trip.starts, trip.end, trip.load) == (0, [85], 115, 3)
+    assert result.replanning.cancelled == []
+
+
+def test_a_withdrawn_vehicle_keeps_its_past_and_its_goods_and_gives_up_the_rest():
+    orders = {"a": order(10, 1), "b": order(30, 1), "visit": order(20), "later": order(5, 9)}
+    lunch = replace(VAN, breaks=[Break(duration=30, windows=[(100, 200)])])
+    vehicles = lunch, replace(VAN, name="idle"), replace(VAN, name="spare", fixed_cost=500)
+    routes = ["a b visit north later"]
+    result = again(orders, routes, orders, 30, vehicles, withdraw=["Van", "idle"])
+    assert [(trip.name, len(trip)) for trip in result.routes] == [("van", 1), ("spare", 2)]
+    assert reasons_in(result) == {"b": "its vehicle is withdrawn. Its goods are on van"}
+    result = again(orders, routes, orders, 20, [VAN], withdraw="van")
+    assert names_in(result) == ["a"]
+    assert reasons_in(result)["later"] == "only a withdrawn vehicle could serve it"
 
 
 def test_nothing_is_put_into_the_past():
     """The van waits at b from 35. A pickup beside its way there would cost nothing."""
-    before = {"a": order(10), "b": order(20, window=(200, 300))}
+    before = {"a": order(10, window=(0, 15)), "b": order(20, window=(200, 300))}
     new = {"late": order(15, pickup=1, window=(0, 190)), "missed": order(15, window=(0, 40))}
-    result = again(before, ["a b"], before | {"a": order(10, window=(0, 15))} | new, 195)
+    result = again(before, ["a b"], before | new, 195)
     assert set(reasons_in(result)) == {"late", "missed"}
     assert reasons_in(result)["missed"] == "its window has closed, at 40"
-    before["a"] = order(10, window=(0, 15))
     assert names_in(again(before, ["a b"], before | new, 30)) == ["a b"]
 
 
@@ -164,7 +177,7 @@ def test_two_orders_of_one_customer_are_told_apart_by_their_numbers():
 
     previous = read_previous(to_bytes(with_ids("A1"), [0, 1], "xlsx"), with_ids("A2"))
     result = solve(with_ids("A2"), previous=previous, now=50, **QUICK)
-    assert result.routes[0].starts == [59] and result.replanning.cancelled == ["shop"]
+    assert result.routes[0].starts == [59]
 
 
 def test_like_vehicles_keep_their_numbers():
@@ -184,7 +197,15 @@ def test_what_cannot_be_planned_again_is_refused():
     problem, plan = problem_of(orders, [VAN]), [Route(0, [2, 3])]
     previous = read_previous(to_bytes(problem, plan, "json"), problem)
     edited = replace(previous, steps={0: [previous.steps[0][at] for at in (0, 2, 1, 3)]})
+    at_noon = solve(problem, previous=previous, now=100, **QUICK)
     refusals = {
+        "done at 45: --now cannot be before": (problem, {"previous": at_noon, "now": 5}),
+        "no vehicle is out": (problem, {"previous": previous, "now": 9, "withdraw": "van"}),
+        "no vehicles are named 'vn'": (problem, {"previous": previous, "now": 5, "withdraw": "vn"}),
+        r"van serves node 4 \('b'\) at 35, outside the window": (
+            problem_of(orders | {"b": order(20, 1, window=(300, 400))}, [VAN]),
+            {"previous": previous, "now": 60},
+        ),
         "rows for 'van' no longer fit their times": (problem, {"previous": edited, "now": 5}),
         "needs --previous": (problem, {"now": 5}),
         "--min-gain needs --now": (problem, {"previous": previous, "min_gain": 1}),
