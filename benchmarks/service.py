@@ -45,7 +45,7 @@ def serving(*options: object, **environment: str) -> Iterator[Served]:
     command = [sys.executable, "-m", "gpu_aco", *map(str, words)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=variables) as process:
         try:
-            line = process.stderr.readline()
+            _, line = process.stderr.readline(), process.stderr.readline()
             assert "serving on http://127.0.0.1:" in line, line
             yield Served(process, line.split()[-1])
         finally:

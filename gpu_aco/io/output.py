@@ -61,17 +61,17 @@ def to_bytes(
 
     With the tour's `result`, JSON holds the whole result, and a page its history.
     """
-    if format not in (known := formats_for(problem)):
+    if format not in (known := formats_for(problem, result)):
         raise not_one_of("--format", format, known)
     return _content(f".{format}", problem, tour, result)
 
 
-def formats_for(problem: Problem) -> list[str]:
-    """The formats in which a tour of this problem can be written."""
+def formats_for(problem: Problem, result: Result | None = None) -> list[str]:
+    """The formats in which a tour of this problem, or this result, can be written."""
     if problem.strokes:
         return [suffix[1:] for suffix in toolpaths.suffixes_for(problem)]
     names = [suffix[1:] for suffix in _SUFFIXES if not _obstacle(suffix, problem)]
-    if request_of(problem):
+    if request_of(problem) and not (result and result.replanning):  # a reply cannot hold the past
         from gpu_aco.io import vroom
 
         names += ["vroom"] * bool(vroom.origin_of(problem))

@@ -17,8 +17,6 @@ _AUTHORIZATION = APIKeyHeader(
 )
 # A host that no stranger's name server can point at this machine: an address, or localhost.
 _FIXED_HOST = re.compile(r"(localhost|\d+\.\d+\.\d+\.\d+|\[[\da-f:.]+\])(:\d+)?")
-# A browser sends these types to any origin without asking it first.
-_FORMS = "application/x-www-form-urlencoded", "multipart/form-data", "text/plain"
 
 
 async def guard(request: Request, given: Annotated[str | None, Depends(_AUTHORIZATION)]) -> None:
@@ -34,13 +32,3 @@ async def guard(request: Request, given: Annotated[str | None, Depends(_AUTHORIZ
     # send no Origin, so they may call it by a name where it serves other machines.
     elif not _FIXED_HOST.fullmatch(host) and (origin or is_loopback(settings.host)):
         raise Failure(403, INPUT, "call the service by its IP address, or give it a token")
-
-
-def content_type(request: Request) -> str:
-    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
-
-
-def refuse_forms(request: Request) -> None:
-    if content_type(request) in _FORMS:
-        advice = "send the file itself as the body, with Content-Type: application/octet-stream"
-        raise Failure(415, INPUT, advice)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from gpu_aco.cli import options as shared
 from gpu_aco.cli import solve
 from gpu_aco.cli.declare import Group, only
+from gpu_aco.cli.serve.forms import PARTS
 from gpu_aco.rules import RULES
 from gpu_aco.spelling import as_flag, parameter
 
@@ -19,8 +20,9 @@ FOR_READING = only(
     *("column", "ignore", "shift", "hidden"),
 )
 FOR_SEARCH = only(
-    solve.STOPPING | shared.SEED | shared.SEARCH,
+    solve.STOPPING | shared.SEED | shared.SEARCH | solve.FROM_PREVIOUS,
     *("time_limit", "iterations", "target", "within", "bound", "seed", "algorithm", "preset"),
+    *("keep_order", "now", "min_gain", "withdraw"),
 )
 _QUOTES = "'", '"'  # which a shell needs, and a query does not
 
@@ -28,7 +30,7 @@ _QUOTES = "'", '"'  # which a shell needs, and a query does not
 def spelling(flag: str, value: str | None) -> str:
     """As a query parameter. An option that only the service's owner can give stays a flag."""
     name, setting = parameter(flag, value)
-    if name not in (*FOR_READING, *FOR_SEARCH, "format"):
+    if name not in (*FOR_READING, *FOR_SEARCH, *PARTS, "format"):
         return as_flag(flag, value)
     if setting is None:
         return f"`{name}`"

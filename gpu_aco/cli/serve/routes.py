@@ -13,7 +13,8 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from gpu_aco.cli.serve.guard import content_type, guard, refuse_forms
+from gpu_aco.cli.serve.forms import FORM, PARTS
+from gpu_aco.cli.serve.guard import guard
 from gpu_aco.cli.serve.parameters import JobOptions
 from gpu_aco.cli.serve.queues import Work, stopping
 from gpu_aco.cli.serve.service import Body, Job, Service
@@ -49,28 +50,29 @@ class JobState(BaseModel):
     failure: Error | None = None
 
 
-def _body(media_type: str, schema: dict[str, Any]) -> dict[str, Any]:
-    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
+def _body(*choices: tuple[str, dict[str, Any]]) -> dict[str, Any]:
+    content = {media_type: {"schema": schema} for media_type, schema in choices}
+    return {"requestBody": {"required": True, "content": content}}
 
 
 _OBJECTS = {"type": "array", "items": {"type": "object"}}
-_VROOM_REQUEST = _body(
-    _JSON,
-    {
-        "type": "object",
-        "required": ["vehicles"],
-        "properties": dict.fromkeys(("vehicles", "jobs", "shipments"), _OBJECTS)
-        | {name: {"type": "object"} for name in ("matrices", "options")},
-        "examples": [
-            {
-                "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
-                "jobs": [{"id": 1, "location_index": 1}, {"id": 2, "location_index": 2}],
-                "matrices": {"car": {"durations": [[0, 60, 90], [60, 0, 40], [90, 40, 0]]}},
-            }
-        ],
-    },
-)
+_REQUEST = {
+    "type": "object",
+    "required": ["vehicles"],
+    "properties": dict.fromkeys(("vehicles", "jobs", "shipments"), _OBJECTS)
+    | {name: {"type": "object"} for name in ("matrices", "options")},
+    "examples": [
+        {
+            "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+            "jobs": [{"id": 1, "location_index": 1}, {"id": 2, "location_index": 2}],
+            "matrices": {"car": {"durations": [[0, 60, 90], [60, 0, 40], [90, 40, 0]]}},
+        }
+    ],
+}
+_VROOM_REQUEST = _body((_JSON, _REQUEST))
 _FILE = {"type": "string", "format": "binary"}
+_PARTS = {name: _FILE | {"description": about} for name, about in PARTS.items()}
+_FORM = {"type": "object", "required": ["file"], "properties": _PARTS}
 
 public = APIRouter()
 guarded = APIRouter(
@@ -107,7 +109,7 @@ async def health(request: Request) -> dict[str, int]:
 @guarded.post("/", tags=["VROOM"], openapi_extra=_VROOM_REQUEST)
 async def answer(request: Request) -> Response:
     """As vroom-express. `options.l` is the time limit in seconds, and `options.g` adds geometry."""
-    if content_type(request) != _JSON:
+    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != _JSON:
         raise Failure(400, INPUT, f"send the request with Content-Type: {_JSON}")
     work = await _service(request).answer(_body_of(request))
     return Response(await _outcome(work, request), media_type=_JSON)
@@ -118,13 +120,16 @@ async def answer(request: Request) -> Response:
     tags=["jobs"],
     status_code=202,
     response_model=JobState,
-    openapi_extra=_body("application/octet-stream", _FILE),
+    openapi_extra=_body(("application/octet-stream", _FILE), (FORM, _FORM)),
 )
 async def submit(request: Request, options: Annotated[JobOptions, Query()]) -> Response:  # type: ignore[valid-type]
-    """The body is any file that `gpu-aco solve` reads."""
-    refuse_forms(request)
+    """The body is any file that `gpu-aco solve` reads, or a form with several files."""
+    content_type = request.headers.get("content-type", "")
+    if "x-www-form-urlencoded" in content_type:  # as curl's --data, which drops line breaks
+        advice = f"send the file as application/octet-stream, or as the part `file` of {FORM}"
+        raise Failure(415, INPUT, advice)
     asked = BaseModel.model_dump(options, exclude_unset=True)
-    job = await _service(request).submit(_body_of(request), asked)
+    job = await _service(request).submit(_body_of(request), content_type, asked)
     return _json(_state_of(job), 202, {"Location": f"/jobs/{job.id}"})
 
 

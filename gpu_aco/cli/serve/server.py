@@ -47,6 +47,7 @@ def _listening(settings: Settings) -> socket.socket:
 
 async def _serve(settings: Settings, listener: socket.socket, folder: Path) -> None:
     with closing(Service(settings, folder)) as service:
+        warn("loading the kernels, which the first start must compile")
         try:
             await service.warm_up()
         except Failure as failure:

@@ -49,7 +49,7 @@ class Job:
     def status(self) -> str:
         if not self.work.outcome.done():
             return "running" if self.work.worker else "queued"
-        return "failed" if self.failure else "cancelled" if self.work.is_stopped else "finished"
+        return "cancelled" if self.work.is_stopped else "failed" if self.failure else "finished"
 
 
 class Service:
@@ -79,12 +79,13 @@ class Service:
         work.outcome.add_done_callback(lambda _: _remove(folder))
         return work
 
-    async def submit(self, body: Body, options: dict[str, Any]) -> Job:
+    async def submit(self, body: Body, content_type: str, options: dict[str, Any]) -> Job:
         tasks.check_time_limit(options.get("time_limit"), self.settings)
         kept_bytes = sum(job.size for job in self._jobs.values())
         if len(self._jobs) >= _MOST_JOBS or kept_bytes >= _MOST_KEPT_BYTES:
             raise Failure(429, INTERNAL, "too many results are kept: delete finished jobs")
-        job = Job(*await self._start(self.jobs, body, partial(tasks.solve_job, options)))
+        task = partial(tasks.solve_job, options, content_type)
+        job = Job(*await self._start(self.jobs, body, task))
         self._jobs[job.id] = job
         job.work.outcome.add_done_callback(lambda _: self._keep(job))
         return job

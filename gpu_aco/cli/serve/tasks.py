@@ -15,7 +15,8 @@ import gpu_aco
 from gpu_aco import BackendError, GpuAcoError, InputError, NoTourError, Problem, Progress, Result
 from gpu_aco.cli import inputs, options
 from gpu_aco.cli.declare import given
-from gpu_aco.cli.serve import parameters
+from gpu_aco.cli.serve import forms, parameters
+from gpu_aco.cli.serve.samples import samples
 from gpu_aco.cli.serve.settings import INPUT, TOO_LARGE, Failure, Settings
 from gpu_aco.cli.serve.workers import Context
 from gpu_aco.io import files, limits, vroom
@@ -28,11 +29,6 @@ INPUT_FILE = "input"
 _BEST_FILE = "best.pickle"  # only workers write in a job's folder, apart from its input
 _REPORT_INTERVAL = 0.25  # seconds
 _SAVING_SHARE = 0.05  # of a search's time, at most, goes to saving its best so far
-_WARM_UP = {
-    "vehicles": [{"id": 1, "start_index": 0, "end_index": 0, "capacity": [20]}],
-    "jobs": [{"id": i, "location_index": i, "delivery": [1]} for i in range(1, 20)],
-    "matrices": {"car": {"durations": [[abs(i - j) for j in range(20)] for i in range(20)]}},
-}
 
 
 @contextmanager
@@ -49,12 +45,17 @@ def _for_the_client() -> Iterator[None]:
 
 @_for_the_client()
 def warm_up(context: Context) -> None:
-    """Import the library, open the device and load the usual kernels."""
-    problem = vroom.problem_of(vroom.read_request(_WARM_UP))
-    try:
-        vroom.reply(problem, _search(problem, {"iterations": 1}, 0, context).tour)
-    except BackendError as error:  # the options are at fault, so a new worker would not help
-        raise InputError(str(error)) from None
+    """Open the devices, and compile or load the kernels."""
+    settings = context.settings
+    device = {"device": settings.device, "threads": settings.threads}
+    # `auto` would not take a GPU for such small searches.
+    for backend in ("cpu", "cuda") if settings.backend == "auto" else (settings.backend,):
+        try:
+            for problem, limit in samples() if backend != "numpy" else ():
+                gpu_aco.solve(problem, backend=backend, **device, **limit)
+        except BackendError as error:
+            if backend == settings.backend:  # the options are at fault, and not the worker
+                raise InputError(str(error)) from None
 
 
 def warm_up_writer(_: Context) -> None:
@@ -76,12 +77,19 @@ def answer(folder: Path, context: Context) -> bytes:
 
 
 @_for_the_client()
-def solve_job(asked: dict[str, Any], folder: Path, context: Context) -> None:
+def solve_job(asked: dict[str, Any], content_type: str, folder: Path, context: Context) -> None:
     began = time.monotonic()
-    problem = _read(_taken(folder), asked, context.settings)
+    contents, file_name = forms.files_in(_taken(folder), content_type)
+    asked = {"name": file_name, "fleet": contents.get("fleet")} | asked
+    problem = _read(contents.pop("file"), asked, context.settings)
     context.report({"stops": problem.dimension, "notes": problem.notes})
-    best = _BestSoFar(problem, folder, context)
+    best = _BestSoFar(problem, folder, context, saves_tours="now" not in asked)
     search = given(asked, parameters.FOR_SEARCH) | {"callback": DisplayCallback(best.watch)}
+    if "previous" in contents:
+        try:
+            search["previous"] = gpu_aco.read_previous(contents["previous"], problem, asked)
+        except InputError as error:
+            raise InputError(f"previous: {error}") from None
     result = _search(problem, search, began, context)
     best.save(result.tour, result)
     ending = {"fraction": 1, "seconds": result.seconds, "stop_reason": result.stop_reason}
@@ -115,12 +123,14 @@ def _taken(folder: Path) -> bytes:
 
 
 def _read(content: bytes, asked: dict[str, Any], settings: Settings) -> Problem:
-    reading = dict.fromkeys(options.PATH | options.FLEET) | given(asked, parameters.FOR_READING)
+    reading = dict.fromkeys(options.PATH | options.FLEET) | given(
+        asked, options.PATH, options.FLEET, options.READING
+    )
     if settings.roads and "metric" not in asked and _needs_roads(content, reading, settings):
         reading["roads"] = settings.roads
     problem = inputs.read_problem(content, reading)
     _check_count(problem.dimension, "stops", settings.max_stops)
-    is_unnamed = problem.name == files.name_of(content) and asked.get("name")
+    is_unnamed = problem.name == files.name_of(content) and asked["name"]
     return replace(problem, name=files.name_of(asked["name"])) if is_unnamed else problem
 
 
@@ -136,6 +146,8 @@ def _needs_roads(content: bytes, reading: dict[str, Any], settings: Settings) ->
 
 def _search(problem: Problem, asked: dict[str, Any], began: float, context: Context) -> Result:
     settings, asked = context.settings, vroom.settings_of(problem) | asked
+    if "previous" in asked:  # which replaces the steps of VROOM's request
+        asked.pop("initial_tour", None)
     check_time_limit(limit := asked.get("time_limit"), settings)
     if limit is not None and not problem.strokes:  # as in the command
         asked["time_limit"] = max(0.0, limit - (time.monotonic() - began))
@@ -147,9 +159,13 @@ def _search(problem: Problem, asked: dict[str, Any], began: float, context: Cont
 
 
 class _BestSoFar:
-    """Reports a job's progress, and saves each better tour for the worker that writes results."""
+    """Reports a job's progress, and saves each better tour for the worker that writes results.
 
-    def __init__(self, problem: Problem, folder: Path, context: Context) -> None:
+    A day that is planned again saves only its result, since a tour lacks the times of the past.
+    """
+
+    def __init__(self, problem: Problem, folder: Path, context: Context, saves_tours: bool) -> None:
+        self._saves_tours = saves_tours
         self._problem, self._folder, self._report = problem, folder, context.report
         self._tour: Sequence[int] = []
         self._revision, self._due = 0, 0.0
@@ -158,7 +174,7 @@ class _BestSoFar:
         if (now := time.monotonic()) < self._due:
             return
         self._report({"fraction": progress.fraction, "seconds": progress.seconds})
-        if (tour := progress.tour()) != self._tour:
+        if self._saves_tours and (tour := progress.tour()) != self._tour:
             with suppress(InputError):  # the search has no valid tour yet
                 self._problem.verify(tour)
                 self.save(tour, None)
@@ -170,5 +186,6 @@ class _BestSoFar:
             pickle.dump((problem, tour, result), file, pickle.HIGHEST_PROTOCOL)
             size = file.tell()
         temporary.replace(self._folder / _BEST_FILE)
-        found = {"length": problem.length(tour), "formats": formats_for(problem)}
+        length = result.length if result else problem.length(tour)
+        found = {"length": length, "formats": formats_for(problem, result)}
         self._report(found | {"revision": self._revision, "size": size})

@@ -32,7 +32,7 @@ def test_only_its_own_page_may_send_work(client, headers, status):
     assert reply.status_code == status
     assert "Access-Control-Allow-Origin" not in reply.headers
     reply = client.post("/jobs", content=SQUARE, headers=headers)
-    assert reply.status_code == {200: 202, 400: 415, 403: 403}[status]
+    assert reply.status_code == {200: 202, 400: 202, 403: 403}[status]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_bad_option_of_the_command(option, capsys):
 def test_a_backend_that_cannot_run_ends_the_command(monkeypatch, capsys):
     monkeypatch.setenv("CXX", "no-such-compiler")
     assert main(["serve", "--port=0", "--backend=cpu", "--workers=1"]) == 1
-    (line,) = capsys.readouterr().err.splitlines()
+    _, line = capsys.readouterr().err.splitlines()
     assert "the cpu backend cannot run" in line
 
 

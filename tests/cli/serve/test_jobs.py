@@ -38,6 +38,32 @@ def test_a_fleet_takes_the_options_of_the_command(client, examples):
     assert (plan["fleet"]["capacity"], plan["fleet"]["vehicles"]) == (48, 9)
 
 
+def test_a_form_has_the_vehicles_in_a_file_of_their_own(client):
+    stops = "name,x,y,demand\r\nDepot,0,0,0\r\nCafé,3,4,5\r\n".encode("utf-16")
+    form = {"file": ("Mönday.csv", stops), "fleet": b"vehicle,capacity\nsmall,4\nlarge,5\n"}
+    plan = client.get(
+        f"{client.post('/jobs', files=form).headers['Location']}/result?wait=1"
+    ).json()
+    assert (plan["name"], plan["length"]) == ("Mönday", 10) and "Café" in plan["labels"]
+    for form, words in ({"fleet": stops}, "needs the problem"), ({"roads": stops}, "no 'roads'"):
+        job = client.post("/jobs", files=form).headers["Location"]
+        assert words in client.get(f"{job}/result?wait=true").json()["error"]
+
+
+def test_a_day_is_planned_again(client, examples):
+    day, options = (examples / "day.xlsx").read_bytes(), {"speed": 35, "iterations": 1}
+    job = client.submit(day, **options)
+    plan = client.get(f"{job}/result?wait=true&format=xlsx").content
+    before = client.get(f"{job}/result").json()
+    form = {"file": day, "previous": plan}
+    job = client.post("/jobs", files=form, params=options | {"now": "18:00"}).headers["Location"]
+    after = client.get(f"{job}/result?wait=true").json()
+    assert (after["replanning"]["now"], after["tour"]) == (18 * 60, before["tour"])
+    assert client.get(job).json()["revision"] == 1  # no tour was offered without its past
+    reply = client.get(f"{client.submit(day, now='9:00', **options)}/result?wait=true")
+    assert "`now` needs `previous`" in reply.json()["error"]
+
+
 def test_a_request_of_vroom_as_a_job(client):
     job = client.submit(json.dumps(along_a_street(5)))
     assert client.get(f"{job}/result?wait=true&format=vroom").json()["summary"]["cost"] == 100

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.backends import kept
 from gpu_aco.backends.declared import constant, enumeration
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.vehicles import CheckedType
@@ -74,7 +75,9 @@ class Build:
 
     @cached_property
     def compiled_rules(self) -> set[str]:
-        return set(RULES) if self.fleet.dimension <= ALL_RULES_UP_TO else self.rules
+        """A program that keeps its devices open gets one build for all of its problems."""
+        is_full = self.fleet.dimension <= ALL_RULES_UP_TO or kept.is_keeping()
+        return set(RULES) if is_full else self.rules
 
     @cached_property
     def timed(self) -> bool:
