@@ -9,7 +9,7 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.input import LENGTH_UNITS
 from gpu_aco.problem.tables import times
 from gpu_aco.problem.tables.orders.schedule import NEEDS_SPEED
-from gpu_aco.problem.tables.orders.vehicles import KM_IN_A_MILE
+from gpu_aco.problem.tables.words import KM_IN
 
 _SPEED = re.compile(r"([\d.]+) ?(?:(mph)|km/?h|kph)", re.IGNORECASE)
 
@@ -54,8 +54,8 @@ def _speed(text: str, unit: str) -> float:
         return _number(text, "--speed", "40, 40km/h or 25mph")
     if unit not in (*LENGTH_UNITS, "s"):
         raise InputError(f"--speed {text}: the costs have no unit, so give a plain number")
-    km = _number(found[1], "--speed", "40") * (KM_IN_A_MILE if found[2] else 1)
-    return km / KM_IN_A_MILE if unit == "mi" else km
+    km = _number(found[1], "--speed", "40") * KM_IN["mi" if found[2] else "km"]
+    return km / KM_IN["mi"] if unit == "mi" else km
 
 
 def _number(text: str, option: str, examples: str) -> float:

@@ -12,7 +12,8 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
-from gpu_aco.problem.tables.joining import changed, details_in, with_vehicles
+from gpu_aco.problem.tables.joining import changed, with_vehicles
+from gpu_aco.problem.tables.orders.details import StopDetails
 from gpu_aco.problem.tables.orders.roles import ORDER_ROLES, VEHICLE_ROLES, role_in
 from gpu_aco.problem.tables.table import Table
 
@@ -68,7 +69,7 @@ def completed(problem: Problem, encoding: str | None, options: Options) -> Probl
 
 def _check_headings(problem: Problem, options: Options) -> None:
     """Refuses a choice that had no effect."""
-    details = details_in(problem)
+    details = StopDetails.of(problem)
     columns = (*details.orders.columns, *details.vehicles.columns)
     known = [*(column.heading for column in columns), *problem.roles]
     taken = {column.heading.casefold() for column in columns if column.said}

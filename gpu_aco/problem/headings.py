@@ -18,11 +18,13 @@ _HEADINGS = {
     "laengengrad lengtegraad",
     "label": "name label city place town location stop site station address title id node",
     "from": "from source origin orig src start tail u i input in von inputid originid "
-    "sourceid fromid fromnode",
+    "sourceid fromid fromnode origen origine depart",
     "to": "to target destination dest dst end head v j near nach targetid destinationid "
-    "toid tonode",
-    "durations": "duration durations time traveltime seconds minutes hours",
-    "distances": "distance distances dist length km miles meters metres",
+    "toid tonode destino destinazione arrivee",
+    "durations": "duration durations time traveltime seconds minutes hours fahrzeit dauer duree "
+    "temps tiempo tempo reistijd",
+    "distances": "distance distances dist length km miles meters metres entfernung strecke "
+    "distancia distanza afstand",
     "cost": "cost costs weight w",
     "way back": "reversecost costreverse rcost",
     "oneway": "oneway directed",

@@ -93,6 +93,7 @@ def test_times(read, cells, window):
         ("from 14:00", [840, INF]),
         ("not before 14:00", [840, INF]),
         ("Mon-Fri 8:30-14:00", [510, 840]),
+        ("avant 10h", [0, 600]),
         ("AM", [0, 720]),
         ("afternoon", [720, INF]),
     ],
@@ -336,6 +337,10 @@ CARRIED = {
     "Payment due date": "2026-03-27",
     "Lead time (days)": "3",
     "Height (m)": "2",
+    "Length": "120",
+    "Temperature min": "2",
+    "Home": "yes",
+    "Tag": "vip",
 }
 
 
@@ -370,6 +375,14 @@ def doubted(read, header, rows, fault, **options):
         ("Day", ["1,Mon", "2,Tue"], "2 different dates", {"ignore": "Day"}, [1, 2]),
         ("Mon open", ["1,8:00"], "'Mon open' seems", {"ignore": "Mon open"}, [1]),
         ("Time limits", ["1,ring by 9:00"], "'Time limits' seems", {"ignore": "Time limits"}, [1]),
+        (
+            "Service",
+            ["1,Pre-10:30", "2,Standard", "3,Standard"],
+            "'Service' seems",
+            {"ignore": "Service"},
+            [1, 2, 3],
+        ),
+        ("Slot length (min)", ["1,60"], "'Slot length", {"ignore": "Slot length (min)"}, [1]),
         ("Banned vans", ["1,V1"], "'Banned vans' seems", {"ignore": "Banned vans"}, [1]),
         ("Ship date", ["1,20260302", "2,20260303"], "2 different", {"ignore": "Ship date"}, [1, 2]),
         ("Tag", ["1,Montag", "2,Dienstag"], "2 different dates", {"ignore": "Tag"}, [1, 2]),
@@ -418,7 +431,9 @@ def test_priorities_from_one_may_run_either_way(read, role, priorities):
     assert fleet.priorities.tolist() == priorities
 
 
-@pytest.mark.parametrize("cells", [("Urgent", "", "low"), ("P1", "P2", "P3"), ("50", "10", "0")])
+@pytest.mark.parametrize(
+    "cells", [("Urgent", "", "low"), ("P1", "P2", "P3"), "CHL", ("50", "10", "0")]
+)
 def test_other_priorities_need_no_option(read, cells):
     first, second, third = fleet_of(read, table("Priority", "", *cells), vehicles=1).priorities[1:]
     assert first > second > third
@@ -541,6 +556,12 @@ def test_several_windows(read, header, row):
     assert windows_of(read, header, "", row)[1] == [[540, 600], [840, 900]]
 
 
+def test_the_date_of_delivery_outranks_other_dates(read):
+    text = table("Ship date,Delivery date", ",", "2026-02-27,2026-03-02", "2026-02-28,2026-03-02")
+    roles = read(text).with_fleet().roles
+    assert (roles["Delivery date"], roles.get("Ship date")) == ("date", None)
+
+
 def test_dates_go_with_their_own_times(read):
     rows = "2.3.26,20:00,3.3.26,5:00", "3.3.26,1:00,3.3.26,2:00", "2.3.26,21:00,2.3.26,22:00"
     found = windows_of(read, "Start date,Start time,End date,End time", *rows)
@@ -559,6 +580,17 @@ def test_no_stop_is_served_at_night_for_want_of_the_depots_hours(read):
 def test_service_times_need_a_speed_too(read):
     with pytest.raises(InputError, match="--speed"):
         read(table("kg,service", ",", "1,10")).with_fleet(capacity=5)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("start", ("1990", "1995")), ("available", "01"), ("linked", "yn")]
+)
+def test_plain_points_may_have_columns_that_sound_like_rules(read, heading, cells):
+    assert solve(read(table(heading, *cells))).tour == [0, 1]
+
+
+def test_a_column_with_a_role_may_hold_the_only_names(read):
+    assert read("warehouse,x,y\nUlm,0,0\nAalen,3,4").labels == ("Ulm", "Aalen")
 
 
 def test_one_tour_may_pass_over_loads_but_not_over_windows(read):

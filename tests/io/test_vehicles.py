@@ -21,8 +21,13 @@ from gpu_aco.io.tables.template import as_workbook, template
 ORDERS = (
     "Order,Name,Lat,Lon,Weight (kg),Pallets,Skills\n"
     ",Depot North,50.1,8.5,,,\n,Depot South,50.0,8.5,,,\n"
-    "A1,Inn,50.05,8.6,300,2,\nA2,Shop,50.06,8.4,200,1,Cold\n"
+    "A1,Inn,50.05,8.6,300,2,\nA2,Shop,50.06,8.4,200,1,\n"
 )
+
+
+def asking(heading, cell):
+    """The orders, the last of which has this cell."""
+    return ORDERS.replace("Skills", heading).removesuffix("\n") + cell
 
 
 def rows_of(text):
@@ -39,6 +44,10 @@ def fleet_of(vehicles, orders=ORDERS, **options):
         ("Payload (t)", "1.2", {"capacity": (1200,)}),
         ("Max weight,Pallet spaces", "900,6", {"capacity": (900, 6)}),
         ("Nutzlast kg,Gross vehicle weight (kg)", "900,3500", {"capacity": (900,)}),
+        ("Leergewicht,Gesamtgewicht,Nutzlast kg", "2100,3500,900", {"capacity": (900,)}),
+        ("Max weight,Payload", "3500,900", {"capacity": (900,)}),
+        ("Shift,Start,End", "Day,7:00,16:00", {"shift": (420, 960)}),
+        ("Max speed,Engine hours", "90,1200", {"profile": None, "max_duration": None}),
         ("Capacity (kg)", "unlimited", {"capacity": (inf,)}),
         ("Number of vehicles", "3", {"count": 3}),
         ("Count", "any", {"count": None}),
@@ -101,6 +110,8 @@ VANS = (
         ("Vehicle type", "Van", [True, False]),
         ("Driver", "Kim; Max", [True, True]),
         ("Driver name", "Max", [False, True]),
+        ("Driver", "Unassigned", [True, True]),
+        ("Signature required", "yes", [True, True]),
         ("Last vehicle", "V1", [True, True]),
         ("Driver", "Lee", [False, False]),
         ("Depot", "Depot South", [False, True]),
@@ -111,7 +122,7 @@ VANS = (
     ],
 )
 def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
-    fleet = fleet_of(VANS, ORDERS.replace("Skills", heading).replace("Cold", cell))
+    fleet = fleet_of(VANS, asking(heading, cell))
     classes, table = fleet.eligibility
     assert table[classes[2:]].tolist() == [[True, True], allowed]
 
@@ -126,6 +137,7 @@ def test_which_vehicles_may_serve_an_order(heading, cell, allowed):
         ("Vehicle,Depot,Max height\nVan,North,3", "'Max height' seems .* --ignore"),
         ("Vehicle,Depot,Cost per stop\nVan,North,3", "'Cost per stop' seems"),
         ("Vehicle,Depot,Cost per km\nVan,North,1\nBike,North,", "line 3.* has none"),
+        ("Vehicle,Depot,Gross weight (kg)\nVan,North,3500", "no capacity, unless"),
         ("Vehicle,Depot,Lastvikt\nVan,North,900", "no capacity, unless it is 'Lastvikt'"),
         ("Vehicle,Depot,Hours\nVan,North,7:00 until done", "'Hours' seems"),
         ("Vehicle,Depot,Count\nVan,North,1.5", "not a whole number"),
@@ -144,7 +156,7 @@ def test_faults_of_the_vehicles_are_placed(vehicles, fault):
 
 
 def test_a_column_of_both_tables_is_refused_until_it_has_a_role():
-    orders = ORDERS.replace("Skills", "Zone").replace("Cold", "7")
+    orders = asking("Zone", "7")
     vehicles = "Vehicle,Location,Zone\nV1,North,7\nV2,South,9"
     with pytest.raises(InputError, match=r"both .* have 'Zone'.*skills=Zone"):
         fleet_of(vehicles, orders)
@@ -192,6 +204,11 @@ def test_json_may_keep_its_orders_under_their_ids_and_nest_its_depot_otherwise()
     problem = load(text.encode()).with_fleet(capacity=5)
     assert (problem.labels, problem.fleet.depot) == (("A1", "A2", "Yard"), 2)
     assert (problem.fleet.demands.tolist(), problem.notes) == ([1, 2, 0], ())
+
+
+def test_skills_that_the_vehicles_say_nothing_of_are_refused():
+    with pytest.raises(InputError, match=r"no column of the vehicles .* --ignore 'Requirements'"):
+        fleet_of("Van,Depot\nV1,North", asking("Requirements", "ring twice"))
 
 
 def test_any_column_may_show_the_decimal_mark():

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.io import costs, tables
 from gpu_aco.io.documents import records
-from gpu_aco.io.documents.json_text import are_numbers, as_array, as_text
+from gpu_aco.io.documents.json_text import are_numbers, as_array
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
 from gpu_aco.problem.tables.table import HEAD_ROWS, Row, Table
@@ -31,10 +31,7 @@ def read_list(items: list[Any], name: str, options: Options) -> Problem:
 
 
 def _table(items: list[list[Any]]) -> Table:
-    def text(cell: object) -> str:  # a nested value must not become "", which means no arc
-        return "[...]" if isinstance(cell, list | dict) else as_text(cell)
-
-    rows = [Row(number, [*map(text, item)]) for number, item in enumerate(items, 1)]
+    rows = [Row(number, records.texts(item)) for number, item in enumerate(items, 1)]
     rows = [row for row in rows if any(row.cells)]
     fractions = any(isinstance(cell, float) for item in items[:HEAD_ROWS] for cell in item)
     return Table(lambda: iter(rows), delimiter=None, decimal="." if fractions else None)

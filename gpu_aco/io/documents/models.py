@@ -17,7 +17,8 @@ from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed, pairs
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import stops
-from gpu_aco.problem.tables.joining import changed, details_in, with_depots, with_vehicles
+from gpu_aco.problem.tables.joining import changed, with_depots, with_vehicles
+from gpu_aco.problem.tables.orders.details import StopDetails
 from gpu_aco.problem.tables.orders.roles import Sheet
 from gpu_aco.problem.tables.words import words_in
 
@@ -131,7 +132,9 @@ def _with_lists(
             rows[_row(node, rows)] |= {"pair": number, "type": kind}
     table = records.as_table(rows)
     columns = stops.columns_of(table, 1, table.head[0].cells, ".")
-    labels, sheet = stops.with_roles([*details_in(problem).orders.columns, *columns], options, None)
+    labels, sheet = stops.with_roles(
+        [*StopDetails.of(problem).orders.columns, *columns], options, None
+    )
     problem = replace(problem, labels=problem.labels or tuple(labels or ()) or None)
     problem = stops.described(changed(problem, orders=Sheet()), sheet)
     if times is None:

@@ -61,7 +61,7 @@ def _cells(item: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[str,
         elif depth == _DEEPEST:
             yield heading, _NESTED
         elif isinstance(value, dict) and value.get("type") == "Point":
-            yield heading, f"POINT ({' '.join(_texts(value.get('coordinates')))})"
+            yield heading, f"POINT ({' '.join(texts(value.get('coordinates')))})"
         elif _holds(key) == "windows" and (windows := _windows(value)) is not None:
             yield heading, windows
         elif isinstance(value, dict):
@@ -70,7 +70,7 @@ def _cells(item: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[str,
             yield from _cells({f" {i}": x for i, x in enumerate(value, 1)}, heading, depth + 1)
         else:
             is_pair = len(value) == 2 and are_numbers(value) and _holds(key) != "names"
-            yield heading, ("[{}]" if is_pair else "{}").format(", ".join(_texts(value)))
+            yield heading, ("[{}]" if is_pair else "{}").format(", ".join(texts(value)))
 
 
 @cache
@@ -97,7 +97,7 @@ def _windows(value: Any) -> str | None:
             window = [ends.get("start"), ends.get("end")]
         if not isinstance(window, list) or len(window) not in (0, 2):
             return None
-        found.append(" – ".join(_texts(window)).strip() if any(_texts(window)) else "")
+        found.append(" – ".join(texts(window)).strip() if any(texts(window)) else "")
     return "; ".join(found)
 
 
@@ -107,6 +107,6 @@ def _end(key: str) -> str:
     return "start" if words.has("earliest", "from") else "end" if words.has("latest", "to") else ""
 
 
-def _texts(values: Any) -> list[str]:
+def texts(values: Any) -> list[str]:
     values = values if isinstance(values, list) else []
     return [_NESTED if isinstance(x, list | dict) else as_text(x) for x in values]

@@ -12,7 +12,7 @@ from gpu_aco.io.roads import checks
 from gpu_aco.io.roads.source import Roads, Streets
 from gpu_aco.io.tables.travel import UNITS, travel_of
 from gpu_aco.problem import Problem
-from gpu_aco.problem.definition import details_of, network_of
+from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.fleet.infeasibility import stop_name
 from gpu_aco.problem.headings import label_key, words_of
 from gpu_aco.problem.tables.orders.details import StopDetails
@@ -63,8 +63,7 @@ def _check_stops(stops: Problem) -> None:
 
 def _joined(stops: Problem, roads: Problem) -> Problem:
     places = roads.places if stops.places is None else stops.places
-    found, (seconds, metres) = details_of(stops), travel_of(roads)
-    details = found if isinstance(found, StopDetails) else StopDetails()
+    details, (seconds, metres) = StopDetails.of(stops), travel_of(roads)
     unit = "min" * (seconds is not None or metres is not None)
     by_distance = details.vehicles.all("distance-cost", "max-distance")
     if by_distance and metres is not None and roads.unit not in UNITS["distances"]:

@@ -17,7 +17,7 @@ from gpu_aco.io.tables.travel import with_travel
 from gpu_aco.problem import Problem
 from gpu_aco.problem.arrays import Nodes
 from gpu_aco.problem.numbering import quoted
-from gpu_aco.problem.tables.notation import Notation, is_number
+from gpu_aco.problem.tables.notation import Notation, mark_in
 from gpu_aco.problem.tables.table import Row, Table
 
 _BLOCK_ROWS = 500
@@ -82,10 +82,8 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
 
 
 def _mark(table: Table, layout: EdgeLayout) -> str | None:
-    """The decimal mark is a comma if any cell is like 1.234.567. Otherwise it is not yet known."""
     rows = table.head[layout.first :]
-    cells = (cell for row in rows for i, cell in enumerate(row.cells) if i not in layout.ends)
-    return "," if any(cell.count(".") == 2 and is_number(cell) for cell in cells) else None
+    return mark_in(x for row in rows for i, x in enumerate(row.cells) if i not in layout.ends)
 
 
 def _nodes(rows: list[Row], table: Table, layout: EdgeLayout, index: dict[str, int]) -> Nodes:

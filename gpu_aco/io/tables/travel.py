@@ -10,17 +10,16 @@ from numpy.typing import NDArray
 
 from gpu_aco.io.options import Options
 from gpu_aco.problem import Problem
-from gpu_aco.problem.definition import details_of, network_of
+from gpu_aco.problem.definition import network_of
 from gpu_aco.problem.metrics import Floats, great_circle
 from gpu_aco.problem.tables.orders.details import StopDetails
+from gpu_aco.problem.tables.words import KM_IN, TIME_UNITS
 
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
-_METRES = {"m": 1, "km": 1000, "mi": 1609.344}
+_METRES = {unit: 1000 * km for unit, km in KM_IN.items()}
 UNITS: dict[str, Mapping[str, float]] = {"durations": _SECONDS, "distances": _METRES}
-_WORDS = {
-    "s": "s|secs?|seconds?|sek|sekunden",
-    "min": "mins?|minutes?|minuten|minutos?",
-    "h": "h|hrs?|hours?|std|stunden",
+_WORDS = TIME_UNITS | {
+    "min": TIME_UNITS["min"].removeprefix("m|"),
     "m": "m|meters?|metres?",
     "km": "kms?|kilometers?|kilometres?",
     "mi": "mi|miles?",
@@ -58,12 +57,10 @@ def with_travel(
 def travel_of(problem: Problem) -> list[Floats | None]:
     """The seconds and the metres between the nodes, where they are known."""
     found = [_converted(problem.matrix, problem.unit, kind) for kind in UNITS]
-    details = details_of(problem)
+    details = StopDetails.of(problem)
     # What was given beside the costs does not hold for the shortest paths of a network.
-    if isinstance(details, StopDetails) and network_of(problem) is None:
-        beside = details.seconds, details.metres
-        return [other if own is None else own for own, other in zip(found, beside, strict=True)]
-    return found
+    beside = (None, None) if network_of(problem) else (details.seconds, details.metres)
+    return [other if own is None else own for own, other in zip(found, beside, strict=True)]
 
 
 def _converted(matrix: NDArray[Any] | None, unit: str, kind: str) -> Floats | None:

@@ -24,7 +24,17 @@ YES = {"1", "x", "y", "yes", "true", "ja", "j", "wahr", "oui", "si", "sí", "✓
 NO = {"", "0", "n", "no", "false", "nein", "nee", "falsch", "non"}
 DASHES = {"", "-", "--", "–", "—"}
 UNKNOWN = {"n/a", "na", "null", "nan"}
-NO_LIMIT = {"none", "any", "anytime", "any time", "all day", "24/7", "inf", "unlimited", "flexible"}
+NO_LIMIT = {"eod", "end of day"} | {
+    "none",
+    "any",
+    "anytime",
+    "any time",
+    "all day",
+    "24/7",
+    "inf",
+    "unlimited",
+    "flexible",
+}
 BLANK = DASHES | UNKNOWN | NO_LIMIT
 WITH_UNIT = re.compile(r"([$€£] ?)?([-+−]?[\d.,' ]*\d) ?((?:[^\W\d]|[/$€£]){0,12}3?\.?)")
 _OF_UNITS = re.compile(r"unit|uom|einheit|eenheid|unidad|^me$", re.IGNORECASE)

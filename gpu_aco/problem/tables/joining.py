@@ -8,7 +8,6 @@ import numpy as np
 
 from gpu_aco.errors import InputError
 from gpu_aco.problem import arrays, headings
-from gpu_aco.problem.definition import Definition, details_of
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.tables import doubts, point_layout, stops
 from gpu_aco.problem.tables.column import Column
@@ -24,14 +23,9 @@ from gpu_aco.problem.tables.words import words_in
 _TITLE_ROWS = 20
 
 
-def details_in(problem: Definition) -> StopDetails:
-    found = details_of(problem)
-    return found if isinstance(found, StopDetails) else StopDetails()
-
-
 def changed(problem: Known, **parts: Any) -> Known:
     """The problem with these parts of its details changed."""
-    details = details_in(problem)
+    details = StopDetails.of(problem)
     notes = tuple(note for note in problem.notes if note != details.note)
     return replace(details, **parts).attached_to(replace(problem, notes=notes))
 
@@ -52,7 +46,7 @@ def vehicle_sheet(table: Table, options: TableOptions) -> Sheet:
 
 
 def with_vehicles(problem: Known, table: Table, options: TableOptions) -> Known:
-    marks = {column.notation.decimal for column in details_in(problem).orders.columns}
+    marks = {column.notation.decimal for column in StopDetails.of(problem).orders.columns}
     if table.delimiter == "," and marks == {"."}:  # then "10,000" has thousands
         options = replace(options, decimal=options.decimal or ".")
     table = table.without({row.line for row in table.head[2:] if doubts.is_total(row.cells)})
@@ -114,7 +108,7 @@ def _with_rows(
     if problem.coordinates is None or problem.matrix is not None or not is_alike:
         raise InputError("the depots and the stops need the same kind of coordinates")
     points = arrays.as_coordinates(points, problem.metric)
-    details, n = details_in(problem), problem.dimension
+    details, n = StopDetails.of(problem), problem.dimension
     labels = [*(problem.labels or map(str, problem.numbers.tolist()))]
     is_idle = ~is_loaded(details.orders, n)
     same = [

@@ -146,8 +146,9 @@ def with_roles(
         best = headings.find(free, "label")
         is_name = any(headings.words_of(free[i]) in (["name"], ["label"]) for i in best)
         label = next((free[i] for i in (best if is_name else customers + best + text)), None)
-    if label is None:
-        return None, sheet
+    if label is None:  # a column such as "Warehouse" may have both a role and the names
+        ruling = (c.cells for c in sheet.all("depot", "vehicle") if c.kind == "text")
+        return next((cells for cells in ruling if len({*cells}) == len(cells)), None), sheet
     named = ["name" if c.heading == label and role != "id" else role for c, role in sheet]
     labels = next(column.cells for column in columns if column.heading == label)
     return labels, replace(sheet, roles=named)

@@ -30,7 +30,8 @@ _CLOCK = re.compile(
 _WORDS = {"noon": "12:00", "midday": "12:00", "12 noon": "12:00", "midnight": "0:00"}
 _RANGE = re.compile(r" ?[–—~] ?| (?:-|to|until|till|and|bis|tot|a|à) | ?\.\. ?")
 _OPEN_ENDED = re.compile(
-    r"(?:(before|by|until|till|not after|bis|<=?)|(?:after|from|not before|ab|>=?)) ?(.+)"
+    r"(?:(before|by|until|till|not after|pre-?|bis|vor|avant|antes de las|<=?)"
+    r"|(?:after|from|not before|ab|nach|après|después de las|>=?)) ?(.+)"
 )
 _HALF_DAY = re.compile(r"(?:(am|mornings?|vormittags?)|pm|afternoons?|nachmittags?)(?: only)?")
 _WORKDAYS = re.compile(r"\(?\b(?:mo(?:n|nday)? ?[-–] ?(?:fri?|friday|sat?|sun?|so)|daily)\b[):]?")

@@ -15,18 +15,18 @@ _TOPICS = {
     "|uiterlijk|senast",
     "from": "from|starts?|starting|begins?|beginn|after|open|opening|von|ab|desde|debut|inicio"
     "|vanaf|dalle|anfang|leaves?|departs?|departure|abfahrt|ouverture|apertura|inizio|offnet"
-    "|salida|partenza|vertrek|saida|od|fra|fran",
+    "|salida|partenza|vertrek|saida|fra|fran|starttid",
     "to": "to|ends?|ending|until|till|before|by|close|closing|finish|bis|ende|hasta|fin|tot"
-    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura|schliesst|fim|ate|til|slut",
+    "|einde?|alle|fine|thru|through|fermeture|cierre|chiusura|schliesst|fim|ate|til|slut(?:tid)?",
     "window": "windows?|tw|slots?|appointments?|appt|fenster|venster|tijdvak|creneau|horaires?"
     "|horario|ventana|franja|fascia|finestra|janela|termin|offnungs",
-    "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock"
-    "|czas|tid",
+    "time": "times?|zeit(?:en)?|uhrzeit|tijd|tiempo|temps|tempo|hora|heure|ora|orario|clock|czas",
     "date": "dates?|day|datum|tag|fecha|jour|dag|weekday",
-    "duration": "duration|dauer|duracion|duree|durata|duur|length",
+    "duration": "duration|dauer|duracion|duree|durata|duur",
+    "length": "length",
     "service": "service|servicio|servizio|svc|dwell|unload(?:ing)?|offload|handling|onsite|site"
     "|stay|stand|entlade|ablade|descarga|dechargement|los|install(?:ation)?|sosta|scarico"
-    "|atendimento|servico|obsługi",
+    "|atendimento|servico|obsługi|servicetid",
     "setup": "setup|parking",
     "release": "released?",
     "stop": "stops?|stopps?|visits?|drops?|calls?|jobs?|tasks?",
@@ -38,8 +38,8 @@ _TOPICS = {
     "demand": "demand[sae]?|bedarf|nachfrage|domanda|vraag",
     "load": "loads?|size|cargo|carga|ladung",
     "quantity": "quantit(?:y|ies)|qty|menge|anzahl|cantidad|quantit[ea]|aantal",
-    "capacity": "capacity|capacities|cap|payload|kapazitat|nutzlast|zuladung|capacidad|capacit[ea]"
-    "|capaciteit|laadvermogen|utile|portata|capacidade|kapacitet|ładownosc",
+    "capacity": "capacit(?:y|ies|[ea]|eit)|cap|kapazitat|capacidade?|kapacitet",
+    "payload": "payload|nutzlast|zuladung|laadvermogen|utile|portata|ładownosc",
     "weight": "weights?|wt|wgt|masse?|gewicht|peso|poids|tonnage|waga|vikt|vekt",
     "volume": "volumen?|vol|cube",
     "priority": "priority|prio|prioritat|prioridad|priorit[ea]|prioriteit|urgen(?:t|cy)|importance",
@@ -60,10 +60,10 @@ _TOPICS = {
     "id": "id|ref|reference|code|key|sku|barcode|tracking",
     "number": "no|nr|num|number|nummer|count",
     "contact": "(?:tele)?phone|tel|telefon|mobile|fax|zip|postal|postcode|plz|address|street|house"
-    "|floor|plate|registration|notes?|comments?|remarks?|instructions?",
+    "|floor|plate|registration|notes?|comments?|remarks?|instructions?|signature|photo|proof|pod|ahead",
     "record": "created|creation|updated|modified|changed|ordered|placed|added|called|entered"
     "|printed|exported|import(?:ed)?|geocoded|received|invoiced?|paid|timestamp|erstellt|bestell"
-    "|insurance|purchased?",
+    "|insurance|purchased?|engine|temperature",
     "outcome": "actual|previous|lead|travel",
     "cost": "costs?|price|rate|wages?|fees?|charge|value|sales|revenue|discount|eur|usd|gbp|kosten"
     "|preis|costes?|cout|prix|costo|rent(?:al)?|hire|satz",
@@ -89,6 +89,7 @@ TIME_UNITS = {
     "min": "m|mn|mins?|minutes?|minuten|minutos?|minuti",
     "s": "s|secs?|seconds?|sek|sekunden",
 }
+KM_IN = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
 # What each unit measures, and its size in kg, m³, km or pieces.
 _MEASURES = {
     "kgs?|kilos?|kilograms?": ("weight", 1.0),
@@ -100,7 +101,7 @@ _MEASURES = {
     "ft3|cuft|cft": ("volume", 0.028316846592),
     "gal|gallons?": ("volume", 0.003785411784),
     "km|kilomet(?:re|er)s?": ("distance", 1.0),
-    "mi|miles?": ("distance", 1.609344),
+    "mi|miles?": ("distance", KM_IN["mi"]),
     "met(?:re|er)s?": ("distance", 1e-3),
     "pallets?|plts?|palett?en|palettes|palets|stellplatze|plaatsen|epal": ("pallets", 1.0),
     "parcels?|packages?|pkgs?|pakete|colis|colli|bultos|paquetes": ("parcels", 1.0),
@@ -181,6 +182,8 @@ def words_in(heading: str) -> Words:
     times = (u for word in words for u, units in TIME_UNITS.items() if re.fullmatch(units, word))
     units = (m for word in words for units, m in _MEASURES.items() if re.fullmatch(units, word))
     measure, size = next(units, ("", None))
+    if "payload" in topics:
+        topics, measure = topics | {"capacity"}, measure or "weight"
     if named := topics & {"weight", "volume"}:
         measure, size = (measure, size) if measure in named else (min(named), None)
     is_second = not _SECOND_HALF.isdisjoint(words)

@@ -88,6 +88,7 @@ WITH_BOTH = {
     "edges in seconds": edges("duration_s,distance_m"),
     "edges in minutes": edges("Time (min),Distance (m)", 60),
     "edges in hours": edges("hours,metres", 3600),
+    "edges in German": edges("Fahrzeit (min),Entfernung (m)", 60),
     "edges in minutes that only their speed shows": edges("duration,distance", 60),
     "edges in another order": edges("duration_s,distance_m", order=SHUFFLED),
     "edges with other names": edges("duration_s,distance_m", names="abcdefghi"),

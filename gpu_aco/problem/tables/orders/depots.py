@@ -107,10 +107,8 @@ def _named(problem: Definition, loaded: NDArray[np.bool_], is_wanted: bool) -> l
     labels = problem.labels or ()
     idle = np.flatnonzero(~loaded).tolist() if labels else []
     found = [row for row in idle if _NAMED.fullmatch(labels[row])]
-    if loaded.any() and found:
+    if loaded.any() and (found or is_wanted):
         found = sorted({*found, *(row for row in idle if _LIKELY.search(labels[row]))})
-    elif loaded.any() and is_wanted:
-        found = [row for row in idle if _LIKELY.search(labels[row])]
         found = found or [row for row in idle if loaded[0] and _MENTIONED.search(labels[row])][:1]
     return found
 

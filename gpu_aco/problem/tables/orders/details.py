@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from numpy.typing import NDArray
 
 from gpu_aco.errors import InputError
-from gpu_aco.problem.definition import VEHICLES, Definition
+from gpu_aco.problem.definition import VEHICLES, Definition, details_of
 from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables import times
+from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.orders import depots, loads, rules, schedule, vehicles
 from gpu_aco.problem.tables.orders.order_roles import is_void
 from gpu_aco.problem.tables.orders.reading import Reading
@@ -41,26 +42,31 @@ class StopDetails:
         advice = "add --vehicles, --capacity or --depot to plan routes"
         return respelled(f"this is one tour, which takes no account of {listed(unused)}: {advice}")
 
+    @staticmethod
+    def of(problem: Definition) -> "StopDetails":
+        found = details_of(problem)
+        return found if isinstance(found, StopDetails) else StopDetails()
+
     def attached_to(self, problem: Known) -> Known:
         notes = (*problem.notes, self.note) if self.note else problem.notes
         return replace(problem, _details=self, notes=notes)
 
     def asks_for_fleet(self) -> bool:
-        ruling = [
-            column
-            for column, role in self.orders
-            if (
-                role in WINDOWS
-                and (column.kind != "text" or any(map(times.is_window, column.sample)))
-            )
-            or (role == UNCLEAR and column.words.has("window", "delivery"))
-            or role == "pair"
-        ]
+        ruling = [column for column, role in self.orders if self._is_rule(column, role)]
         if ruling and not (self.vehicles.columns or self.time_unit or self.shift):
             names = listed([column.heading for column in ruling])
             advice = f"plan with --speed, --roads or --vehicles, or say {ignoring(*ruling)}"
             raise InputError(f"one tour would pass over {names}: {advice}")
         return bool(ruling or self.vehicles.columns or self.shift)
+
+    def _is_rule(self, column: Column, role: str) -> bool:
+        """Whether one tour must not pass it over. A lone `Start` of numbers may be anything."""
+        if role not in WINDOWS:
+            return role == "pair" or (role == UNCLEAR and column.words.has("window", "delivery"))
+        if column.kind == "text":
+            return column.mentions_times or any(map(times.is_window, column.sample))
+        is_vague = column.kind == "number" and column.words.topics <= {"from", "to"}
+        return not is_vague or bool(column.said or self.orders.all(*WINDOWS)[1:])
 
     def read(
         self, problem: Definition, given: Mapping[str, Any]
@@ -85,7 +91,10 @@ class StopDetails:
 
 def _refuse_the_unclear(reading: Reading) -> None:
     orders = [] if "time_windows" in reading.given else reading.orders.all(UNCLEAR)
-    for column in orders + reading.vehicles.all(UNCLEAR):
+    vehicles = reading.vehicles.all(UNCLEAR)
+    if reading.vehicles.all("shift-start"):  # then "Early" and "Late" only name the shifts
+        reading.leave([c for c in vehicles if c.kind == "text" and c.words.topics == {"shift"}])
+    for column in orders + [c for c in vehicles if c not in reading.recast]:
         words = column.words
         likely = {
             "demand": words.measure or words.has("capacity"),

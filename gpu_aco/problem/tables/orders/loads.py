@@ -16,6 +16,7 @@ from gpu_aco.problem.tables.orders.roles import Sheet, ignoring, option, several
 
 _TONNE = 1000  # kg
 _PART = re.compile(r"net|item|line|product|tare?\b", re.IGNORECASE)
+_YEAR = re.compile(r"20(?!00)[0-3]\d")
 _WHOLE = re.compile("total|gross|brut|gesamt", re.IGNORECASE)
 
 
@@ -66,6 +67,10 @@ class Load(NamedTuple):
 def read(reading: Reading) -> None:
     orders, given, parts = reading.orders, reading.given, reading.parts
     capacities = reading.vehicles.all("capacity")
+    if any(c.words.has("payload") for c in capacities):  # other weights are the vehicle's own
+        own = [c for c in capacities if c.words.topics - {"max"} == {"weight"} and not c.said]
+        reading.leave(own)
+        capacities = [column for column in capacities if column not in own]
     sizes = (
         [getattr(kind, "capacity", None) for kind in given["vehicles"]]
         if reading.has_own_types
@@ -112,14 +117,14 @@ def read(reading: Reading) -> None:
 def _refuse_unknown_limits(vehicles: Sheet, orders: Sheet) -> None:
     """Where no capacity is found, numbers under an unknown heading may well be one."""
 
-    def unknown(sheet: Sheet) -> list[Column]:
-        numbers = (c for c in sheet.all("") if c.kind == "number" and not c.holds_flags)
-        named = (c for c in numbers if c.words.unknown and not (c.words.topics or c.words.measure))
-        return [
-            c for c in named if not all(re.fullmatch(r"20[0-3][1-9]|20[1-3]0", x) for x in c.sample)
-        ]
+    def may_be_load(column: Column) -> bool:
+        words, are_years = column.words, all(map(_YEAR.fullmatch, column.sample))
+        is_unknown = words.unknown and not (words.topics or words.measure or are_years)
+        is_number = column.kind == "number" and not column.holds_flags
+        return is_number and bool(is_unknown or words.measure == "weight")
 
-    for column in unknown(vehicles) if orders.all("demand", "pickup") or unknown(orders) else ():
+    has_loads = orders.all("demand", "pickup") or any(map(may_be_load, orders.all("")))
+    for column in filter(may_be_load, vehicles.all("") if has_loads else ()):
         fault = f"the vehicles have no capacity, unless it is {quoted(column.heading)}"
         raise InputError(f"{fault}: say {option('capacity', column)}, or {ignoring(column)}")
 

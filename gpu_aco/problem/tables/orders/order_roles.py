@@ -11,15 +11,15 @@ from gpu_aco.problem.tables.words import plain
 _NEGATED = re.compile(
     r"(?i)closed|geschlossen|\bnot? \w|avoid|exce?[pl]|block|unavail|sperr|forbid|banned|verbot"
 )
-_WEEKDAY = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?")
 _IS_FLAG = re.compile(r"^is[\W_A-Z]|^Is[\W_A-Z]|[Ff]lag$|\?$")
 _CANCELLED = re.compile(
     r"(?i)(?<!not )(?<![a-z])(?:cancel(?:l?ed|ad[oa])?|storn(?:o|iert)|annul[eé]+|annullato"
     r"|anulad[oa]|geannuleerd|void(?:ed)?|on hold|inactive)\b"
 )
+_MAY_BE_NO_DEPOT = re.compile("base|home|yard|garage", re.IGNORECASE)
 _DELIVERED = re.compile("delivered|zugestellt|geliefert|livrée?|entregado", re.IGNORECASE)
 # Words that mean something else within a longer heading.
-_SHORT_ENDS = dict.fromkeys(("de", "da", "van"), "earliest") | dict.fromkeys(
+_SHORT_ENDS = dict.fromkeys(("de", "da", "od", "van"), "earliest") | dict.fromkeys(
     ("a", "à", "do"), "latest"
 )
 _ROW_TYPES = {
@@ -40,7 +40,7 @@ def row_type(cell: str) -> str:
 
 def is_void(column: Column) -> list[bool]:
     """Which rows a column of statuses rules out. A day that is all delivered is planned anew."""
-    if column.holds_flags and "stat" not in column.heading.lower():  # a status of 0 is a code
+    if column.holds_flags:
         marks = YES if _CANCELLED.search(column.heading) else NO - {""}
         return column.mapped(lambda cell: cell.lower() in marks)
     is_past = all(_DELIVERED.fullmatch(x) or _CANCELLED.search(x) for x in column.distinct if x)
@@ -61,14 +61,13 @@ def of_orders(column: Column) -> str:
         return ""
     if role := _role_of_bare_times(column) if kind == "number" else _role_of_words(column):
         return role
-    if words.topics - {"delivery", "stop", "service"} == {"date"} and not words.unknown:
+    is_day = words.topics - {"delivery", "stop", "service"} == {"date"} and not words.unknown
+    if is_day and (column.heading.lower() != "tag" or "tag" in "".join(column.sample)):
         return "date"  # such as 20260302, or a weekday in any language
-    if column.holds_flags and _CANCELLED.search(column.heading):
-        return "status"
+    if column.holds_flags and (of_flags := _role_of_flags(column)) is not None:
+        return of_flags
     if has("priority", "prize", "pair"):
         return min(words.topics & {"priority", "prize", "pair"})
-    if has("pickup") and column.holds_flags and (kind == "flag" or _IS_FLAG.search(column.heading)):
-        return "type"
     may_be_load = kind == "number" or (
         has("demand", "weight") and not (words.unknown or has("per"))
     )
@@ -85,12 +84,25 @@ def of_orders(column: Column) -> str:
             return "skills"
         if has("vehicle", "driver") and "prefer" in column.heading.lower():
             return UNCLEAR
-        if has("vehicle", "driver", "depot", "status"):
-            return "depot" if has("depot") else "status" if has("status") else "vehicle"
+        if has("depot"):
+            return "depot" * (kind == "text" or not _MAY_BE_NO_DEPOT.search(column.heading))
+        if has("vehicle", "driver", "status"):
+            return "status" if has("status") else "vehicle"
         is_id = words.topics <= {"order", "stop", "delivery", "id", "number"}
         if words.topics and is_id and "customer" not in column.heading.lower():
             return "id"
     return UNCLEAR * (not has("id") and _look_like_times(column))
+
+
+def _role_of_flags(column: Column) -> str | None:
+    """None if they have no role as yes and no. 0 and 1 may still be numbers."""
+    has, heading = column.words.has, column.heading
+    if has("pickup") and (column.kind == "flag" or _IS_FLAG.search(heading)):
+        return "type"
+    if _CANCELLED.search(heading) or re.fullmatch(r"(?i)(?:is.?)?a[ck]tive?", heading):
+        return "status"
+    says_no = column.kind == "flag" and not NO.isdisjoint(map(str.lower, column.sample))
+    return "" if has("status") or (has("pair") and says_no) else None
 
 
 def _look_like_times(column: Column) -> bool:
@@ -117,7 +129,7 @@ def _role_of_times(column: Column) -> str:
         return ""
     if has("contact", "id") and kind != "time" and not any(":" in cell for cell in column.sample):
         return ""  # such as the phone number 0800-1200
-    if has("break", "shift", "driving", "contact") or any(map(_WEEKDAY.fullmatch, words.unknown)):
+    if has("break", "shift", "driving", "contact") or any(map(times.is_day, words.unknown)):
         return UNCLEAR
     if kind == "window":
         return _role_of_window(column)
@@ -126,7 +138,7 @@ def _role_of_times(column: Column) -> str:
     if all(map(times.moment, column.sample)) or kind == "time":  # 14h may be either
         if end := _end_of_window(column):
             return end
-        names_unit = has("duration") or words.time_unit or ":" in column.heading
+        names_unit = has("duration", "length") or words.time_unit or ":" in column.heading
         if are_times_of_day(column) and not names_unit:
             return "latest" if "stop" in column.heading.lower() else UNCLEAR
     return "service" if _is_stay(column) else UNCLEAR
@@ -139,6 +151,7 @@ def _role_of_bare_times(column: Column) -> str:
         return ""
     in_minutes = words.time_unit == "min" and "min" in column.heading.lower()
     is_timed = has("time", "window", "duration") or in_minutes
+    is_timed |= has("length") and has("stop", "service")
     if has("release", "setup") and not words.unknown:
         return "release" if has("release") else "setup"
     if has("break", "shift", "driving"):
@@ -148,7 +161,7 @@ def _role_of_bare_times(column: Column) -> str:
     is_plain = words.topics == {"service"} and not words.unknown
     if _is_stay(column) and (is_timed or is_plain or words.time_unit in ("h", "s")):
         return "service"
-    return UNCLEAR * (is_timed and "length" not in column.heading.lower())
+    return UNCLEAR * is_timed
 
 
 def _role_of_words(column: Column) -> str:
@@ -159,8 +172,9 @@ def _role_of_words(column: Column) -> str:
     is_timed = has("time", "window") or words.time_unit == "h"
     if (is_timed or has("from")) and all(map(times.is_window, column.sample[:5])):
         return _role_of_window(column)
-    if is_timed and words.unknown and column.mentions_times and not has("record", "outcome"):
-        return UNCLEAR
+    if ((is_timed and words.unknown) or has("service")) and not has("record", "outcome"):
+        is_rule = column.mentions_times or any(map(times.is_window, column.sample))
+        return UNCLEAR * is_rule  # such as the service "Pre-10:30"
     if is_timed and column.mentions_times and words.topics <= {"from", "shift"}:
         return "window"  # such as opening hours that differ by the day, which are refused
     rest = words.topics - {"time", "delivery", "window"}
@@ -177,9 +191,10 @@ def _is_stay(column: Column) -> bool:
     words, has = column.words, column.words.has
     if has("service", "stop"):
         return True
-    is_span = has("duration") or (
-        has("delivery") and (words.time_unit or column.kind == "duration")
-    )
+    if has("window") and not re.search("app|termin", column.heading.lower()):
+        return False  # such as the length of the window
+    is_timed = words.time_unit or column.kind == "duration"
+    is_span = has("duration") or (has("delivery", "length") and is_timed)
     return bool(is_span) and not (words.unknown or words.measure)
 
 
@@ -194,7 +209,7 @@ def _end_of_window(column: Column) -> str:
         return "latest"
     if has("from") or (has("window", "time") and heading.endswith("van")):
         return "earliest"
-    if has("window", "time") and not has("service", "duration"):
+    if has("window", "time") and not has("service", "duration", "length"):
         if (has("max") and not words.unknown) or words.topics >= {"window", "stop"}:
             return "latest"
         is_least = words.time_unit == "min" and (has("window") or column.kind == "time")

@@ -24,6 +24,8 @@ _LEVELS = (  # from the least important
     "urgent|critical|highest|very high|asap|must|emergency|dringend|urgente",
 )
 _NORMAL = 2
+_LETTERS = {"L": 1, "M": 2, "H": 3, "C": 4}  # C is critical here, and low among A, B and C
+_UNASSIGNED = {"unassigned", "tbc", "tbd", "?"}
 _LEGEND = re.compile(r"\b1 ?[=:]? ?(?:is )?(?:(high|top|first|urgent|most)|low|least)", re.I)
 
 Rows = set[int] | None  # of the vehicles that may serve an order. None allows all
@@ -45,6 +47,8 @@ def _priorities(column: Column, is_rank: bool) -> Floats:
     """Higher is more important. Small numbers from 1 may run either way, so they are refused."""
     if column.sample and all(re.fullmatch(r"[Pp]\d", cell) for cell in column.sample):
         column, is_rank = replace(column, cells=column.mapped(lambda c: c.lstrip("Pp"))), True
+    if {"L", "M", "H"} & (letters := set(column.sample)) and letters <= _LETTERS.keys():
+        return np.array(column.mapped(lambda cell: _LETTERS.get(cell, _NORMAL)), np.float64)
     if column.kind != "number":
         return np.array(column.mapped(lambda cell: _level(cell, column)), np.float64)
     numbers, legend = column.without().numbers(), _LEGEND.search(column.heading)
@@ -65,7 +69,8 @@ def _level(cell: str, column: Column) -> int:
     for level, words in enumerate(_LEVELS):
         if re.fullmatch(rf"(?:\d\W*)?(?:{words})(?: priority)?", text):
             return level
-    raise column.fault(cell, "is no priority such as low, normal, high, urgent or a number")
+    fault = "is no priority such as low, normal, high, urgent or a number"
+    raise column.fault(cell, f"{fault}: correct it, or say {ignoring(column)}")
 
 
 def read_pairs(reading: Reading) -> None:
@@ -154,7 +159,11 @@ def _read_skills(reading: Reading) -> None:
     reading.vehicles = reading.vehicles.with_role("skills", lambda c: bool(_items(c) & asked))
     sheets = reading.orders, reading.vehicles
     marks = [
-        {" ".join(c.words.unknown): c for c in sheet.all("") if c.holds_flags and c.words.unknown}
+        {
+            " ".join(c.words.unknown): c
+            for c in sheet.all("")
+            if c.holds_flags and c.words.unknown and not c.words.has("contact")
+        }
         for sheet in sheets
     ]
     asked |= {name for name, c in marks[0].items() if name in marks[1] or c.words.has("skills")}
@@ -165,6 +174,12 @@ def _read_skills(reading: Reading) -> None:
             lists.append([[name] * flag for flag in flags[name].flags()])
             reading.recast[flags[name]] = "skills"
         found.append([set().union(*row) for row in zip(*lists, strict=True)])
+    if any(found[0]) and not found[1]:
+        asking = [c for c, role in sheets[0] if reading.recast.get(c, role) == "skills"]
+        fault = (
+            f"no column of the vehicles has the skills that {quoted(asking[0].heading)} asks for"
+        )
+        raise InputError(f'{fault}: add one headed "Skills", or say {ignoring(*asking)}')
     if found[0]:
         reading.parts["skills"] = found[0]
     if found[1]:
@@ -191,7 +206,7 @@ def _vehicles_named(column: Column, vehicles: Sheet) -> list[Rows]:
                 raise column.fault(cell, f"is not in the table of vehicles{hint}")
         return {row for name in names for row in rows[label_key(name)]} or None
 
-    return column.mapped(allowed)
+    return column.without(_UNASSIGNED).mapped(allowed)
 
 
 def _based_at(column: Column, reading: Reading) -> list[Rows]:

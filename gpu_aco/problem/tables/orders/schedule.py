@@ -1,5 +1,6 @@
 """Reads every time of the orders and the vehicles, all by one clock."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -91,7 +92,9 @@ def _of_orders(reading: Reading) -> list[list[Ends]]:
             [windows.between(_on(firsts[0], x.opens), _on(lasts[-1], x.closes)) for x in one]
             for one in choices
         ]
-    for column in dates:
+    delivered = [column for column in dates if re.search("(?i)deliver|liefer", column.heading)]
+    reading.leave([column for column in dates if delivered and column not in delivered])
+    for column in delivered or dates:
         cells = column.without().mapped(times.tidy)
         days = {cell for row, cell in enumerate(cells) if cell and row not in reading.depots}
         numbers = day_numbers(days)

@@ -1,7 +1,6 @@
 """Gives each column of a table of vehicles its role."""
 
 import re
-from dataclasses import replace
 
 from gpu_aco.problem import headings
 from gpu_aco.problem.tables import times
@@ -9,6 +8,9 @@ from gpu_aco.problem.tables.column import Column
 from gpu_aco.problem.tables.orders.order_roles import are_times_of_day
 from gpu_aco.problem.tables.orders.roles import TIMES, UNCLEAR, Sheet
 
+_OF_THE_VEHICLE = re.compile(
+    "gross|empty|kerb|curb|tare|gv[wm]|unladen|leer|eigen|gesamt|tank|fuel"
+)
 IN_SERVICE = {"available", "active", "ok", "in service", "in use", "use"}
 OUT_OF_SERVICE = re.compile(
     "(?:un|in|not )(?:available|active)|off(?: road)?|out of service|sold"
@@ -26,10 +28,8 @@ def with_names(sheet: Sheet) -> Sheet:
         return has("type"), not is_name, not has("vehicle"), not has("id"), column.kind != "text"
 
     free = [c for c, role in sheet if not role and (c.kind == "text" or not all(rank(c)[1:4]))]
-    if sheet.all("vehicle") or not free:
-        return sheet
-    best = min(free, key=rank)
-    return replace(sheet, roles=["vehicle" if column is best else role for column, role in sheet])
+    best = min(free, key=rank, default=None)
+    return sheet.with_role("vehicle", lambda column: column is best)
 
 
 def of_vehicles(column: Column) -> str:
@@ -45,7 +45,9 @@ def of_vehicles(column: Column) -> str:
     if column.holds_flags and (OUT_OF_SERVICE.fullmatch(heading) or heading in IN_SERVICE):
         return "available"
     if has("speed") or (words.measure == "distance" and has("per") and words.time_unit == "h"):
-        return "speed-factor" if has("factor") else "speed"
+        return (
+            "speed-factor" if has("factor") else "" if has("max") or "top" in heading else "speed"
+        )
     is_rate = has("per") and not (words.unknown or has("max", "id", "number") or heading == "unit")
     if (has("cost", "fixed") or is_rate) and not has("capacity"):
         return _cost_role(column)
@@ -87,9 +89,13 @@ def _time_role(column: Column) -> str:
     is_timed = has("time", "shift", "driving") or words.time_unit == "h" or kind in TIMES
     if words.measure or has("distance", "stop", "id"):
         return UNCLEAR * (kind in TIMES or has("time"))
-    if not (is_timed or (has("duration") and "length" not in column.heading.lower())):
+    if not (is_timed or has("duration")):
         return ""
-    if words.unknown or has("service") or (is_of_day and not has("max", "duration", "driving")):
+    if (
+        words.unknown
+        or has("service")
+        or (is_of_day and not has("max", "duration", "length", "driving"))
+    ):
         return UNCLEAR
     return "max-driving" if has("driving") else "max-duration"
 
@@ -103,7 +109,7 @@ def _role_of_numbers(column: Column) -> str:
     if heading == "units":  # vehicles, or what they carry
         return UNCLEAR
     if has("capacity", "demand") or words.measure or words.topics - {"max"} == {"load"}:
-        is_own = re.search("gross|empty|kerb|curb|tare|gvw|tank|fuel", heading) or has("per")
+        is_own = _OF_THE_VEHICLE.search(heading) or has("per")
         return "" if is_own else "capacity"
     if re.search("count|anzahl|aantal|qty|quantity|amount|many|size|vehicles|available", heading):
         return "available" if column.holds_flags and has("status") else "count"

@@ -10,10 +10,9 @@ from gpu_aco.problem.tables.column import BLANK, DASHES, NO, NO_LIMIT, YES, Colu
 from gpu_aco.problem.tables.orders.reading import Reading
 from gpu_aco.problem.tables.orders.roles import HOURLY_COSTS, ignoring
 from gpu_aco.problem.tables.orders.vehicle_roles import IN_SERVICE, OUT_OF_SERVICE
+from gpu_aco.problem.tables.words import KM_IN
 from gpu_aco.problem.vehicles import Profile, VehicleType
 
-KM_IN_A_MILE = 1.609344
-_KM = {"km": 1.0, "mi": KM_IN_A_MILE, "m": 1e-3}
 _RUNNING = "distance-cost", *HOURLY_COSTS
 
 
@@ -48,7 +47,7 @@ def read_limits_and_costs(reading: Reading, has_travel_times: bool) -> None:
     sheet, unit = reading.vehicles, reading.problem.unit
 
     def length(column: Column) -> float:
-        return (column.words.size or 1) / _KM[unit] if unit in _KM else 1
+        return (column.words.size or 1) / KM_IN[unit] if unit in KM_IN else 1
 
     def hour(column: Column) -> float:
         return times.MINUTES[column.words.time_unit or "h"] if reading.parts["time_unit"] else 1
@@ -58,7 +57,7 @@ def read_limits_and_costs(reading: Reading, has_travel_times: bool) -> None:
         if column := sheet.one(role):
             found[role] = column.without(DASHES if "cost" in role else BLANK).amounts()
             if role == "speed" and "mph" in column.heading.lower():
-                found[role] *= KM_IN_A_MILE
+                found[role] *= KM_IN["mi"]
             elif "distance" in role:
                 found[role] *= length(column) ** (1 if role == "max-distance" else -1)
             elif role in _RUNNING:
@@ -78,7 +77,7 @@ def read_limits_and_costs(reading: Reading, has_travel_times: bool) -> None:
             found.get("distance-cost", np.zeros(len(reading.kinds)))
         )
     elif "fixed-cost" in found:  # then a km, or a minute, costs 1
-        each = _KM[unit] if unit == "m" else times.MINUTES.get(unit, 1)
+        each = KM_IN[unit] if unit == "m" else times.MINUTES.get(unit, 1)
         found["distance-cost"] = np.full(len(reading.kinds), each)
 
     if (speeds := found.pop("speed", None)) is not None:
