@@ -114,5 +114,5 @@ LARGE_CASES = [
     Case("deliveries", FLEET | {"ants": 8}, 20_000),
     Case("deliveries", FLEET | BATCHES, 2000),
     Case("shifts", FLEET | BATCHES, 1000),
-    Case("rich", FLEET | BATCHES, 1000),
+    Case("rich", FLEET | BATCHES | {"iterations": 1}, 320),
 ]

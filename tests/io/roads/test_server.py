@@ -101,8 +101,8 @@ def test_a_problem_keeps_its_streets_on_a_worker(read, osrm_mock):
 
 
 def test_a_stop_far_from_any_road_is_named(read, osrm_mock):
-    with pytest.raises(InputError, match=r"node 4 \('Reef'\) by 55.6 km"):
-        read(STOPS + "Reef,-0.5,8\n", roads=osrm_mock.url)
+    with pytest.raises(InputError, match=r"node 2 \('Reef'\) by 55.6 km"):
+        read("name,lat,lon\nQuay,0.01,8\nReef,-0.5,8\n", roads=osrm_mock.url)
     (note,) = read("name,lat,lon\nQuay,0.01,8\nPier,-0.004,8\n", roads=osrm_mock.url).notes
     assert "'Pier') by 0.4 km" in note
 
