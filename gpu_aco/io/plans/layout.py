@@ -33,6 +33,8 @@ class Book:
     def __init__(self) -> None:
         self._book = Workbook()
         self._book.remove(self._book.active)
+        # The unit of widths is a digit in this font, which is otherwise larger than the cells'.
+        self._book._named_styles["Normal"].font = Font(name="Arial", size=10)
         self._titles = {"history"}  # which Excel keeps for itself
         self._styles: set[str] = set()
 

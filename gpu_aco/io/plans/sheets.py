@@ -74,7 +74,9 @@ def _add_vehicle(book: Book, route: Route) -> None:
         Column("#", [step.order or step.kind.title() for step in steps]),
         Column(headings.STOP, [_place(problem, step) for step in steps]),
     ]
+    about = schedule.summary_of(route)
     if route.replanning:
+        about = f"Planned again at {clock(route.replanning.now, fleet.time_unit)}: {about}"
         printed.append(Column(headings.STATUS, [step.status for step in steps]))
     if schedule.has_times(fleet):
         shown = {
@@ -83,6 +85,8 @@ def _add_vehicle(book: Book, route: Route) -> None:
             "Start": [None if x.kind == "end" else x.start for x in steps],
             "Leave": [None if x.kind == "end" else x.departure for x in steps],
         }
+        if not any(shown["Wait"]):  # fewer columns print in larger letters
+            del shown["Wait"]
         printed += (_times(problem, heading, times) for heading, times in shown.items())
     printed += (_loads(headings.capitalized(x), y) for x, y in schedule.loads_of(route).items())
     own = _own(problem, nodes)
@@ -96,7 +100,7 @@ def _add_vehicle(book: Book, route: Route) -> None:
     ]
     book.add(
         book.reserve(route.name),
-        (route.name, schedule.summary_of(route)),
+        (route.name, about),
         printed + [column for column in own if column not in for_planning],
         unprinted,
         shaded={row for row, step in enumerate(steps) if step.kind != "stop"},

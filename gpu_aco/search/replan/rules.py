@@ -45,7 +45,6 @@ class Rules:
         table = table[:, [fleet.vehicle_type(x.first) for x in vehicles]]
         is_working = np.array([not x.past.is_withdrawn for x in vehicles])
         self._open_from(now, Eligibility(classes, table & is_working))
-        self.needs_withdrawn = (table.any(axis=1) & ~table[:, is_working].any(axis=1))[classes]
         for index, one in enumerate(vehicles):
             if one.past.settled:
                 self._pin(one, now)

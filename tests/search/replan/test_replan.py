@@ -1,10 +1,12 @@
 """Planning again: the past stays, goods stay on their vehicle, and little else moves."""
 
+import io
 import json
 from dataclasses import replace
 from datetime import time
 
 import numpy as np
+import openpyxl
 import pytest
 
 from gpu_aco import (
@@ -78,6 +80,13 @@ def test_a_new_delivery_is_fetched_from_the_depot(format):
     assert result.routes[0].starts == [15, 45, 65, 95, 125]
     statuses = [result.replanning.statuses.get(node) for node in result.routes[0]]
     assert statuses == ["done", "under way", "on board", None, "new"]
+
+
+def test_a_drivers_sheet_tells_when_it_was_planned_again():
+    result = again(orders := {"a": order(10, 2)}, ["a"], orders, 12)
+    content = to_bytes(result.problem, result.tour, "xlsx", result=result)
+    sheet = openpyxl.load_workbook(io.BytesIO(content))["van"]
+    assert sheet["A2"].value.startswith("Planned again at 12: 1 stop")
 
 
 def test_goods_stay_on_board_through_a_reload_and_through_the_next_change():
