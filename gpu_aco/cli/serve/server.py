@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import tempfile
+import threading
 from contextlib import closing
 from pathlib import Path
 
@@ -46,18 +47,23 @@ def _listening(settings: Settings) -> socket.socket:
 
 
 async def _serve(settings: Settings, listener: socket.socket, folder: Path) -> None:
-    with closing(Service(settings, folder)) as service:
+    # uvicorn handles SIGINT and SIGTERM while it runs, and raises them again when it has ended.
+    with stop_on_signals() as stop, closing(Service(settings, folder)) as service:
         warn("loading the kernels, which the first start must compile")
-        try:
-            await service.warm_up()
-        except Failure as failure:
-            raise GpuAcoError(failure.error) from None
+        if not await _ends_before(stop, warming := asyncio.create_task(service.warm_up())):
+            return
+        if isinstance(failure := warming.exception(), Failure):
+            raise GpuAcoError(failure.error)
+        await warming
         server = _Server(service)
         host = f"[{settings.host}]" if listener.family == socket.AF_INET6 else settings.host
-        # uvicorn handles the signals, and raises them again when it has ended.
-        with stop_on_signals() as stop:
-            warn(f"serving on http://{host}:{listener.getsockname()[1]}")
-            serving = asyncio.create_task(server.serve([listener]))
-            while not (await asyncio.wait([serving], timeout=0.1))[0]:
-                server.should_exit |= stop.is_set()  # after SIGHUP, which uvicorn leaves to us
-            await serving
+        warn(f"serving on http://{host}:{listener.getsockname()[1]}")
+        await _ends_before(stop, serving := asyncio.create_task(server.serve([listener])))
+        server.should_exit = True
+        await serving
+
+
+async def _ends_before(stop: threading.Event, task: asyncio.Task[None]) -> bool:
+    while not (task.done() or stop.is_set()):
+        await asyncio.wait([task], timeout=0.1)
+    return task.done()

@@ -2,6 +2,9 @@
 
 import asyncio
 import json
+import os
+import subprocess
+import sys
 import time
 from functools import partial
 
@@ -81,3 +84,13 @@ def test_a_task_is_stopped_at_the_limit_and_killed_if_it_goes_on(monkeypatch):
         worker.kill()
 
     asyncio.run(run())
+
+
+def test_sigterm_during_the_start_ends_it_cleanly(tmp_path):
+    command = [sys.executable, "-m", "gpu_aco", "serve", "--port=0", "--workers=1", "--backend=cpu"]
+    variables = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=variables) as process:
+        assert "loading the kernels" in process.stderr.readline()
+        process.terminate()
+        assert process.stderr.read() == ""
+    assert process.returncode == 0 and not list(tmp_path.iterdir())
