@@ -47,12 +47,11 @@ def _for_the_client() -> Iterator[None]:
 def warm_up(context: Context) -> None:
     """Open the devices, and compile or load the kernels."""
     settings = context.settings
-    device = {"device": settings.device, "threads": settings.threads}
     # `auto` would not take a GPU for such small searches.
     for backend in ("cpu", "cuda") if settings.backend == "auto" else (settings.backend,):
         try:
             for problem, limit in samples() if backend != "numpy" else ():
-                gpu_aco.solve(problem, backend=backend, **device, **limit)
+                gpu_aco.solve(problem, **limit, **_where(replace(settings, backend=backend)))
         except BackendError as error:
             if backend == settings.backend:  # the options are at fault, and not the worker
                 raise InputError(str(error)) from None
@@ -144,6 +143,10 @@ def _needs_roads(content: bytes, reading: dict[str, Any], settings: Settings) ->
     return stops.places is not None and stops.matrix is None
 
 
+def _where(settings: Settings) -> dict[str, Any]:
+    return {"backend": settings.backend, "device": settings.device, "threads": settings.threads}
+
+
 def _search(problem: Problem, asked: dict[str, Any], began: float, context: Context) -> Result:
     settings, asked = context.settings, vroom.settings_of(problem) | asked
     if "previous" in asked:  # which replaces the steps of VROOM's request
@@ -151,9 +154,8 @@ def _search(problem: Problem, asked: dict[str, Any], began: float, context: Cont
     check_time_limit(limit := asked.get("time_limit"), settings)
     if limit is not None and not problem.strokes:  # as in the command
         asked["time_limit"] = max(0.0, limit - (time.monotonic() - began))
-    asked |= {"backend": settings.backend, "device": settings.device, "threads": settings.threads}
     with numbered(problem.numbers.item):
-        result = gpu_aco.solve(problem, stop=context.stop, **asked)
+        result = gpu_aco.solve(problem, stop=context.stop, **asked, **_where(settings))
     result.parameters["time_limit"] = limit  # as given, not what reading left of it
     return result
 

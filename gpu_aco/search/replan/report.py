@@ -43,12 +43,11 @@ def reasons_of(problem: Problem, rules: Rules, routes: list[Route]) -> dict[int,
     fleet, reasons = fleet_of(problem), left_out(rules.exact(), routes)
     classes, eligible = fleet.eligibility
     working = [fleet.vehicle_type(x.first) for x in rules.vehicles if not x.past.is_withdrawn]
-    needs_withdrawn = eligible.any(axis=1) & ~eligible[:, working].any(axis=1)
     for stop in reasons:
         if rules.has_closed[stop]:
             closes = clock(fleet.windows[stop, -1, 1], fleet.time_unit)
             reasons[stop] = f"its window has closed, at {closes}"
-        elif needs_withdrawn[classes[stop]]:
+        elif (types := eligible[classes[stop]]).any() and not types[working].any():
             reasons[stop] = "only a withdrawn vehicle could serve it"
         if rules.on_board[stop]:
             carrier = rules.vehicles[rules.previous_types[stop]]
