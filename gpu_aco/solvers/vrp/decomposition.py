@@ -102,7 +102,7 @@ class Decomposer:
         shares = counts / np.maximum(extents["end"] - extents["first"], 1)
         steps = np.maximum(steps_per_stop * shares, min(steps_per_stop, _FEWEST_STEPS))
         extents["steps"] = np.ceil(steps * counts)
-        extents["steps"] *= extents["vehicles"] > 0
+        extents["steps"] = self._steps(extents, firsts) * (extents["vehicles"] > 0)
         return Decomposition(extents, stops, active, firsts, numbers, types)
 
     def _cells(self, plan: Plan, sites: Floats, rng: np.random.Generator) -> tuple[Indices, int]:
@@ -111,6 +111,9 @@ class Decomposer:
         return self._cut(
             np.concatenate([sites, self._sites[plan.unassigned]]), weights, len(sites), rng
         )
+
+    def _steps(self, extents: NDArray[Any], firsts: Indices) -> Indices:
+        return np.asarray(extents["steps"])
 
     def _weights(self, plan: Plan) -> Floats:
         """The share of a region that each route takes."""
@@ -157,7 +160,7 @@ class Decomposer:
         if fleet.time_windows is not None and rng.random() < _BY_TIME:
             earliest, latest = fleet.windows[self._instance.originals[stops[first:end]], 0].T
             sites = np.where(latest < np.inf, (earliest + latest) / 2, earliest)[:, None]
-        around_unassigned = end > placed and rng.random() < _AROUND_UNASSIGNED
+        around_unassigned = end > placed and rng.random() < self._around_unassigned(end - placed)
         centre = rng.integers(placed - first if around_unassigned else 0, len(sites))
         apart = self._apart(stops[first:end], sites, int(centre))
         served, waiting = apart[: placed - first], apart[placed - first :]
@@ -168,6 +171,9 @@ class Decomposer:
             np.inf
         )
         is_active[first + apart.argsort(kind="stable")[self._most_active :]] = False
+
+    def _around_unassigned(self, count: int) -> float:
+        return _AROUND_UNASSIGNED
 
     def _apart(self, stops: Indices, sites: Floats, centre: int) -> Floats:
         return np.asarray(np.square(sites - sites[centre]).sum(axis=1))

@@ -129,3 +129,10 @@ def test_an_initial_plan_is_never_made_worse():
 def test_ants_refuse_a_rich_fleet(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(generate.rich_fleet(20, 1), **CPU | options)
+
+
+def test_the_first_plan_fills_a_route_that_is_longer_than_a_region(monkeypatch):
+    monkeypatch.setattr("gpu_aco.solvers.vrp.rich.decomposition.most_active", lambda _: 60)
+    van = VehicleType(capacity=20, reloads=[0])
+    problem = generate.uniform(600, 1).with_fleet(vehicles=[van], demands=1)
+    assert len(solve(problem, **CPU, time_limit=0).left_out) <= 16

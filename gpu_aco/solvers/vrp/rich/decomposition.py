@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +17,8 @@ from gpu_aco.solvers.vrp.rich.tables import REQUIRED, Tables
 
 _SPARE_VEHICLES = 12  # of a mixed fleet's region, besides one for each unassigned stop
 _FEWEST_VEHICLES = 4  # for each region, where the fleet is small
+_LONG_ROUTE = 100  # visits
+_MANY_UNASSIGNED = 16  # of a region
 _REACH = 2  # times the best score, up to which a type is always on offer
 _CANNOT_SERVE = 2  # the factor on the score of a type that may not serve an unassigned stop
 
@@ -92,6 +96,18 @@ class RichDecomposer(Decomposer):
             row = self._instance.fleet.eligibility.table[self._tables.nodes["eligibility"][waiting]]
             scores[~row[types]] *= _CANNOT_SERVE
         return scores
+
+    def _steps(self, extents: NDArray[Any], firsts: Indices) -> Indices:
+        """A move walks whole routes, so long ones get fewer. Each unassigned stop gets one."""
+        lists = extents["first_route"] + extents["routes"]
+        waiting = firsts[lists + 1] - firsts[lists]
+        length = (extents["end"] - extents["first"]) / np.maximum(extents["routes"], 1)
+        steps = np.ceil(extents["steps"] * _LONG_ROUTE / np.maximum(length, _LONG_ROUTE))
+        return np.asarray(np.clip(waiting, steps, extents["steps"]), np.int64)
+
+    def _around_unassigned(self, count: int) -> float:
+        """Always for the first plan, which leaves many."""
+        return 1 if count > _MANY_UNASSIGNED else super()._around_unassigned(count)
 
     def _apart(self, stops: Indices, sites: Floats, centre: int) -> Floats:
         """A pair can move only if both halves are active."""
