@@ -28,6 +28,7 @@ _SEPARATOR = re.compile(r"\s*(?:-?>|[,;\t])\s*")  # of stops on one line
 _STATED = re.compile(  # as gpu-aco and LKH write it
     r"COMMENT *: *(?:(?:Tour|Open path) of length|Length =) (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
 )
+_BY_LKH = re.compile(r"COMMENT *: *(?:Found by LKH|Length =)")
 _SHARED_OPTIONS = "columns", "label", "metric", "decimal", "sheet"
 
 
@@ -78,6 +79,10 @@ def _from_text(text: str, problem: Problem) -> Stops | None:
 
 
 def _from_tsplib(text: str, problem: Problem) -> Stops:
+    if problem.fleet and _BY_LKH.search(text):  # whose last numbers are copies of the depot
+        numbers, depot = tours.numbers_in(text), problem.numbers[problem.fleet.depot]
+        numbers[numbers > problem.numbers[-1]] = depot
+        return Stops(numbers=np.roll(numbers, -np.argmax(numbers == depot)).tolist())
     stated = _STATED.search(text)
     closed = not (stated and "Open path" in stated[0])
     return _numbered(text, problem, None, stated and float(stated[1]), closed)

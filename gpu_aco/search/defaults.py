@@ -26,7 +26,9 @@ def enumerates(problem: Problem, options: Options) -> bool:
     """Whether to try all tours: the problem is tiny, and no search was asked for by name."""
     named = (options.algorithm, options.preset, options.ants, options.iterations)
     plain = named == (None,) * 4 and options.construction == options.local_search == "auto"
-    return problem.dimension <= (ENUMERATE_UP_TO if plain and not problem.fleet else 1)
+    if problem.fleet:
+        return problem.dimension == 1 and not problem.fleet.marks_types
+    return problem.dimension <= (ENUMERATE_UP_TO if plain else 1)
 
 
 def choose_construction(problem: Problem, options: Options, has_kernels: bool) -> str:

@@ -8,8 +8,8 @@
     itinerary.py        a route with its times, as results show it
     repair.py           drops what breaks a rule. first_plan.py makes a plan that way
     infeasibility.py    stops that no vehicle can serve even alone, as alone.py finds them
-    unassigned.py       tries the others in a plan, by insertion.py and verdicts.py, and reasons.py
-                        says what blocks them
+    unassigned.py       tries the others in a plan, by insertion.py and best_insertion.py, and
+                        reasons.py says what blocks them
 
 docs/development.md shows how to add a rule.
 """

@@ -25,16 +25,18 @@ from gpu_aco.problem.fleet.wording import (
 from gpu_aco.problem.fleet_definition import Fleet, allowance
 
 _STOPS_NAMED = 5
+_ALONE = "on a route of its own, "
 Reason = Callable[[int], str]  # words a stop's reason on demand, since there may be very many
 
 
 def infeasibility_notes(problem: Definition) -> list[str]:
     """A note for each stop that no vehicle can serve, and one for a fleet that is too small."""
     infeasible = infeasible_stops(problem)
-    notes = [
-        f"{stop_name(problem, stop)} cannot be served: {infeasible[stop](stop)}"
-        for stop in sorted(infeasible)[:_STOPS_NAMED]
-    ]
+    notes = []
+    for stop in sorted(infeasible)[:_STOPS_NAMED]:
+        reason = infeasible[stop](stop)
+        fault = "cannot be served" + " alone" * reason.startswith(_ALONE)
+        notes.append(f"{stop_name(problem, stop)} {fault}: {reason.removeprefix(_ALONE)}")
     if len(infeasible) > _STOPS_NAMED:
         notes.append(f"{len(infeasible) - _STOPS_NAMED:,} more cannot be served either")
     return notes + _too_small(fleet_of(problem), list(infeasible))
@@ -100,7 +102,7 @@ def _reason(problem: Definition, alone: Alone, stop: int) -> str:
     if has_choice:
         reason = f"{type_name(fleet.types[index], index)} comes closest, but {reason}"
     # Other stops may save it a setup or lie on a quicker way, which only plain fleets check.
-    return "on a route of its own, " * (rule >= Rule.ARC and not fleet.is_plain) + reason
+    return _ALONE * (rule >= Rule.ARC and not fleet.is_plain) + reason
 
 
 def _ineligible(fleet: Fleet, stops: list[int]) -> str:
@@ -138,4 +140,4 @@ def _in_time(problem: Definition, alone: Alone, row: np.intp, stop: int, none_ca
         case Rule.BREAKS:
             return f"{none_can} both serve it and take its breaks"
     needs, most = amount(problem, rule, value), amount(problem, rule, limit)
-    return f"serving it alone takes {needs}, and the {LIMITS[rule]} is {most}"
+    return f"serving it{' alone' * fleet.is_plain} takes {needs}, and the {LIMITS[rule]} is {most}"

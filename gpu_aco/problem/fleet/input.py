@@ -11,7 +11,7 @@ from gpu_aco.problem.fleet.consistency import check_load_dimensions
 from gpu_aco.problem.fleet.times import SECONDS
 from gpu_aco.problem.fleet.vehicle_input import checked_types, roundoff_of
 from gpu_aco.problem.fleet_definition import Fleet, Objective
-from gpu_aco.problem.vehicles import Default
+from gpu_aco.problem.vehicles import Default, VehicleType
 
 LENGTH_UNITS = {"km": 1, "m": 1000, "mi": 1}  # how many make one km, or one mile, of a speed
 _ROUNDED = {
@@ -84,7 +84,9 @@ def _with_vehicles(
         if not depots:
             raise InputError("the list of depots is empty")
         changes |= {"depot": depots[0], "listed_depots": depots}
-    if isinstance(vehicles := parts.pop("vehicles", None), list | tuple):
+    if isinstance(vehicles := parts.pop("vehicles", None), VehicleType):
+        raise InputError("vehicles must be a list of VehicleType, even if there is only one")
+    if isinstance(vehicles, list | tuple):
         types = checked_types(problem, vehicles)
         counts = [kind.count for kind in types if kind.count is not None]
         total = sum(counts) if len(counts) == len(types) else None

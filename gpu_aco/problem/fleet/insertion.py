@@ -1,4 +1,4 @@
-"""Routes that would put an unassigned request into a plan, for the evaluator to judge.
+"""Routes that would put an unassigned request into a plan, for the evaluator to check.
 
 Bounds pass over vehicles and places that surely cannot take it. The nearest others come first.
 """
@@ -32,7 +32,7 @@ class Candidates(NamedTuple):
     are_all: bool  # or only the nearest
 
 
-class Takers(NamedTuple):
+class Available(NamedTuple):
     """The routes that may serve a request, and that have not reached their number of stops."""
 
     are_eligible: Mask
@@ -51,18 +51,18 @@ class Insertions:
         self.plan = Timetable.of(problem, self.routes)
         self._sizes = self.plan.lasts - self.plan.firsts + 1
         self._middles = self.plan.nodes[(self.plan.firsts + self.plan.lasts) // 2]
-        self._takers: dict[tuple[int, ...], Takers] = {}
+        self._available: dict[tuple[int, ...], Available] = {}
 
-    def takers(self, request: list[int]) -> Takers:
+    def available(self, request: list[int]) -> Available:
         (classes, table), plan = self._fleet.eligibility, self.plan
-        if (key := tuple(classes[stop] for stop in request)) not in self._takers:
-            if len(self._takers) * len(self.routes) > 10**6:
-                self._takers.clear()
+        if (key := tuple(classes[stop] for stop in request)) not in self._available:
+            if len(self._available) * len(self.routes) > 10**6:
+                self._available.clear()
             are_eligible = (table[key[0]] & table[key[-1]])[plan.types]
             routes = np.flatnonzero(are_eligible & (self._stops_left >= len(request)))
             most_room = self._room[routes].max(axis=0, initial=-np.inf).tolist()
-            self._takers[key] = Takers(are_eligible, routes, most_room)
-        return self._takers[key]
+            self._available[key] = Available(are_eligible, routes, most_room)
+        return self._available[key]
 
     @cached_property
     def _stops_left(self) -> Floats:
@@ -101,7 +101,9 @@ class Insertions:
 
     def lack_of_room(self, request: list[int]) -> tuple[int, float, float] | None:
         """A dimension in which no route has room, with the load and the most room there."""
-        for loads, rooms in zip(self._loads(request), self.takers(request).most_room, strict=True):
+        for loads, rooms in zip(
+            self._loads(request), self.available(request).most_room, strict=True
+        ):
             for dimension, (load, room) in enumerate(zip(loads, rooms, strict=True)):
                 if load > room + self._slack:
                     return dimension, load, room
@@ -109,8 +111,8 @@ class Insertions:
 
     def candidates(self, request: list[int], most_visits: int) -> Candidates:
         """Each kind of insertion gets routes of about `most_visits` together."""
-        takers = self.takers(request).routes
-        routes = takers
+        available = self.available(request).routes
+        routes = available
         for (kind, dimension), load in np.ndenumerate(self._loads(request)):
             if load:
                 routes = routes[self._room[routes, kind, dimension] >= load - self._slack]
@@ -137,7 +139,7 @@ class Insertions:
             [route for route, _ in found],
             [Route(self.routes[route].vehicle_type, visits) for route, visits in found],
             Rule.WINDOW if is_untimely else Rule.CAPACITY,
-            len(routes) < len(takers),
+            len(routes) < len(available),
             are_all,
         )
 

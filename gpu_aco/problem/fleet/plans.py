@@ -6,7 +6,7 @@ A stop that the plan lacks is unassigned. That breaks no rule, but makes the pla
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple, TypeGuard
@@ -86,6 +86,8 @@ def as_plan(problem: Definition, tour: Plan) -> Nodes:
     """The tour without its empty routes. It may be given as a list of routes too."""
     fleet, n = fleet_of(problem), problem.dimension
     if is_list_of_routes(tour):
+        if not all(isinstance(getattr(route, "visits", route), Sized) for route in tour):
+            raise InputError("a Route needs a list of visits")
         as_nodes([x for route in tour for x in getattr(route, "visits", route)], n, "the plan")
         tour = tour_of(problem, tour)
     nodes = as_nodes(tour, n + len(fleet.types) * fleet.marks_types, "the plan")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gpu_aco.problem.fleet.best_insertion import BestInsertion
 from gpu_aco.problem.fleet.evaluation import Rule
 from gpu_aco.problem.fleet.insertion import Candidates, Insertions
 from gpu_aco.problem.fleet.times import clock, plain
-from gpu_aco.problem.fleet.verdicts import Verdict
 from gpu_aco.problem.fleet.wording import LIMITS, amount, in_dimension, load_word
 from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.numbering import quoted
@@ -14,13 +14,13 @@ UNTRIED = "a vehicle may have room for it, but no place was found within the fle
 
 
 def _vehicle(insertions: Insertions, request: list[int]) -> str:
-    return "vehicle" if insertions.takers(request).are_eligible.all() else "eligible vehicle"
+    return "vehicle" if insertions.available(request).are_eligible.all() else "eligible vehicle"
 
 
 def without_trying(insertions: Insertions, request: list[int]) -> str:
     """A reason that the numbers of stops or the loads give, or else none."""
-    fleet, takers = insertions.plan.fleet, insertions.takers(request)
-    if not len(takers.routes):
+    fleet, available = insertions.plan.fleet, insertions.available(request)
+    if not len(available.routes):
         return f"every {_vehicle(insertions, request)} would exceed its maximum of stops"
     if not (lack := insertions.lack_of_room(request)):
         return ""
@@ -28,20 +28,20 @@ def without_trying(insertions: Insertions, request: list[int]) -> str:
     what = f"its {load_word(fleet, request[0], dimension, load)}"
     what += f" of {in_dimension(fleet, load, dimension)}"
     vehicle = _vehicle(insertions, request)
-    if len(takers.routes) < np.count_nonzero(takers.are_eligible):
+    if len(available.routes) < np.count_nonzero(available.are_eligible):
         vehicle += " that may make more stops"
     return f"no {vehicle} has room for {what}: the most capacity left is {plain(room)}"
 
 
 def after_trying(
-    insertions: Insertions, request: list[int], stop: int, found: Candidates, verdict: Verdict
+    insertions: Insertions, request: list[int], stop: int, found: Candidates, best: BestInsertion
 ) -> str:
-    plan, rule = insertions.plan, verdict.rule
+    plan, rule = insertions.plan, best.rule
     fleet, it = plan.fleet, "it" if len(request) == 1 else "its pair"
     where = "" if found.are_all else "at the nearest places in the plan, "
     if rule == Rule.NONE:
-        reason = _unblocked(insertions, request, found.replaced[verdict.candidate], verdict)
-        return where * (not verdict.is_gain) + reason
+        reason = _unblocked(insertions, request, found.replaced[best.candidate], best)
+        return where * (not best.is_gain) + reason
     vehicle = _vehicle(insertions, request)
     if rule <= Rule.CAPACITY:
         return f"{where}no {vehicle} has room for {it} on every leg, in every load dimension"
@@ -62,21 +62,21 @@ def after_trying(
         case Rule.BREAKS:
             limit = "and take its breaks"
         case _:
-            most = set(plan.of_routes(rule.name.lower())[insertions.takers(request).routes])
+            most = set(plan.of_routes(rule.name.lower())[insertions.available(request).routes])
             limit = f"within the {LIMITS[rule]} of {amount(plan.problem, rule, min(most))}"
             limit = limit if len(most) == 1 else f"within its {LIMITS[rule]}"
     return f"{where}no {vehicle} can serve {it} {limit}"
 
 
-def _unblocked(insertions: Insertions, request: list[int], route: int, verdict: Verdict) -> str:
+def _unblocked(insertions: Insertions, request: list[int], route: int, best: BestInsertion) -> str:
     fleet, is_spare = insertions.plan.fleet, route >= insertions.used
-    if verdict.is_gain:
+    if best.is_gain:
         name = fleet.vehicle_name(vehicle := insertions.plan.vehicles[route])
-        taker = f"vehicle {quoted(name) if name else vehicle + 1}"
-        return f"nothing blocks it: {'a spare vehicle' if is_spare else taker} could serve it"
+        vehicle = f"vehicle {quoted(name) if name else vehicle + 1}"
+        return f"nothing blocks it: {'a spare vehicle' if is_spare else vehicle} could serve it"
     prize, whose = fleet.prizes[request].sum(), "its" if len(request) == 1 else "its pair's"
-    if verdict.extra_cost >= prize:
-        cost = f"{verdict.extra_cost:.7g}"
+    if best.extra_cost >= prize:
+        cost = f"{best.extra_cost:.7g}"
         return f"it is optional: serving it would cost {cost}, and {whose} prize is {plain(prize)}"
     if fleet.objective == "vehicles":
         return "it is optional, and would take one more vehicle"

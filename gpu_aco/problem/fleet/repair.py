@@ -25,7 +25,7 @@ def feasible_part(problem: Definition, routes: list[Route]) -> list[Route]:
     unchecked = list(kept)
     while unchecked:
         plan = Evaluation.of(problem, [kept[index] for index in unchecked])
-        stays = plan.is_inner & ~_culprits(plan)
+        stays = plan.is_inner & ~_removed(plan)
         changed = np.flatnonzero(plan.sums(plan.is_inner & ~stays)).tolist()
         for route in changed:
             visits, index = slice(plan.firsts[route], plan.lasts[route]), unchecked[route]
@@ -36,19 +36,19 @@ def feasible_part(problem: Definition, routes: list[Route]) -> list[Route]:
     return [route for route in kept.values() if route.visits]
 
 
-def _culprits(plan: Evaluation) -> Mask:
+def _removed(plan: Evaluation) -> Mask:
     """For each route, by the first rule that it breaks. Half a pair goes in the next round."""
-    culprits = np.zeros(len(plan.nodes), bool)
+    is_removed = np.zeros(len(plan.nodes), bool)
     for faults in plan.faults():
         is_first = plan.needs_schedule[plan.route[faults.at]]
         if faults.rule > Rule.PAIR:  # the route's later faults may be due to the same stop
             is_first &= np.diff(plan.route[faults.at], prepend=-1) > 0
-        culprits[_blamed(plan, Faults(faults.rule, *(x[is_first] for x in faults[1:])))] = True
+        is_removed[_visits_at(plan, Faults(faults.rule, *(x[is_first] for x in faults[1:])))] = True
         plan.needs_schedule[plan.route[faults.at]] = False
-    return culprits
+    return is_removed
 
 
-def _blamed(plan: Evaluation, faults: Faults) -> Nodes:
+def _visits_at(plan: Evaluation, faults: Faults) -> Nodes:
     """The visit at each fault, or a stop in its place if that is a depot."""
     if faults.rule <= Rule.PAIR:
         return faults.at

@@ -35,6 +35,8 @@ def plain(value: Any) -> Any:
 
 def in_order(value: Any, name: str, problem: Definition) -> Any:
     """A Series or a frame is matched to the nodes by its labels."""
+    if getattr(value, "hasnans", False) and value.dtype.kind == "O":  # pandas.NA is no name
+        value = value.astype(object).where(value.notna(), None)
     return plain(alignment.aligned(value, name, problem.labels, problem._index))
 
 

@@ -11,6 +11,7 @@ from gpu_aco.problem import roundoff
 from gpu_aco.problem.arrays import as_node
 from gpu_aco.problem.definition import Definition
 from gpu_aco.problem.fleet import values
+from gpu_aco.problem.fleet_definition import allowance
 from gpu_aco.problem.metrics import Floats
 from gpu_aco.problem.numbering import NodeError, literal, quoted
 from gpu_aco.problem.vehicles import (
@@ -146,8 +147,8 @@ def _breaks(given: Any, shift: Window) -> tuple[CheckedBreak, ...]:
             duration = values.amount(rest.duration, "its duration")
             windows = values.window_list(rest.windows, "a window")
             max_load = values.load_limits(rest.max_load, "max_load") or None
-            starts = [max(time, opens) for opens, closes in windows if time <= closes]
-            if not starts or (time := starts[0] + duration) > shift[1]:
+            starts = [max(time, opens) for opens, closes in windows if time <= allowance(closes)]
+            if not starts or (time := starts[0] + duration) > allowance(shift[1]):
                 order = ", after the breaks before it" * (number > 1)
                 raise InputError(f"it does not fit the shift{order}")
         breaks.append(

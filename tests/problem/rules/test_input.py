@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gpu_aco import Break, InputError, Problem, Profile, VehicleType
+from gpu_aco import Break, InputError, Problem, Profile, Route, VehicleType
 from gpu_aco.problem.fleet.itinerary import itineraries
 
 LINE = Problem.from_coordinates([0, 10, 20, 30])
@@ -212,3 +212,20 @@ def test_windows_that_would_fill_the_memory_are_refused():
     windows = [None] * 9999 + [[(hour, hour) for hour in range(300)]]
     with pytest.raises(InputError, match=r"node 9999 has 300 windows, .* may have 200"):
         Problem.from_coordinates(np.arange(10_000)).with_fleet(time_windows=windows)
+
+
+def test_a_blank_in_a_column_of_text_is_no_skill():
+    skills = pd.Series([None, "cold", pd.NA, ""], dtype="string")
+    assert not LINE.with_fleet(vehicles=[VehicleType(skills="cold")], skills=skills).notes
+
+
+def test_breaks_may_fill_a_shift_exactly():
+    kind = VehicleType(shift=(0.1, 0.3), breaks=[Break(duration=0.2)])
+    Problem.from_coordinates([0, 0]).with_fleet(vehicles=[kind]).verify([[1]])
+
+
+def test_a_missing_list_is_named():
+    with pytest.raises(InputError, match="even if there is only one"):
+        LINE.with_fleet(vehicles=VehicleType())
+    with pytest.raises(InputError, match="a list of visits"):
+        LINE.with_fleet(vehicles=1).verify([Route(0, 1)])

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_aco import Break, Problem, Route, VehicleType
-from gpu_aco.problem.fleet import plans, unassigned
+from gpu_aco.problem.fleet import first_plan, plans, reasons, unassigned
 from gpu_aco.problem.fleet.infeasibility import infeasible_stops
 from gpu_aco.problem.fleet.repair import feasible_part
 from gpu_aco.problem.fleet.unassigned import left_out, with_all_that_fit
@@ -112,7 +112,7 @@ def test_no_route_serves_a_stop_that_a_note_names():
         (
             [{"max_distance": 59}],
             {},
-            "on a route of its own, serving it alone takes 60, and the maximum distance is 59",
+            "on a route of its own, serving it takes 60, and the maximum distance is 59",
         ),
         (
             [{"shift": (0, 62), "breaks": [Break(duration=5)]}],
@@ -179,6 +179,27 @@ def test_a_reason_says_so_if_only_some_places_were_tried(monkeypatch):
         41: "at the nearest places in the plan, "
         "no vehicle can serve it within the maximum duration of 102.6"
     }
+
+
+def test_the_work_on_reasons_is_bounded_on_long_routes(monkeypatch):
+    monkeypatch.setattr(unassigned, "_AT_ONCE", 1)
+    monkeypatch.setattr(unassigned, "_MOST_TO_EXPLAIN", 1000)
+    problem = Problem.from_coordinates(np.arange(33.0))
+    problem = problem.with_fleet(vehicles=[VehicleType(breaks=[Break(duration=1)])])
+    first, second = left_out(problem, [[*range(1, 31)]]).values()
+    assert first.startswith("nothing blocks it") and second == reasons.UNTRIED
+
+
+def test_a_note_does_not_rule_out_a_stop_that_is_reached_through_another():
+    one_way = Problem.from_matrix([[0, 1, np.inf], [np.inf, 0, 1], [1, np.inf, 0]])
+    problem = one_way.with_fleet(vehicles=[VehicleType()])
+    problem.verify([[1, 2]])
+    assert problem.notes[1] == "node 3 cannot be served alone: no arcs lead to it from the depot"
+
+
+def test_a_first_plan_may_have_a_long_route():
+    problem = Problem.from_coordinates(np.arange(300.0)).with_fleet(vehicles=[VehicleType()])
+    assert first_plan.in_order(problem, np.arange(300)) == [*range(300)]
 
 
 def test_the_most_urgent_stop_takes_the_last_place():

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from gpu_aco import Problem, Route, VehicleType, solve
+from gpu_aco import Problem, Route, VehicleType, read_previous, solve
 from gpu_aco.problem.fleet.repair import feasible_part
 from gpu_aco.problem.stops import Stops
 from gpu_aco.search.warm_start.old_routes import old_routes
@@ -84,3 +84,10 @@ def test_the_route_of_a_vehicle_that_has_gone_goes_to_a_spare_one():
         allowed_vehicles=[None, ["Bo", "Di"], None, None, None],
     )
     assert old_routes(today, stops) == ([Route(0, [3, 0, 4]), Route(2, [1, 2])], [])
+
+
+def test_the_last_numbers_of_a_tour_by_lkh_are_copies_of_the_depot():
+    problem = Problem.from_coordinates([0, 10, 20, 30]).with_fleet(capacity=2, demands=1)
+    tour = b"COMMENT : Found by LKH-3\nTYPE : TOUR\nTOUR_SECTION\n3\n5\n4\n1\n2\n-1\n"
+    routes, _ = old_routes(problem, read_previous(tour, problem))
+    assert routes == [Route(0, [3]), Route(0, [1, 2])]

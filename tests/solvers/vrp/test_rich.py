@@ -136,3 +136,8 @@ def test_the_first_plan_fills_a_route_that_is_longer_than_a_region(monkeypatch):
     van = VehicleType(capacity=20, reloads=[0])
     problem = generate.uniform(600, 1).with_fleet(vehicles=[van], demands=1)
     assert len(solve(problem, **CPU, time_limit=0).left_out) <= 16
+
+
+def test_a_fleet_with_no_depot_serves_its_only_node():
+    problem = Problem.from_coordinates([[3, 4]]).with_fleet(vehicles=[VehicleType(start=None)])
+    assert solve(problem, iterations=1, **CPU).routes == [[0]]

@@ -1,4 +1,4 @@
-"""What the evaluator makes of the routes that would put a request into a plan."""
+"""The best of the routes that would put a request into a plan, or the rule that blocks them."""
 
 import math
 from collections.abc import Iterator
@@ -13,8 +13,8 @@ from gpu_aco.problem.fleet.insertion import Candidates, Insertions
 _SCHEDULING = 10  # the time for a visit whose route needs scheduling.py, in those of others
 
 
-class Verdict(NamedTuple):
-    """The best that the candidates of one request came to."""
+class BestInsertion(NamedTuple):
+    """Of the candidates of one request."""
 
     rule: Rule  # the last that any of them reached. With Rule.NONE, the rest is about the best
     candidate: int = 0
@@ -22,7 +22,7 @@ class Verdict(NamedTuple):
     is_gain: bool = False
 
 
-class Judge:
+class InsertionEvaluator:
     """Evaluates the candidates of many requests at once, beside the routes that they replace."""
 
     def __init__(self, insertions: Insertions) -> None:
@@ -33,7 +33,9 @@ class Judge:
             used = Evaluation.of(self._problem, insertions.routes[: insertions.used])
             self._longest = used.costs.max(initial=0)
 
-    def __call__(self, requests: list[list[int]], found: list[Candidates]) -> Iterator[Verdict]:
+    def __call__(
+        self, requests: list[list[int]], found: list[Candidates]
+    ) -> Iterator[BestInsertion]:
         routes = Evaluation.of(self._problem, [route for x in found for route in x.routes])
         replaced = np.array([route for x in found for route in x.replaced], np.int64)
         rules, is_spare = routes.first_broken(), replaced >= self.insertions.used
@@ -43,16 +45,16 @@ class Judge:
         extra = routes.costs.copy()
         extra[is_compared] -= Evaluation.of(self._problem, old_routes).costs[which]
         # What the objective ranks above the cost.
-        harm = np.where(routes.costs > self._longest, routes.costs, 0)
-        harm += is_spare * (self._fleet.objective == "vehicles")
+        penalty = np.where(routes.costs > self._longest, routes.costs, 0)
+        penalty += is_spare * (self._fleet.objective == "vehicles")
         sizes, end = routes.lasts - routes.firsts, 0
         self.effort += sizes.sum() + _SCHEDULING * sizes[list(routes.schedules)].sum()
         for request, candidates in zip(requests, found, strict=True):
             first, end = end, end + len(candidates.routes)
             if len(fitting := first + np.flatnonzero(rules[first:end] == Rule.NONE)):
-                best = fitting[np.lexsort((extra[fitting], harm[fitting]))[0]]
+                best = fitting[np.lexsort((extra[fitting], penalty[fitting]))[0]]
                 prize = self._fleet.prizes[request].sum()
-                is_gain = math.isnan(prize) or (not harm[best] and extra[best] < prize)
-                yield Verdict(Rule.NONE, int(best - first), extra[best], bool(is_gain))
+                is_gain = math.isnan(prize) or (not penalty[best] and extra[best] < prize)
+                yield BestInsertion(Rule.NONE, int(best - first), extra[best], bool(is_gain))
             else:
-                yield Verdict(Rule(rules[first:end].max(initial=candidates.blocked_by)))
+                yield BestInsertion(Rule(rules[first:end].max(initial=candidates.blocked_by)))
