@@ -9,8 +9,9 @@ import numpy as np
 from gpu_aco.problem.definition import fleet_of
 from gpu_aco.problem.fleet.evaluation import Evaluation, Rule
 from gpu_aco.problem.fleet.insertion import Candidates, Insertions
+from gpu_aco.problem.fleet.scheduling import Schedule
 
-_SCHEDULING = 10  # the time for a visit whose route needs scheduling.py, in those of others
+_PER_LABEL = 4  # the time for a label of scheduling.py, in visits that need none
 
 
 class BestInsertion(NamedTuple):
@@ -28,7 +29,10 @@ class InsertionEvaluator:
     def __init__(self, insertions: Insertions) -> None:
         self.insertions, self._problem = insertions, insertions.plan.problem
         self._fleet, self._longest = fleet_of(self._problem), math.inf
-        self.effort = 0  # so far, in visits that were evaluated
+        self.effort = 0  # so far, in visits that need no scheduling
+        plan = insertions.plan
+        labels = sum(x.labels for x in plan.schedules.values() if isinstance(x, Schedule))
+        self.per_visit = 1 + _PER_LABEL * labels // max(len(plan.nodes), 1)  # as in the plan
         if self._fleet.objective == "longest":
             used = Evaluation.of(self._problem, insertions.routes[: insertions.used])
             self._longest = used.costs.max(initial=0)
@@ -47,8 +51,8 @@ class InsertionEvaluator:
         # What the objective ranks above the cost.
         penalty = np.where(routes.costs > self._longest, routes.costs, 0)
         penalty += is_spare * (self._fleet.objective == "vehicles")
-        sizes, end = routes.lasts - routes.firsts, 0
-        self.effort += sizes.sum() + _SCHEDULING * sizes[list(routes.schedules)].sum()
+        self.effort += self.per_visit * len(routes.nodes)
+        end = 0
         for request, candidates in zip(requests, found, strict=True):
             first, end = end, end + len(candidates.routes)
             if len(fitting := first + np.flatnonzero(rules[first:end] == Rule.NONE)):

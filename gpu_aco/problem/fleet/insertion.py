@@ -49,6 +49,7 @@ class Insertions:
         has_spare = np.bincount(types, minlength=len(self._fleet.types)) < self._fleet.counts
         self.routes = routes + [Route(index, []) for index in np.flatnonzero(has_spare).tolist()]
         self.plan = Timetable.of(problem, self.routes)
+        self.plan.is_plan = True
         self._sizes = self.plan.lasts - self.plan.firsts + 1
         self._middles = self.plan.nodes[(self.plan.firsts + self.plan.lasts) // 2]
         self._available: dict[tuple[int, ...], Available] = {}

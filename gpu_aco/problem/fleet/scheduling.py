@@ -56,6 +56,7 @@ class Schedule(NamedTuple):
     arrivals: list[float]  # at each visit, after any breaks on the way
     starts: list[float]  # of each visit's work
     breaks: list[TakenBreak]
+    labels: int = 0  # that the search for it made
 
 
 class Late(NamedTuple):
@@ -79,7 +80,7 @@ def best_schedule(
     """That with the least duration, and then with the earliest start."""
     ready_by = _ready_by(breaks, shift_end)
     labels: list[list[Label]] = [[] for _ in ready_by]  # by the number of breaks taken
-    time, busy = shift_start, 0.0
+    time, busy, count = shift_start, 0.0, 0
     places: Places = None
     for taken in range(len(labels)):
         labels[taken].append((time, -math.inf, 0.0, places))
@@ -90,7 +91,7 @@ def best_schedule(
 
     for visit, (windows, travel, work) in enumerate(zip(*route, strict=True)):
         arrived = _after_leg(labels, breaks, visit, travel, busy) if visit else labels
-        busy += travel
+        busy, count = busy + travel, count + sum(map(len, arrived))
         labels = [
             _after_visit(some, windows, work, busy, limit[1]) if some else some
             for some, limit in zip(arrived, ready_by, strict=True)
@@ -112,7 +113,8 @@ def best_schedule(
     ties = (x for x in options if x[0] <= least * (1 + _TIE) + x[1] * _TIE_OF_TIME)
     duration, end, latest_start, places = min(ties, key=itemgetter(1))
     start = min(end - duration, latest_start)
-    return _replayed(route, breaks, _visits_in(places, start), shift_start, start, least)
+    schedule = _replayed(route, breaks, _visits_in(places, start), shift_start, start, least)
+    return schedule._replace(labels=count)
 
 
 def _ready_by(breaks: Sequence[Rest], shift_end: float) -> list[tuple[float, float]]:

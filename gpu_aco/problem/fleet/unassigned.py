@@ -14,7 +14,7 @@ from gpu_aco.problem.fleet.insertion import Candidates, Insertions
 from gpu_aco.problem.fleet.requests import requests_by_worth
 
 # Budgets, in visits that are evaluated. A million of them take about a second.
-_TO_EXPLAIN, _MOST_TO_EXPLAIN, _LEAST_TO_EXPLAIN_ONE, _AT_ONCE = 1_200_000, 4_000_000, 60, 50_000
+_TO_EXPLAIN, _MOST_TO_EXPLAIN, _LEAST_TO_EXPLAIN_ONE, _AT_ONCE = 1_200_000, 3_000_000, 60, 100_000
 _TO_ASSIGN, _TO_ASSIGN_OPTIONAL, _TO_ASSIGN_ONE, _OVERHEAD = 300_000, 50_000, 5000, 1500
 _TO_FIND_PLACES = 500  # for one request
 
@@ -50,11 +50,13 @@ def _evaluated(
     evaluator = InsertionEvaluator(insertions)
     while waiting and evaluator.effort < _MOST_TO_EXPLAIN:
         share = (_TO_EXPLAIN - evaluator.effort) // len(waiting) // 3  # for each kind of insertion
-        requests, found, visits = [], [], 0
-        while waiting and visits < _AT_ONCE:
+        most_visits = max(share // evaluator.per_visit, _LEAST_TO_EXPLAIN_ONE)
+        requests, found, effort = [], [], 0
+        while waiting and effort < _AT_ONCE:
             requests.append(waiting.popleft())
-            found.append(insertions.candidates(requests[-1], max(share, _LEAST_TO_EXPLAIN_ONE)))
-            visits += _TO_FIND_PLACES + sum(len(route.visits) for route in found[-1].routes)
+            found.append(insertions.candidates(requests[-1], most_visits))
+            visits = sum(len(route.visits) for route in found[-1].routes)
+            effort += _TO_FIND_PLACES + evaluator.per_visit * visits
         evaluator.effort += _TO_FIND_PLACES * len(requests)
         yield from zip(requests, found, evaluator(requests, found), strict=True)
 
@@ -72,7 +74,7 @@ def with_all_that_fit(problem: Definition, tour: plans.Plan) -> plans.Plan:
         insertions, evaluator.effort = evaluator.insertions, _OVERHEAD
         if not len(insertions.available(request).routes) or insertions.lack_of_room(request):
             continue
-        found = insertions.candidates(request, _TO_ASSIGN_ONE)
+        found = insertions.candidates(request, _TO_ASSIGN_ONE // evaluator.per_visit + 1)
         (best,) = evaluator([request], [found])
         spent += evaluator.effort
         if best.is_gain:

@@ -183,7 +183,7 @@ def test_a_reason_says_so_if_only_some_places_were_tried(monkeypatch):
 
 def test_the_work_on_reasons_is_bounded_on_long_routes(monkeypatch):
     monkeypatch.setattr(unassigned, "_AT_ONCE", 1)
-    monkeypatch.setattr(unassigned, "_MOST_TO_EXPLAIN", 1000)
+    monkeypatch.setattr(unassigned, "_MOST_TO_EXPLAIN", 5000)
     problem = Problem.from_coordinates(np.arange(33.0))
     problem = problem.with_fleet(vehicles=[VehicleType(breaks=[Break(duration=1)])])
     first, second = left_out(problem, [[*range(1, 31)]]).values()
