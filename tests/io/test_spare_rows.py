@@ -37,6 +37,10 @@ def test_a_stop_with_no_position_is_no_total_and_no_footer(read, row):
         read(HEADER + ROWS.format("", row))
 
 
+def test_a_total_may_stand_under_the_first_coordinate(read):
+    assert read("x,y,kg\n0,0,1\n3,4,2\nTotal,,3").dimension == 2
+
+
 def test_a_row_of_units_is_part_of_the_header():
     orders = HEADER + ",,deg,deg,[t]\n" + ROWS.format("", "")
     vehicles = b"Vehicle,Payload\n,kg\nVan,4000\nTruck,9000\nTotal,13000"

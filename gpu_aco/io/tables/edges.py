@@ -30,7 +30,9 @@ _WAYS |= dict.fromkeys(("no", "false", "0", "n", ""), (True, True))
 
 def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) -> Problem:
     options.refuse("a table of edges", "label", "metric")
-    notation = Notation(options.decimal or _mark(table, layout), table.delimiter)
+    top = table.head[layout.first :]
+    cells = (cell for row in top for i, cell in enumerate(row.cells) if i not in layout.ends)
+    notation = Notation(options.decimal or mark_in(cells), table.delimiter)
     measures = layout.measures if options.stops else {}
     # Stops on these roads need the durations beside the distances, and the reverse.
     beside = {kind: column for kind, (column, _) in measures.items() if column != layout.cost}
@@ -79,11 +81,6 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
     units = {kind: unit for kind, (_, unit) in measures.items()}
     cost = next((kind for kind in measures if kind not in beside), "cost")
     return with_travel(problem, cost, others, units, options)
-
-
-def _mark(table: Table, layout: EdgeLayout) -> str | None:
-    rows = table.head[layout.first :]
-    return mark_in(x for row in rows for i, x in enumerate(row.cells) if i not in layout.ends)
 
 
 def _nodes(rows: list[Row], table: Table, layout: EdgeLayout, index: dict[str, int]) -> Nodes:

@@ -22,21 +22,30 @@ def of_report(table: Table, options: TableOptions) -> list[Row]:
     first, header = point_layout.split(table, options)
     if not header or table.headed:
         return []
-    at = positions.choose(table, first, header, len(header), options)
+    axis = max(positions.choose(table, first, header, len(header), options).columns)
     spare, footer = list[Row](), list[Row]()
     for above, row in pairwise(islice(table.rows(), first - 1, None)):
-        filled = [*filter(None, row.cells)]
-        is_placed = any(cell for i in at.columns for cell in row.cells[i : i + 1])
-        is_subtotal = any(f"{cell} Total" in filled for cell in above.cells[:3])  # as in Excel
-        if row.cells[: len(header)] == header or (
-            not is_placed and (is_subtotal or doubts.is_total(filled))
-        ):
+        if row.cells[: len(header)] == header:
             spare.append(row)
-        elif len(filled) == 1 and len(filled[0].split()) >= _FEWEST_WORDS:
-            footer += [row] * bool(footer or row.line > above.line + 1)
+        elif any(row.cells[axis : axis + 1]):
+            footer.clear()
+        elif _is_total(row, above):
+            spare.append(row)
+        elif _is_remark(row) and (footer or row.line > above.line + 1):
+            footer.append(row)
         else:
             footer.clear()
     return spare + footer
+
+
+def _is_total(row: Row, above: Row) -> bool:
+    """Excel labels a subtotal with its group, as in "North Total"."""
+    return doubts.is_total(row.cells) or any(f"{x} Total" in row.cells for x in above.cells[:3])
+
+
+def _is_remark(row: Row) -> bool:
+    first, *others = filter(None, row.cells)
+    return not others and len(first.split()) >= _FEWEST_WORDS
 
 
 def without_cancelled(stops: Stops) -> tuple[Stops, list[str]]:

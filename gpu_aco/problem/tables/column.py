@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -151,15 +151,30 @@ class Column:
 
 
 def with_units(columns: Sequence[Column]) -> list[Column]:
-    """The cells of a column such as `Weight unit` are put after the numbers to its left."""
+    """The cells of a column such as `Unit` are put after the nearest numbers that they fit."""
     joined = list(columns)
-    for index, (left, units) in enumerate(pairwise(columns)):
-        fits = _OF_UNITS.search(units.heading) and (left.kind, units.kind) == ("number", "text")
-        if fits and all(map(is_unit, set(units.sample))):
-            both = zip(left.cells, units.cells, strict=True)
-            cells = [f"{x} {unit}".strip() if is_number(x) else x for x, unit in both]
-            joined[index] = replace(left, cells=cells)
+    for at, units in enumerate(columns):
+        if _OF_UNITS.search(units.heading) and units.kind == "text":
+            nearest = sorted(range(len(columns)), key=lambda index: abs(index - at))
+            for index in [index for index in nearest if _measures(units, columns[index])][:1]:
+                both = zip(columns[index].cells, units.cells, strict=True)
+                cells = [f"{x} {unit}".strip() if is_number(x) else x for x, unit in both]
+                joined[index] = replace(columns[index], cells=cells)
     return joined
+
+
+def _measures(units: Column, column: Column) -> bool:
+    """A quantity may be in pieces in one row and in kg in the next, so it needs known units."""
+    words, named = column.words, set(units.sample)
+    if column.kind != "number" or words.size or words.time_unit:
+        return False
+    if not (known := [words_in(cell) for cell in named if is_unit(cell)]):
+        return False
+    if all(unit.time_unit for unit in known):
+        return words.has("service", "duration", "time")
+    if words.measure:
+        return any(unit.measure == words.measure for unit in known)
+    return words.has("demand", "load", "quantity") and len(known) == len(named)
 
 
 def items_in(cell: str) -> list[str]:
