@@ -167,10 +167,15 @@ def _as_tsplib(problem: Problem, tour: Sequence[int]) -> str:
     return format_file(values, "TOUR_SECTION", [*map(str, numbers_of(problem, tour)), "-1"])
 
 
+def labels_of(problem: Problem, tour: Sequence[int]) -> list[str | None] | None:
+    """A vehicle type's marker has none."""
+    labels = problem.labels
+    return [labels[x] if x < problem.dimension else None for x in tour] if labels else None
+
+
 def tour_object(
     problem: Problem, tour: Sequence[int], replanning: Replanning | None = None
 ) -> dict[str, Any]:
-    labels, n = problem.labels, problem.dimension
     walk = None if network_of(problem) is None else walk_of(problem, tour)
     return {
         "format_version": FORMAT_VERSION,
@@ -181,7 +186,7 @@ def tour_object(
         "open": problem.open,
         "length": problem.length(tour),
         "tour": numbers_of(problem, tour),
-        "labels": labels and [labels[node] if node < n else None for node in tour],
+        "labels": labels_of(problem, tour),
         digests.KEY: digests.of_stops(problem),
         "walk": walk and numbers_in_network(problem, walk),
         "walk_labels": walk and labels_in_network(problem, walk),

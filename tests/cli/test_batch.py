@@ -181,6 +181,17 @@ def test_fleets_in_an_npz(run, plans, arrays, options):
     assert all(len(line["routes"]) == line["tour"].count(1) for line in lines)
 
 
+def test_a_fleet_with_reloads_may_leave_optional_stops_out(run):
+    Path("a.vrp").write_text(
+        "DIMENSION: 3\nVEHICLES: 1\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 0 3\n3 40 3\nPRIZE_SECTION\n1 0\n2 0\n3 1\n"
+        "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\nEOF\n"
+    )
+    code, (line,), _ = run("a.vrp", *FIXED)
+    assert (code, line["tour"], line["length"]) == (0, [4, 2], 7)
+    assert [(stop["node"], stop["optional"]) for stop in line["left_out"]] == [(3, True)]
+
+
 def test_tours_in_an_npz(run):
     matrices = np.random.default_rng(1).integers(1, 99, (3, 8, 8))
     np.savez("a.npz", POINTS)

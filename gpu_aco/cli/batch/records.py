@@ -16,10 +16,11 @@ import numpy as np
 from gpu_aco.errors import InputError
 from gpu_aco.io.batches import Part
 from gpu_aco.io.fleets.objects import plan_object
-from gpu_aco.io.output import to_json
+from gpu_aco.io.output import labels_of, to_json
 from gpu_aco.problem import Problem
 from gpu_aco.problem.stack import Stack
 from gpu_aco.search.many import solve_many
+from gpu_aco.view.routes import numbers_of
 
 FORMAT_VERSION = 1
 _OPENING = b'{"format_version": '
@@ -87,8 +88,8 @@ def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[s
                 "name": own and own.name,
                 "dimension": part.nodes,
                 "length": length if as_array else result.length,
-                "tour": (own.numbers[tour] if own else np.add(tour, 1)).tolist(),
-                "labels": own and own.labels and [own.labels[node] for node in tour],
+                "tour": numbers_of(own, tour) if own else np.add(tour, 1).tolist(),
+                "labels": own and labels_of(own, tour),
                 "method": result.method,
                 "seed": options["seed"],
                 "stop_reason": results.stop_reasons[at],
@@ -106,7 +107,7 @@ def solve_chunk(parts: list[Part], index: int, reading: Reading, options: dict[s
 
 
 def _falls_short(record: dict[str, Any]) -> bool:
-    return record["tour"] is None or bool(record.get("left_out"))
+    return record["tour"] is None or any("optional" not in x for x in record.get("left_out") or ())
 
 
 class Earlier(NamedTuple):

@@ -28,7 +28,7 @@ def plan_object(
         "total_length": total_length(routes),
         "costs": costs_of(routes),
         "routes": [writer.route(x.itinerary, x.name) for x in routes if x.itinerary],
-        "left_out": [writer.stop(x) | {"reason": why} for x, why in left_out_of(routes).items()],
+        "left_out": [writer.left_out(x, why) for x, why in left_out_of(routes).items()],
         "replanning": replanning and writer.changes(replanning),
     }
 
@@ -41,6 +41,10 @@ class _Writer:
     def stop(self, node: int) -> dict[str, Any]:
         found, columns = self._node(node), self._problem.columns
         return found | {"columns": {x: columns[x][node] for x in columns}} if columns else found
+
+    def left_out(self, node: int, reason: str) -> dict[str, Any]:
+        found = self.stop(node) | {"reason": reason}
+        return found if math.isnan(self._fleet.prizes[node]) else found | {"optional": True}
 
     def _node(self, node: int | None, prefix: str = "") -> dict[str, Any]:
         labels = self._problem.labels
