@@ -16,6 +16,7 @@ from gpu_aco.solvers.common.settings.parameters import Parameters
 
 _QUICK_FLEET = 5000  # nodes, whose set-up takes about a tenth of a second
 _QUICK_PLAN_SECONDS = 3e-6  # for each node, roughly
+_RICH_PLAN_SECONDS = 2.0  # which only very long routes with many windows and breaks need
 
 
 def local_search(instance: Instance, options: Options, default: str) -> str:
@@ -48,7 +49,9 @@ def set_up_check(problem: Problem, budget: Budget) -> Callable[[], None]:
     if not problem.fleet or (limit := budget.time_limit) is None:
         return budget.check
     if problem.dimension <= _QUICK_FLEET:
-        return budget.check_stop
+        if problem.fleet.is_plain:
+            return budget.check_stop
+        return replace(budget, time_limit=max(limit, _RICH_PLAN_SECONDS)).check
     # A halt is followed by a quick plan, which must not end far past the limit.
     spare = max(0.0, _QUICK_PLAN_SECONDS * problem.dimension - limit / 3)
     return replace(budget, time_limit=limit - spare).check
