@@ -18,11 +18,12 @@ _MOVES_FOR_FULL_HEAT = 1000  # per stop; with fewer, the start falls as their sq
 # The moves of one cooling cycle, per stop and times √n. A longer cycle gains less than a restart,
 # above all in small plans, whose restarts differ most.
 _MOVES_PER_CYCLE = 1000
-# With moves for so many cycles, the objective "total" takes a population instead. Its founders are
-# shorter cycles, and each later cycle cools a child of two members.
-_POPULATION_FROM = 3
-_MOST_FOUNDERS = 24  # their number grows as the square root of the moves
-_FOUNDING = 0.6  # the founders' share of the time
+# With moves for so many cycles, the objective "total" has a population. The first cycles give its
+# founders, and each later one is short, and cools a child of two members.
+_POPULATION_FROM = 4
+_FOUNDING = 0.7  # the founders' share of the time
+# More and shorter founders would lose more than their children gain.
+_FOUNDERS_PER_CYCLE, _MOST_FOUNDERS = 0.8, 16
 _CHILD_START, _CHILD_ROUNDS = 0.4, 16  # the progress at which a child begins, and its rounds
 _COOL = 0.06  # where a population's cycles end, since it keeps the best of each part of a plan
 COMBINES_FROM = 0.7  # the progress from which plans are cool enough to have parts worth keeping
@@ -94,7 +95,7 @@ class Cooling:
         self._cycles = max(1, int(whole_cycles))
         self.has_population = self._may_breed and whole_cycles >= _POPULATION_FROM
         if self.has_population:
-            self._cycles = max(3, min(round(2 * math.sqrt(whole_cycles)), _MOST_FOUNDERS))
+            self._cycles = min(round(_FOUNDERS_PER_CYCLE * whole_cycles), _MOST_FOUNDERS)
 
     def _advance(self) -> None:
         self.cycle = min(int(self._cycles_spent()), self._cycles - 1)
@@ -134,8 +135,8 @@ class Cooling:
             return AnnealingParameters(self._leg * _HOT, True)
         if self._minimises_fleet and not plan.objective.unassigned:
             progress = max(0, progress - FLEET_MINIMISATION) / (1 - FLEET_MINIMISATION)
-        # Rounded, since the last digits of a power differ between platforms.
         cold = _COOL if self.has_population else _COLD
+        # Rounded, since the last digits of a power differ between platforms.
         temperature = self._leg * float(np.float32(self._hot * (cold / self._hot) ** progress))
         # If demand exceeds the fleet, absence counters would let heavy stops displace light ones.
         counts_absences = plan.may_serve_all and progress < COUNT_ABSENCES_UP_TO

@@ -46,10 +46,10 @@ def test_a_long_time_has_several_cycles(monkeypatch):
 
 
 def test_a_longer_time_has_founders_and_then_cooler_children(monkeypatch):
-    found = temperatures(monkeypatch, 400, nodes=4, time_limit=400)
-    assert reheats(found) == [60, 120, 180]
-    assert found[240:] == found[240:256] * 10
-    assert [found[240], found[255]] == pytest.approx([0.49, 0.06], rel=0.01)
+    found = temperatures(monkeypatch, 480, nodes=4, time_limit=480)
+    assert reheats(found) == [84, 168, 252]
+    assert found[336:] == found[336:352] * 9
+    assert [found[336], found[351]] == pytest.approx([0.49, 0.06], rel=0.01)
 
 
 @pytest.mark.parametrize(

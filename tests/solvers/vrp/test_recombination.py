@@ -78,7 +78,7 @@ def test_a_route_that_loses_a_stop_takes_no_forbidden_arc():
 
 def test_children_and_results_keep_every_rule(monkeypatch):
     children, rounds = [], count_rounds_as_seconds(monkeypatch)
-    monkeypatch.setattr("gpu_aco.solvers.vrp.cooling._MOVES_PER_CYCLE", 10)
+    monkeypatch.setattr("gpu_aco.solvers.vrp.cooling._MOVES_PER_CYCLE", 7)
     monkeypatch.setattr("gpu_aco.solvers.vrp.cooling._CHILD_ROUNDS", 2)
 
     def noting(*parents):
@@ -88,7 +88,7 @@ def test_children_and_results_keep_every_rule(monkeypatch):
     monkeypatch.setattr(population, "exchange_routes", noting)
     fleets = (tiny_fleet(seed, stops=24, share=0.4, metric=seed % 2) for seed in count())
     total = 0
-    while total < 200:
+    while total < 150:
         tiny = next(fleets)
         children.clear(), rounds.clear()
         problem = tiny.problem()
