@@ -150,8 +150,13 @@ def table_rows(source: Source, builds: dict[int, Build]) -> list[str]:
     return rows
 
 
+def allowed_spills(source: Source) -> int:
+    """In bytes. With every rule of a fleet, a move needs more registers than a thread can have."""
+    return 512 if source.path == "vrp/rich_anneal.cu" else 0
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exits with 1 if a kernel does not compile, or spills."""
+    """Exits with 1 if a kernel does not compile, or spills more than it may."""
     sources = all_sources()
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--architecture", type=int, nargs="+", choices=ARCHITECTURES)
@@ -169,7 +174,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with ThreadPoolExecutor(available_cores()) as compilers:
             for source in (one for one in sources if not asked.file or one.path in asked.file):
                 builds = list(compilers.map(build, [source] * len(architectures), architectures))
-                spills |= any(u.spilled_bytes for built in builds for u in built.usage().values())
+                most = max(u.spilled_bytes for built in builds for u in built.usage().values())
+                spills |= most > allowed_spills(source)
                 rows = table_rows(source, dict(zip(architectures, builds, strict=True)))
                 print("\n".join(rows), flush=True)
     except BackendError as error:

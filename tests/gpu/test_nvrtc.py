@@ -11,7 +11,14 @@ from itertools import cycle, islice
 import pytest
 
 from benchmarks import kernel_report
-from benchmarks.kernel_report import ARCHITECTURES, Usage, build, cupy_options, occupancy
+from benchmarks.kernel_report import (
+    ARCHITECTURES,
+    Usage,
+    allowed_spills,
+    build,
+    cupy_options,
+    occupancy,
+)
 from gpu_aco import BackendError
 from gpu_aco.backends.cuda import OPTIONS
 from gpu_aco.backends.declared import dtype_of
@@ -22,8 +29,6 @@ from gpu_aco.search.planning import STACK_BYTES
 pytestmark = pytest.mark.usefixtures("nvrtc")
 
 _PARAMETER = re.compile(r"\.param (?:\.align (\d+) )?\.[a-z](\d+) [^,\[]*(?:\[(\d+)\])?")
-# With every rule at once, a move needs more registers than a thread can have.
-_SPILLED_BYTES = {("vrp/rich_anneal.cu", "anneal"): 512}
 
 
 def variants():
@@ -63,7 +68,7 @@ def test_build(source, architecture):
     }
     for kernel, (team, *_) in source.kernels().items():
         usage = built.usage()[kernel]
-        assert usage.spilled_bytes <= _SPILLED_BYTES.get((source.path, kernel), 0), kernel
+        assert usage.spilled_bytes <= allowed_spills(source), kernel
         assert usage.stack_bytes <= STACK_BYTES, f"{kernel} outgrows the memory plan"
         assert usage.shared_bytes <= SHARED_BYTES, kernel
         assert occupancy(usage, BLOCK_THREADS[team.kind], architecture) > 0, kernel
