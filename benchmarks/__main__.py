@@ -95,7 +95,7 @@ _ONE_SEED = (
     "large_long", "fleet_huge", "fleet_threads", "small_solve", "small_batches", "small_optima",
     "small_memory", "live_sizes", "live_memory", "reading", "orders", "network", "setup", "bound",
     "agreement", "acotsp_agreement", "shared_addresses", "fleet_batch", "limits",
-    "vroom_1000", "service",
+    "vroom_1000", "service", "fleet_rules",
     "toolpath_sizes",
 )  # fmt: skip
 _OWN_SEEDS = {"ablation": default.ABLATION_SEEDS, "dynamic": dynamic.SEEDS}
