@@ -1,6 +1,7 @@
 """What the service compiles at its start."""
 
 from contextlib import suppress
+from importlib.util import find_spec
 
 import gpu_aco
 from benchmarks.vroom_requests import FEATURES, request
@@ -31,7 +32,8 @@ def test_the_samples_need_the_kernels_of_usual_work(monkeypatch, examples):
         return found
 
     work = [vroom.problem_of(vroom.read_request(request(120, 1, x))) for x in ((), FEATURES)]
-    work += [gpu_aco.load(examples / x) for x in ("capitals.csv", "roads20.atsp", "board.drl")]
+    work += [gpu_aco.load(examples / x) for x in ("capitals.csv", "roads20.atsp")]
+    work += [gpu_aco.load(examples / "board.drl")] if find_spec("gerbonara") else []
     work.append(gpu_aco.load(examples / "deliveries.csv").with_fleet(speed=30, capacity=48))
     work.append(gpu_aco.load(examples / "day.xlsx").with_fleet(speed=35))
     assert set() < needed(work) <= needed(x for x, limit in samples() if "iterations" in limit)
