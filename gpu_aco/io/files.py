@@ -46,7 +46,7 @@ def reading(path: Source) -> Iterator[None]:
         yield
     except InputError as error:
         if isinstance(path, bytes):
-            raise InputError(str(error)) from None
+            raise type(error)(str(error)) from None
         name = "standard input" if os.fspath(path) == STDIN else os.fspath(path)
         raise InputError(f"{name}: {error}") from None
 

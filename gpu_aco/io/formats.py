@@ -31,7 +31,6 @@ _SOLOMON = re.compile(
 _EXCELLON = re.compile(r"^[ \t]*(?:M48[ \t]*$|;LEADER:|T\d[\d.A-Z]*\s+X[-+.\d]+Y[-+.\d]+$)", re.M)
 _POSITION_OR_END = re.compile(r"^[ \t]*(?:(?:G00)?X[-+.\d]+Y|M30)", re.M)
 _DIMENSION = re.compile(r"^DIMENSION *: *(\d{1,18})\s", re.MULTILINE)
-_TITLE_ROWS = 100
 
 AS_PLACES = "export its points as GeoJSON, GPX or CSV"
 AS_ROADS = "give it to --roads beside the stops, with a name that ends in .osm.pbf or .osm"
@@ -138,7 +137,7 @@ class LimitCheck:
             if not ends.any() and b"\r" not in block:
                 limits.check_count(len(block), limits.LINE_CHARACTERS, "characters in a line")
             filled = ends[2:] & ~ends[1:-1] & ~ends[:-2]
-            self._count(filled, limits.POINTS, "rows", spare=_TITLE_ROWS)
+            self._count(filled, limits.POINTS, "rows", spare=limits.TITLE_ROWS)
 
     def _count(self, found: NDArray[np.bool_], limit: int, what: str, spare: int = 0) -> None:
         self._seen[what] += int(np.count_nonzero(found))
@@ -154,4 +153,5 @@ class LimitCheck:
         head = FENCE.sub("", head)
         if (found := of_text(head)) == "tsplib" and (claim := _DIMENSION.search(head)):
             limits.check_dimension(int(claim[1]), matrix="EDGE_WEIGHT_SECTION" in head)
+            limits.check_stops(int(claim[1]))
         return found

@@ -37,6 +37,8 @@ def _for_the_client() -> Iterator[None]:
     with spelling_options(parameters.spelling), files.refusing_paths():
         try:
             yield
+        except limits.TooLargeError as error:
+            raise Failure(413, TOO_LARGE, str(error)) from None
         except (InputError, NoTourError) as error:
             raise Failure(400, INPUT, str(error)) from None
         except GpuAcoError as error:
@@ -65,10 +67,8 @@ def warm_up_writer(_: Context) -> None:
 def answer(folder: Path, context: Context) -> bytes:
     """The reply to a request of VROOM's."""
     began, settings = time.monotonic(), context.settings
-    request = vroom.read_request(files.read_bytes(_taken(folder), check_limits=True))
-    most = min(settings.max_stops, limits.MATRIX_NODES)
-    _check_count(len(request.tasks), "tasks", most)
-    _check_count(len(request.vehicles), "vehicles", most)
+    with limits.stops_at_most(settings.max_stops):
+        request = vroom.read_request(files.read_bytes(_taken(folder), check_limits=True))
     check_time_limit(request.time_limit, settings)
     problem = vroom.problem_of(request, settings.roads)
     result = _search(problem, {}, began, context)
@@ -80,7 +80,8 @@ def solve_job(asked: dict[str, Any], content_type: str, folder: Path, context: C
     began = time.monotonic()
     contents, file_name = forms.files_in(_taken(folder), content_type)
     asked = {"name": file_name, "fleet": contents.get("fleet")} | asked
-    problem = _read(contents.pop("file"), asked, context.settings)
+    with limits.stops_at_most(context.settings.max_stops):
+        problem = _read(contents.pop("file"), asked, context.settings)
     context.report({"stops": problem.dimension, "notes": problem.notes})
     best = _BestSoFar(problem, folder, context, saves_tours="now" not in asked)
     search = given(asked, parameters.FOR_SEARCH) | {"callback": DisplayCallback(best.watch)}
@@ -109,11 +110,6 @@ def check_time_limit(seconds: float | None, settings: Settings) -> None:
         raise Failure(413, TOO_LARGE, f"the time limit can be {settings.max_time:g} s at most")
 
 
-def _check_count(count: int, what: str, limit: int) -> None:
-    if count > limit:
-        raise Failure(413, TOO_LARGE, f"{count:,} {what} are more than the limit of {limit:,}")
-
-
 def _taken(folder: Path) -> bytes:
     """The body. As bytes, it has no folder in which a reader could look for other files."""
     content = (folder / INPUT_FILE).read_bytes()
@@ -125,21 +121,21 @@ def _read(content: bytes, asked: dict[str, Any], settings: Settings) -> Problem:
     reading = dict.fromkeys(options.PATH | options.FLEET) | given(
         asked, options.PATH, options.FLEET, options.READING
     )
-    if settings.roads and "metric" not in asked and _needs_roads(content, reading, settings):
+    if settings.roads and "metric" not in asked and _needs_roads(content, reading):
         reading["roads"] = settings.roads
     problem = inputs.read_problem(content, reading)
-    _check_count(problem.dimension, "stops", settings.max_stops)
+    limits.check_stops(problem.dimension)
     is_unnamed = problem.name == files.name_of(content) and asked["name"]
     return replace(problem, name=files.name_of(asked["name"])) if is_unnamed else problem
 
 
-def _needs_roads(content: bytes, reading: dict[str, Any], settings: Settings) -> bool:
+def _needs_roads(content: bytes, reading: dict[str, Any]) -> bool:
     """The service's roads are for places on the map that come with no costs of their own."""
     try:
         stops = gpu_aco.load(content, **given(reading | {"cost": None}, options.READING))
     except InputError:  # such as a request of VROOM's with no matrix
         return True
-    _check_count(stops.dimension, "stops", settings.max_stops)
+    limits.check_stops(stops.dimension)
     return stops.places is not None and stops.matrix is None
 
 

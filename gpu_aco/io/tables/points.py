@@ -15,6 +15,7 @@ from gpu_aco.problem.warnings import about_degrees
 
 
 def read_points(table: Table, name: str, options: Options) -> Problem:
+    limits.check_rows(table.rows(), table.text)
     notes = []
     try:
         stops = read_stops(table, options)

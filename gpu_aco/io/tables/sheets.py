@@ -1,12 +1,16 @@
 """Tells which of a workbook's sheets hold stops, depots and vehicles, and reads them."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from gpu_aco.errors import InputError
+from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
 from gpu_aco.io.options import Options
 from gpu_aco.io.tables import read_problem
+from gpu_aco.io.tables.edge_layout import find_edges
 from gpu_aco.io.tables.matrix_layout import find_matrix
 from gpu_aco.io.tables.workbook import Workbook
 from gpu_aco.problem import Problem
@@ -38,6 +42,7 @@ def read_workbook(data: bytes, name: str, options: Options) -> Problem:
             raise InputError(f"{fault}: choose one with --sheet")
         main = (found or titles or book.titles or [""])[0]
     kinds.pop(main, None)
+    limits.check_rows(_rows_of_stops(book, book.title(main), options))
     problem = read_problem(book.table(book.title(main)), name, options)
     for title in sheets("depots") if problem.matrix is None else ():
         problem = with_depots(problem, book.table(title, is_named=True), options)
@@ -51,6 +56,15 @@ def read_workbook(data: bytes, name: str, options: Options) -> Problem:
     skipped = {title: "ignored sheet" for title in book.titles if title not in titles}
     problem = replace(problem, roles={**problem.roles, **skipped}) if skipped else problem
     return noted(problem, *[f"these sheets are not read: {listed(unread)}"] * bool(unread))
+
+
+def _rows_of_stops(book: Workbook, title: str, options: Options) -> Iterator[object]:
+    """The sheet's rows, if its top shows that each is a stop."""
+    with suppress(InputError):  # a fault is left to the reader of the whole sheet
+        top = book.top(title)
+        are_points = any(sum(map(is_number, row.cells)) == 2 for row in top.head[-1:])
+        if (are_points or find_header(top) is not None) and not find_edges(top, options):
+            yield from book.filled_rows(title)
 
 
 def _refuse_rules(title: str, top: Table, main: str, has_vehicles: bool) -> None:

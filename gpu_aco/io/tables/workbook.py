@@ -23,6 +23,7 @@ from gpu_aco.problem.tables.table import HEAD_ROWS, Row, Table
 _MOST_ROWS = 1 << 20  # in any sheet
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})"')
 _HIDDEN = re.compile(rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d{1,7})"')
+_FILLED = re.compile(rb"<(?:v>[^<]|is>).*?(?:</row>|\Z)", re.DOTALL)
 _LONGEST_TIME = 5  # days. More is a plain number that was typed in a cell for times
 
 
@@ -63,11 +64,9 @@ class Workbook:
 
     def table(self, title: str, is_named: bool = False) -> Table:
         """A sheet that `is_named` is named in its messages."""
+        xml = self._xml(title)  # in its fast mode, openpyxl omits merged cells and hidden rows
         with _reading():
             rows = list(self._rows(title))
-            # In its fast mode, openpyxl passes over merged cells and hidden rows.
-            with self._sheets[title]._get_source() as source:
-                xml = source.read()
         by_line = dict(rows)
         for letters, top, bottom in _MERGED.findall(xml):  # each row of the range has its value
             column = column_index_from_string(letters.decode()) - 1
@@ -86,6 +85,16 @@ class Workbook:
             raise InputError("the sheet is empty")
         return _table(rows, quoted(title) * is_named)
 
+    def filled_rows(self, title: str) -> Iterator[object]:
+        """An item for each row that has a value, many times as fast as the rows are read."""
+        return _FILLED.finditer(self._xml(title))
+
+    def _xml(self, title: str) -> bytes:
+        with _reading(), self._sheets[title]._get_source() as source:
+            xml: bytes = source.read()
+        limits.check_count(xml.count(b"</row>"), _MOST_ROWS, "rows in a sheet")
+        return xml
+
     def _rows(self, title: str) -> Iterator[tuple[int, list[Any]]]:
         """Those that are filled. A formula that was never computed stays as its text."""
         results, cell_count = None, 0
@@ -95,8 +104,8 @@ class Workbook:
                 found = next(row for number, row in results if number == line)
                 both = zip(cells, found, strict=True)
                 cells = [a if b.value is None and b.data_type == "n" else b for a, b in both]
-            if (cell_count := cell_count + len(cells)) > limits.WORKBOOK_CELLS:
-                raise InputError(f"the sheet is past the limit of {limits.WORKBOOK_CELLS:,} cells")
+            cell_count += len(cells)
+            limits.check_count(cell_count, limits.WORKBOOK_CELLS, "cells in a sheet")
             values = [self._time(x) if x.data_type == "d" else x.value for x in cells]
             if any(value is not None and str(value).strip() for value in values):
                 yield line, values

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_aco.errors import InputError
+from gpu_aco.io import limits
 from gpu_aco.io.formulas import from_spreadsheet_text
 from gpu_aco.io.options import Options
 from gpu_aco.io.toolpaths.common import problem_of
@@ -49,6 +50,7 @@ def _read(
     if sum(key in _GROUPS for key in used) > 1 or any(keys.count(key) > 1 for key in used):
         rivals = [heading for heading, key in zip(headings, keys, strict=False) if key in used]
         raise InputError(f"the columns {listed(rivals)} say a thing twice: rename one")
+    limits.check_rows(table.rows(), table.text)
     columns = table.columns(header + 1, len(headings))
     if not columns[0]:
         raise InputError("the table has no rows under its headings")

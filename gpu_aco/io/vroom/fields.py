@@ -134,10 +134,13 @@ class Fields:
         """An absent one is empty."""
         return Fields({} if (value := self.get(key)) is None else value, f"{key} of {self.name}")
 
-    def objects(self, key: str) -> list["Fields"]:
+    def listed(self, key: str) -> list[Any]:
         if not isinstance(values := self.get(key), list | None):
             raise self.wrong(key, "a list")
-        named = enumerate(values or ())
+        return values or []
+
+    def objects(self, key: str) -> list["Fields"]:
+        named = enumerate(self.listed(key))
         return [Fields(value, f"{key}[{at}] of {self.name}") for at, value in named]
 
 

@@ -24,6 +24,7 @@ from gpu_aco.io.vroom.request import (
 from gpu_aco.problem.numbering import quoted
 
 _MOST_LOADS = 100  # every task takes room for as many as the capacity has
+_MOST_OBJECTS = 25 * limits.MATRIX_NODES  # they are counted before the JSON is parsed
 _TASKS = "job", "pickup", "delivery"
 _STEPS = "start", *_TASKS, "break", "end"
 _TIMED_STEP = "service_at", "service_after", "service_before"
@@ -41,8 +42,14 @@ def is_request(content: object) -> bool:
 
 def read_request(body: bytes | dict[str, Any]) -> Request:
     """The request in these bytes, or in their parsed JSON."""
-    content = json_text.parse(decode(body)) if isinstance(body, bytes) else body
-    return _Reader(Fields(content, "the request")).request()
+    if isinstance(body, bytes):
+        limits.check_count(body.count(b"{"), _MOST_OBJECTS, "objects")
+        body = json_text.parse(decode(body))
+    top = Fields(body, "the request")
+    tasks = len(top.listed("jobs")) + 2 * len(top.listed("shipments"))
+    limits.check_stops(tasks, "tasks", limits.MATRIX_NODES)
+    limits.check_stops(len(top.listed("vehicles")), "vehicles", limits.MATRIX_NODES)
+    return _Reader(top).request()
 
 
 def tasks_among(vehicle: Fields) -> tuple[str, ...]:
@@ -78,7 +85,6 @@ class _Reader:
         top.refuse_the_rest(["meta"])  # VROOM's own scripts describe an instance there
         if not jobs and not shipments:
             raise InputError("the request has no jobs and no shipments")
-        limits.check_dimension(len(jobs) + 2 * len(shipments), matrix=True)
         vehicles = [*map(self._vehicle, self._vehicles)]
         tasks = [*map(self._job, jobs), *(half for each in shipments for half in self._pair(each))]
         _refuse_repeats(f"vehicle {vehicle.id}" for vehicle in vehicles)

@@ -105,11 +105,13 @@ def test_a_crash_fails_only_its_own_job(served, client, points):
         (b"0,1,2\n1,0,3\n2,3,0\n", {"sheet": "a"}, 400, "`sheet` does not apply"),
         (b"1,2,3,4,5\n6,7,8,9,1\n2,4,6,8,1\n", {}, 400, "`table=points`"),
         (b"x,y\n" + b"1,2\n" * 3001, {}, 413, "3,001 stops are more than the limit of 3,000"),
+        (b"x,y\n" + b"1,2\n" * 4000 + b"1,?", {}, 413, "more rows than the limit of 3,000 stops"),
+        (b"DIMENSION: 6000000\nNODE_COORD_SECTION\n", {}, 413, "the limit of 5,000,000"),
         (b"\x00\x01\x02", {}, 400, "not"),
         (b"1,2", {"encoding": "\0"}, 400, "not a known text encoding"),
         (b"lat,lon,latest\n50,4,9:00\n51,4,10:00\n", {}, 400, "`ignore=latest`"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_bad_file_fails_its_job(client, content, options, status, words):
     job = client.submit(content, **options)

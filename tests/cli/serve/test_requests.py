@@ -59,10 +59,12 @@ def on_the_map():
             4,
             "3,001 tasks",
         ),
+        ({"vehicles": [{}] * 3001}, 413, 4, "3,001 vehicles"),
+        (b"[" + b"{}," * 250_001, 413, 4, "more objects than the limit of 250,000"),
         (b" " * (2**20 + 1), 413, 4, "limit of 1 MiB"),
         ([b" " * 2**19] * 3, 413, 4, "limit of 1 MiB"),  # in chunks, with no stated length
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_refusals_have_the_codes_of_vroom(client, body, status, code, words):
     content = json.dumps(body) if isinstance(body, dict) else body
