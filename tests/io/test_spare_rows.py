@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from gpu_aco import InputError, Problem, load
+from gpu_aco.problem.tables.table import Table
 
 HEADER = "Area,Name,Lat,Lon,Weight\n"
 ROWS = ",Depot,50,8,\nNorth,Inn,50.1,8,5\n{}South,Total,49.9,8,3\n{}"
@@ -39,6 +40,22 @@ def test_a_stop_with_no_position_is_no_total_and_no_footer(read, row):
 
 def test_a_total_may_stand_under_the_first_coordinate(read):
     assert read("x,y,kg\n0,0,1\n3,4,2\nTotal,,3").dimension == 2
+
+
+@pytest.mark.parametrize("between", ["", "North Total,,,,5\n", 'Total,,,,"\n5"\n'])
+def test_a_long_table_with_totals_gives_the_stops_of_one_without(read, between):
+    rows = "".join(f"North,s{i},50.{i},8,1\n" for i in range(150))
+    clean, report = read(HEADER + rows * 2), read(f"{HEADER}{rows}{between}{rows}Total,,,,300\n")
+    assert (report.places.tolist(), report.columns) == (clean.places.tolist(), clean.columns)
+
+
+def test_a_long_table_that_ends_in_a_total_is_read_in_bulk(read, monkeypatch):
+    monkeypatch.delattr(Table, "columns")
+    assert read(HEADER + "North,Inn,50.1,8,1\n" * 150 + "Total,,,,150\n").dimension == 150
+
+
+def test_the_last_shipment_may_be_named_total(read):
+    assert read("Name,From x,From y,To x,To y\nDepot,,,0,0\nTotal,1,1,2,5").dimension == 3
 
 
 def test_a_row_of_units_is_part_of_the_header():

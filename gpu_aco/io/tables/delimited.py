@@ -8,6 +8,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
 
@@ -44,6 +45,15 @@ def from_text(text: str, has_numbers: bool = True) -> Table:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate))
     bulk = partial(read_regular, text, delimiter)
     return Table(partial(_rows, text, delimiter), delimiter, text=text, bulk=bulk)
+
+
+def without(table: Table, rows: list[Row]) -> Table:
+    """As `Table.without`, but a text can still be read in bulk."""
+    rest = table.without(lines := {row.line for row in rows})
+    if not (rows and table.text and table.delimiter):
+        return rest
+    kept = ("\n" if i in lines else line for i, line in enumerate(lines_of(table.text), 1))
+    return replace(rest, bulk=partial(read_regular, "".join(kept), table.delimiter))
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int, int]:

@@ -5,7 +5,7 @@ from gpu_aco.io import limits
 from gpu_aco.io.costs import noted
 from gpu_aco.io.formulas import from_spreadsheet_text
 from gpu_aco.io.options import Options
-from gpu_aco.io.tables import spare_rows
+from gpu_aco.io.tables import delimited, spare_rows
 from gpu_aco.problem import Problem
 from gpu_aco.problem.headings import listed
 from gpu_aco.problem.numbering import numbered
@@ -16,15 +16,16 @@ from gpu_aco.problem.warnings import about_degrees
 
 def read_points(table: Table, name: str, options: Options) -> Problem:
     limits.check_rows(table.rows(), table.text)
-    notes = []
+    # A table is searched row by row only if it ends in a total, or cannot be read as it is.
+    spare = spare_rows.if_ends_in_total(table, options)
     try:
-        stops = read_stops(table, options)
-    except InputError:  # only then is a long table searched row by row
-        if not (spare := spare_rows.of_report(table, options)):
+        stops = read_stops(delimited.without(table, spare), options)
+    except InputError:
+        if spare or not (spare := spare_rows.of_report(table, options)):
             raise
-        stops = read_stops(table.without({row.line for row in spare}), options)
-        shown = listed([next(filter(None, row.cells)) for row in spare])
-        notes = [f"these rows are no stops, and are skipped: {shown}"]
+        stops = read_stops(delimited.without(table, spare), options)
+    shown = listed([next(filter(None, row.cells)) for row in spare])
+    notes = [f"these rows are no stops, and are skipped: {shown}"] * bool(spare)
     if stops.labels and {"order", "node", "leg"} <= {c.heading for c in stops.sheet.columns}:
         stops = stops._replace(labels=[*map(from_spreadsheet_text, stops.labels)])  # our own route
     return noted(from_stops(stops, name, options), *notes)

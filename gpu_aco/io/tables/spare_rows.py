@@ -1,5 +1,6 @@
 """Finds the rows of a table of stops that are no stops: totals, footers and cancelled orders."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress, islice, pairwise
 
@@ -14,6 +15,7 @@ from gpu_aco.problem.tables.orders.roles import ignoring
 from gpu_aco.problem.tables.stops import Stops
 from gpu_aco.problem.tables.table import Row, Table
 
+_LONGEST_TOTAL = 1000  # characters
 _FEWEST_WORDS = 4  # of a footer. Fewer may be the name of a stop that has no coordinates
 
 
@@ -36,6 +38,15 @@ def of_report(table: Table, options: TableOptions) -> list[Row]:
         else:
             footer.clear()
     return spare + footer
+
+
+def if_ends_in_total(table: Table, options: TableOptions) -> list[Row]:
+    """The rows of `of_report`, if the last line of the table's text looks like a total."""
+    last = (table.text or "")[-_LONGEST_TOTAL:].rstrip().rpartition("\n")[2]
+    if doubts.is_total(last.replace('"', "").split(table.delimiter)):
+        with suppress(InputError):  # as in a table of shipments, which has two positions
+            return of_report(table, options)
+    return []
 
 
 def _is_total(row: Row, above: Row) -> bool:
