@@ -75,20 +75,23 @@ def format_page(
         "name": html.escape(problem.name),
         "headline": html.escape(headline(routes, length, method)),
         "notes": "".join(f"<li>{html.escape(note)}</li>" for note in notes),
-        "style": (_FOLDER / "page.css").read_text("utf-8"),
         # With no "<" in it, nothing in a name can end the element.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     }
-    return filled("page.html", _SCRIPTS, fields)
+    return filled("page", _SCRIPTS, fields)
 
 
-def filled(template: str, scripts: Sequence[str], fields: dict[str, str]) -> str:
-    """A page of `assets/`, with its scripts and the digest that allows them to run."""
-    script = "".join((_FOLDER / name).read_text("utf-8") for name in scripts)
+def filled(page: str, scripts: Sequence[str], fields: dict[str, str]) -> str:
+    """A page's body and style in `document.html`, whose policy lets only these scripts run."""
+    script = "".join(map(_asset, scripts))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    fields = fields | {"script": script, "digest": digest}
-    markup = (_FOLDER / template).read_text("utf-8")
+    fields = fields | {"script": script, "digest": digest, "style": _asset(f"{page}.css")}
+    markup = _asset("document.html").replace("{{body}}", _asset(f"{page}.html"))
     return re.sub(r"\{\{(\w+)\}\}", lambda field: fields[field[1]], markup)
+
+
+def _asset(name: str) -> str:
+    return (_FOLDER / name).read_text("utf-8")
 
 
 def _of_vehicle(route: Route, has_waits: bool) -> dict[str, Any]:

@@ -94,7 +94,7 @@ def format_page(problem: Problem, tour: ArrayLike, notes: Sequence[str]) -> str:
         "holes": path(np.stack([holes, holes], 1)),
         "figures": "\n".join(figures),
     }
-    return filled("toolpath.html", ["toolpath.js"], fields)
+    return filled("toolpath", ["toolpath.js"], fields)
 
 
 def format_inline(problem: Problem, tour: ArrayLike, notes: Sequence[str]) -> str:
