@@ -1,37 +1,24 @@
-"""A whole fleet from a workbook, a second file or JSON, and workbooks as Excel saves them."""
+"""A whole fleet from a second file or JSON."""
 
-import datetime as dt
 import io
 import json
 import re
-import zipfile
 from contextlib import suppress
 from math import inf
 from random import Random
 
 import openpyxl
-import pandas as pd
 import pytest
-from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from gpu_aco import InputError, Problem, load
+from gpu_aco import InputError, load
 from gpu_aco.cli import main
-from gpu_aco.io.tables.template import as_workbook, template
-
-ORDERS = (
-    "Order,Name,Lat,Lon,Weight (kg),Pallets,Skills\n"
-    ",Depot North,50.1,8.5,,,\n,Depot South,50.0,8.5,,,\n"
-    "A1,Inn,50.05,8.6,300,2,\nA2,Shop,50.06,8.4,200,1,\n"
-)
+from gpu_aco.io.tables.template import template
+from tests.io.orders.samples import ORDERS
 
 
 def asking(heading, cell):
     """The orders, the last of which has this cell."""
     return ORDERS.replace("Skills", heading).removesuffix("\n") + cell
-
-
-def rows_of(text):
-    return [line.split(",") for line in text.splitlines()]
 
 
 def fleet_of(vehicles, orders=ORDERS, **options):
@@ -184,20 +171,6 @@ def test_the_small_hours_belong_to_a_night_shift(depot, by_day):
     assert fleet.time_windows[0, 1] >= 30 * 60
 
 
-@pytest.mark.parametrize(
-    ("title", "rows", "fault"),
-    [
-        ("Orders", "Order,Customer,Kg\nA7,Inn,5", "give each of its orders a latitude"),
-        ("Settings", "Setting,Value\nVan capacity,900", "give each vehicle a row"),
-    ],
-)
-def test_a_sheet_of_rules_is_not_passed_over(title, rows, fault):
-    book = as_workbook({"Customers": rows_of("name,x,y\nDepot,0,0\nInn,1,1"), title: rows_of(rows)})
-    with pytest.raises(InputError, match=f"{fault}.*--ignore '{title}'"):
-        load(book)
-    assert load(book, ignore=title).dimension == 2
-
-
 def test_json_may_keep_its_orders_under_their_ids_and_nest_its_depot_otherwise():
     orders = {f"A{i}": {"at": {"lat": 50 + i / 10, "lon": 8}, "load": i} for i in (1, 2)}
     text = json.dumps({"depot": {"name": "Yard", "lat": 50, "lon": 8}, "orders": orders})
@@ -230,51 +203,6 @@ def test_costs_per_km_on_roads_that_count_seconds(tmp_path):
     assert problem.length([[1]]) == pytest.approx(12 * 0.5 + 25)
 
 
-def test_depots_may_stand_on_a_sheet_of_their_own_or_beside_the_vehicles():
-    orders = rows_of("Name,Lat,Lon,Kg,From,To\nInn,50.05,8.6,300,9:00,10:00")
-    depots = rows_of("Name,Lat,Lon,Opens,Closes\nNorth,50.1,8.5,7:00,18:00")
-    vans = rows_of("Van,Depot,Kg,Start lat,Start lon,Start\nV1,North,900,,,7\nV2,,900,50.2,8.1,8")
-    notes = [["Year", "Orders"], [2025, 9000]]
-    problem = load(as_workbook({"Notes": notes, "Fleet": vans, "Depots": depots, "Mon": orders}))
-    fleet = problem.with_fleet(speed=60).fleet
-    assert problem.places.tolist() == [[50.05, 8.6], [50.1, 8.5], [50.2, 8.1]]
-    assert [(kind.name, kind.start) for kind in fleet.types] == [("V1", 1), ("V2", 2)]
-    assert fleet.time_windows.tolist() == [[540, 600], [420, 1080], [0, inf]]
-    assert problem.notes == ("these sheets are not read: 'Notes'",)
-
-
-def test_the_sheet_of_vehicles_gives_way_to_the_options():
-    book = as_workbook(
-        {"Orders": rows_of(ORDERS), "Sheet2": rows_of("Name,Depot,Capacity kg\nV,North,9")}
-    )
-    assert load(book).with_fleet().fleet.types[0].name == "V"
-    other = as_workbook({"Any": rows_of("Name,Depot\nW,South")})
-    assert load(book, fleet=other).with_fleet().fleet.types[0].name == "W"
-    assert len(load(book, ignore=["Sheet2", "Skills"]).with_fleet().fleet.types) == 2
-    with pytest.raises(InputError, match="--vehicles does not apply"):
-        load(book).with_fleet(vehicles=2)
-
-
-def test_the_template_is_a_problem_and_replaces_no_file(tmp_path, capsys):
-    path = str(tmp_path / "day.xlsx")
-    assert main(["template", path]) == 0
-    problem = load(path).with_fleet(speed=35)
-    assert (problem.fleet.vehicles, problem.fleet.load_dimensions, problem.notes) == (3, 2, ())
-    assert main(["template", path]) == 2 and "exists" in capsys.readouterr().err
-
-    book = openpyxl.load_workbook(path)  # the columns that the samples leave blank
-    book["Orders"]["M3"], book["Orders"]["O4"], book["Orders"]["O5"] = "Cooled van", "a", "a"
-    book["Orders"]["I4"] = book["Orders"]["J4"] = None
-    for column, value in zip("DPQR", ("anywhere", 200, 9, 30), strict=True):
-        book["Vehicles"][f"{column}2"] = value
-    book.save(path)
-    problem = load(path).with_fleet(speed=35)
-    van = problem.fleet.types[0]
-    assert (van.end, van.max_distance, van.max_duration, van.max_stops) == (None, 200, 540, 30)
-    assert problem.columns.keys() - problem.roles.keys() == {"Address", "Instructions"}
-    assert problem.fleet.pairs.tolist() == [[3, 2]]
-
-
 def test_the_summary_says_what_became_of_each_column(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "o.csv").write_text("id,x,y,Qty,Kg,Phone\n0,0,0,,,\n1,3,4,,,\n2,6,8,1,5,123")
@@ -289,58 +217,6 @@ def test_the_summary_says_what_became_of_each_column(tmp_path, capsys, monkeypat
     assert "depot 1" in capsys.readouterr().out
 
 
-def workbook(change, epoch=None):
-    book = openpyxl.Workbook()
-    book.epoch = epoch or book.epoch
-    rows = [["Depot", 0, 0, dt.time(20), None], *([name, 1, 2, None, None] for name in "abc")]
-    for row in ["name", "x", "y", "from", "to"], *rows:
-        book.active.append(row)
-    change(book.active)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
-
-
-def closing_times(data, **options):
-    return load(data, **options).with_fleet().fleet.time_windows[1:, 1].tolist()
-
-
-def test_a_merged_cell_holds_for_each_of_its_rows():
-    def merge(sheet):
-        sheet["E3"] = dt.time(22)
-        sheet.merge_cells("E3:E4")
-
-    assert closing_times(workbook(merge)) == [1320, 1320, inf]
-
-
-@pytest.mark.parametrize("epoch", [None, CALENDAR_MAC_1904])
-def test_times_on_later_days_in_either_calendar(epoch):
-    def fill(sheet):
-        for row, days in (3, 1.25), (4, 2.5), (5, 23):  # the last was typed as hours
-            sheet[f"E{row}"], sheet[f"E{row}"].number_format = days, "h:mm"
-
-    assert closing_times(workbook(fill, epoch)) == [1800, 3600, 1380]
-
-
-def test_a_formula_that_gives_empty_text_is_a_blank():
-    def fill(sheet):
-        sheet["E3"] = sheet["A6"] = sheet["B6"] = '=IF(1,"")'
-
-    old, saved = zipfile.ZipFile(io.BytesIO(workbook(fill))), io.BytesIO()
-    with zipfile.ZipFile(saved, "w") as new:
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b'"><f>', b'" t="str"><f>'))
-    assert closing_times(saved.getvalue()) == [inf] * 3
-
-
-def test_a_header_of_two_rows_and_a_remark_under_no_heading():
-    rows = (
-        "Name,Position,,Window,,Kg\n,Lat,Lon,From,To\nDepot,50,8,7:00\nInn,51,8,9:00,10:00,5,ring"
-    )
-    problem = load(as_workbook({"Orders": rows_of(rows)})).with_fleet(speed=60)
-    assert (problem.labels, problem.fleet.demands.tolist()) == (("Depot", "Inn"), [0, 5])
-    assert (problem.fleet.time_windows[1].tolist(), problem.columns["7"][1]) == ([540, 600], "ring")
-
-
 def test_tonnes_beside_a_number_with_no_unit_are_refused():
     with pytest.raises(InputError, match="differ in their unit"):
         fleet_of("Van,Capacity\nV,1200", "name,x,y,Weight (t)\nDepot,0,0,\nInn,1,1,0.8")
@@ -351,99 +227,6 @@ def test_a_depot_beside_a_list_of_points():
     problem = load(text.encode()).with_fleet()
     assert problem.coordinates.tolist() == [[0, 0], [1, 1], [2, 5]]
     assert (problem.fleet.demands.tolist(), problem.fleet.vehicles) == ([0, 1, 2], None)
-
-
-def test_hidden_rows_need_a_choice():
-    data = workbook(lambda sheet: setattr(sheet.row_dimensions[4], "hidden", True))
-    with pytest.raises(InputError, match=r"hidden.* row 4: say --hidden skip or --hidden read"):
-        load(data)
-    assert load(data, hidden="skip").labels == ("Depot", "a", "c")
-    assert load(data, hidden="read").dimension == 4
-
-
-STOPS = [
-    {"name": "Depot", "lat": 50.0, "lon": 8.5, "from": "7:00", "to": "18:00"},
-    {"name": "Inn", "lat": 50.1, "lon": 8.6, "demand": 4, "from": "9:00", "to": "10:00"},
-]
-
-
-def nested(stop):
-    place, window = ({key: stop[key] for key in keys} for keys in (("lat", "lon"), ("from", "to")))
-    return {
-        "name": stop["name"],
-        "at": place,
-        "timeWindows": [window],
-        "demand": stop.get("demand"),
-    }
-
-
-def placemark(stop):
-    data = "".join(f'<Data name="{k}"><value>{stop[k]}</value></Data>' for k in list(stop)[3:])
-    point = f"<Point><coordinates>{stop['lon']},{stop['lat']}</coordinates></Point>"
-    fields = f"<name>{stop['name']}</name><ExtendedData>{data}</ExtendedData>"
-    return f"<Placemark>{fields}{point}</Placemark>"
-
-
-def feature(stop):
-    point = {"type": "Point", "coordinates": [stop["lon"], stop["lat"]]}
-    return {
-        "type": "Feature",
-        "geometry": point,
-        "properties": dict(list(stop.items())[3:], name=stop["name"]),
-    }
-
-
-FRAME = pd.DataFrame(STOPS)
-CONTAINERS = {
-    "records": json.dumps(STOPS),
-    "nested": json.dumps([*map(nested, STOPS)]),
-    "a depot beside": json.dumps({"depot": STOPS[0], "customers": STOPS[1:]}),
-    "GeoJSON": json.dumps({"type": "FeatureCollection", "features": [*map(feature, STOPS)]}),
-    "KML": f"<kml>{''.join(map(placemark, STOPS))}</kml>",
-    "text": FRAME.to_csv(index=False),
-    "frame": None,
-}
-
-
-@pytest.mark.parametrize("form", CONTAINERS)
-def test_every_container_gives_the_same_fleet(form):
-    text = CONTAINERS[form]
-    problem = load(text.encode()) if text else Problem.from_coordinates(FRAME)
-    fleet = problem.with_fleet(speed=60, capacity=5).fleet
-    assert (problem.labels, problem.places.tolist()) == (("Depot", "Inn"), [[50, 8.5], [50.1, 8.6]])
-    assert fleet.demands.tolist() == [0, 4]
-    assert fleet.time_windows.tolist() == [[420, 1080], [540, 600]]
-
-
-COSTS = [[0, 3, 4], [3, 0, 5], [4, 5, 0]]
-
-
-def model(**keys):
-    text = json.dumps({"distance_matrix": COSTS} | keys)
-    return load(text.encode()).with_fleet().fleet
-
-
-def test_the_data_model_of_or_tools():
-    plain = model(demands=[2, 0, 3], vehicle_capacities=[4, 4], num_vehicles=2, depot=1)
-    assert (plain.is_plain, plain.vehicles, plain.capacity, plain.depot) == (True, 2, 4, 1)
-    mixed = model(demands=[0, 0, 3], vehicle_capacities=[4, 9], starts=[0, 1], ends=[0, 0])
-    assert [(x.capacity, x.start, x.end) for x in mixed.types] == [((4,), 0, 0), ((9,), 1, 0)]
-    times = [[0, 7, 7], [7, 0, 7], [7, 7, 0]]
-    timed = model(time_matrix=times, time_windows=[[0, 50], [7, 12], [10, 15]], num_vehicles=1)
-    assert (timed.vehicles, timed.durations.tolist()) == (1, times)
-    assert timed.time_windows.tolist() == [[0, 50], [7, 12], [10, 15]]
-    assert model(pickups_deliveries=[[2, 1]], num_vehicles=2).pairs.tolist() == [[2, 1]]
-    with pytest.raises(InputError, match="'demands' may hold rules"):
-        model(demands=[1, 2])
-    with pytest.raises(InputError, match="do not agree"):
-        model(demands=[0, 1, 2], vehicle_capacities=[4, 4], num_vehicles=3)
-
-
-def test_vehicles_beside_a_list_of_orders():
-    vehicles = [{"id": "V1", "capacity": 5, "shift": {"start": "8:00", "end": "16:00"}}]
-    text = json.dumps({"orders": STOPS, "vehicles": vehicles})
-    (kind,) = load(text.encode()).with_fleet(speed=60).fleet.types
-    assert (kind.name, kind.capacity, kind.shift) == ("V1", (5,), (480, 960))
 
 
 ODD_CELLS = (
