@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, cast, get_args
@@ -13,6 +12,7 @@ from gpu_aco.errors import InputError
 from gpu_aco.io import archives, limits
 from gpu_aco.io.plans import headings
 from gpu_aco.io.route_table import AXIS
+from gpu_aco.io.tables.workbook import using_openpyxl
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.plan_rows import PlanRow, id_heading, stops_of
 from gpu_aco.problem.numbering import quoted
@@ -50,20 +50,13 @@ def read_workbook(data: bytes, problem: Problem) -> Stops | None:
 def _sheets_in(data: bytes) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     cells = 0
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs record a wrong size
-                rows = sheets[sheet.title] = []
-                for row in sheet.iter_rows(values_only=True):
-                    limits.check_count(
-                        cells := cells + len(row) + 1, limits.WORKBOOK_CELLS, "cells"
-                    )
-                    rows.append(row)
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # openpyxl lets through whatever its parsers raise
-        raise InputError("the file is a zip archive, but not a readable .xlsx workbook") from None
+    with using_openpyxl():
+        for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # some programs record a wrong size
+            rows = sheets[sheet.title] = []
+            for row in sheet.iter_rows(values_only=True):
+                limits.check_count(cells := cells + len(row) + 1, limits.WORKBOOK_CELLS, "cells")
+                rows.append(row)
     return sheets
 
 

@@ -21,24 +21,24 @@ from gpu_aco.problem.numbering import numbered
 from gpu_aco.problem.tables.notation import Notation, is_number
 from gpu_aco.problem.tables.table import Row, Table
 
-_BLOCK_ROWS = 500
+_FEW_ROWS = 500  # which are quickly split
 
 
 def read_counted(table: Table, name: str, options: Options) -> Problem | None:
     """The problem, or None if the first line is not a count. It may be a title such as 2024."""
     top, *body = table.head
-    counts = [cell for cell in top.cells if cell]
+    counts = top.filled
     if not body or len(counts) > 2 or not all(c.isdecimal() and len(c) < 10 for c in counts):
         return None
-    n, widths = int(counts[0]), {sum(map(bool, row.cells)) for row in body}
+    n, widths = int(counts[0]), {len(row.filled) for row in body}
     rest = replace(table, rows=lambda: islice(table.rows(), 1, None))
     if len(counts) == 2:
-        is_edges = widths == {3} and all(c.isdecimal() for row in body for c in _filled(row)[:2])
+        is_edges = widths == {3} and all(c.isdecimal() for row in body for c in row.filled[:2])
         return _read_edges(rest, n, int(counts[1]), name, options) if is_edges else None
     if not n or not any(map(is_number, body[0].cells)):
         return None
 
-    numeric = all(is_number(cell) for row in body for cell in _filled(row))
+    numeric = all(is_number(cell) for row in body for cell in row.filled)
     square = numeric and widths == {n} and options.form != "points"
     if len(widths) == 1 and max(widths) in (2, 3, 4) and not square and options.form != "matrix":
         narrow = sum(map(is_number, body[0].cells)) <= 3
@@ -71,24 +71,20 @@ def read_counted(table: Table, name: str, options: Options) -> Problem | None:
     raise InputError(f"{table.place(top.line)} {fault} are neither their points nor their costs")
 
 
-def _filled(row: Row) -> list[str]:
-    return [cell for cell in row.cells if cell]
-
-
 def _rows_match(table: Table, n: int) -> bool:
     """Whether there are n rows. Counting a text's lines is much faster than splitting them."""
-    if table.text is not None and table.text.strip().count("\n") == n > _BLOCK_ROWS:
+    if table.text is not None and table.text.strip().count("\n") == n > _FEW_ROWS:
         return True
     return sum(1 for _ in islice(table.rows(), n + 1)) == n
 
 
 def _numbers(table: Table, options: Options) -> NDArray[Any]:
-    notation, rows, blocks = Notation(options.decimal, table.delimiter), table.rows(), []
-    while block := list(islice(rows, _BLOCK_ROWS)):
-        cells = [cell for row in block for cell in _filled(row)]
+    notation, blocks = Notation(options.decimal, table.delimiter), []
+    for block in table.blocks():
+        cells = [cell for row in block for cell in row.filled]
 
         def place(index: int, block: list[Row] = block) -> str:
-            return table.place([row.line for row in block for _ in _filled(row)][index])
+            return table.place([row.line for row in block for _ in row.filled][index])
 
         blocks.append(notation.parse(cells, place))
     return np.concatenate(blocks)

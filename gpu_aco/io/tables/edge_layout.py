@@ -103,7 +103,7 @@ def _split(table: Table, options: Options) -> tuple[int, list[str]]:
         named = wanted and wanted <= {cell.casefold() for cell in row.cells}
         if named or (not any(map(is_number, row.cells)) and _ends(row.cells)):
             return index + 1, row.cells[: row.width]
-    filled = [sum(map(bool, row.cells)) for row in head]
+    filled = [len(row.filled) for row in head]
     first = next((i for i, count in enumerate(filled) if count >= 2), 0)
     top, below = head[first], head[first + 1 : first + 2]
     words = not any(cell and is_cost(cell) for cell in top.cells)
@@ -154,7 +154,7 @@ def _lists_all_pairs(table: Table, first: int) -> bool:
     """
     nodes, pairs = set[str](), set()
     for row in islice(table.rows(), first, None):
-        cells = [*filter(None, row.cells)]
+        cells = row.filled
         if len(cells) != 3 or not (cells[0] + cells[1]).isdecimal() or not is_cost(cells[2]):
             return False
         nodes.update(cells[:2])

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,6 @@ from gpu_aco.problem.numbering import quoted
 from gpu_aco.problem.tables.notation import Notation, mark_in
 from gpu_aco.problem.tables.table import Row, Table
 
-_BLOCK_ROWS = 500
 _NO_ROUTE = ("null", "none")  # as databases and GIS tools write an empty cell
 # Whether an edge goes forward, and whether it goes back, by its cell under "oneway".
 _WAYS = {"-1": (False, True)}
@@ -37,8 +35,8 @@ def read_edges(table: Table, layout: EdgeLayout, name: str, options: Options) ->
     # Stops on these roads need the durations beside the distances, and the reverse.
     beside = {kind: column for kind, (column, _) in measures.items() if column != layout.cost}
     index: dict[str, int] = {}
-    rows, blocks = islice(table.rows(), layout.first, None), []
-    while block := list(islice(rows, _BLOCK_ROWS)):
+    blocks = []
+    for block in table.blocks(layout.first):
         table.fill(block, layout.width)
         nodes = _nodes(block, table, layout, index)
         besides = [_parse(block, column, table, notation) for column in beside.values()]

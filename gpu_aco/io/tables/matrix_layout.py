@@ -71,7 +71,7 @@ def find_matrix(table: Table) -> MatrixLayout | None:
 
     header = None
     above = head[first - 1]
-    if first and (numbered_header or sum(map(bool, above.cells)) >= max(2, filled)):
+    if first and (numbered_header or len(above.filled) >= max(2, filled)):
         # The cell in the corner may be left out, as R and pandas do.
         cornered = len(above.cells) >= length or above.width > filled + margin
         header = above.cells[left if cornered else margin : above.width]

@@ -24,7 +24,7 @@ def read_points(table: Table, name: str, options: Options) -> Problem:
         if spare or not (spare := spare_rows.of_report(table, options)):
             raise
         stops = read_stops(delimited.without(table, spare), options)
-    shown = listed([next(filter(None, row.cells)) for row in spare])
+    shown = listed([row.filled[0] for row in spare])
     notes = [f"these rows are no stops, and are skipped: {shown}"] * bool(spare)
     if stops.labels and {"order", "node", "leg"} <= {c.heading for c in stops.sheet.columns}:
         stops = stops._replace(labels=[*map(from_spreadsheet_text, stops.labels)])  # our own route

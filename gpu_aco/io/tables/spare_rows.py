@@ -55,7 +55,7 @@ def _is_total(row: Row, above: Row) -> bool:
 
 
 def _is_remark(row: Row) -> bool:
-    first, *others = filter(None, row.cells)
+    first, *others = row.filled
     return not others and len(first.split()) >= _FEWEST_WORDS
 
 

@@ -28,7 +28,8 @@ _LONGEST_TIME = 5  # days. More is a plain number that was typed in a cell for t
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def using_openpyxl() -> Iterator[None]:
+    """Hides its warnings, and turns its errors into ours."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             yield
@@ -42,7 +43,7 @@ class Workbook:
     def __init__(self, data: bytes, hidden: str | None = None) -> None:
         """`archives.document_in` must have checked the unpacked size."""
         self._data, self._hidden = data, hidden
-        with _reading():
+        with using_openpyxl():
             self._written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
             self._sheets = {sheet.title: sheet for sheet in self._written.worksheets}
         self.titles = [title for title, one in self._sheets.items() if one.sheet_state == "visible"]
@@ -59,13 +60,13 @@ class Workbook:
 
     def top(self, title: str) -> Table:
         """The first rows, which tell what a sheet holds."""
-        with _reading():
+        with using_openpyxl():
             return _table(list(islice(self._rows(title), HEAD_ROWS)), "")
 
     def table(self, title: str, is_named: bool = False) -> Table:
         """A sheet that `is_named` is named in its messages."""
         xml = self._xml(title)  # in its fast mode, openpyxl omits merged cells and hidden rows
-        with _reading():
+        with using_openpyxl():
             rows = list(self._rows(title))
         by_line = dict(rows)
         for letters, top, bottom in _MERGED.findall(xml):  # each row of the range has its value
@@ -90,7 +91,7 @@ class Workbook:
         return _FILLED.finditer(self._xml(title))
 
     def _xml(self, title: str) -> bytes:
-        with _reading(), self._sheets[title]._get_source() as source:
+        with using_openpyxl(), self._sheets[title]._get_source() as source:
             xml: bytes = source.read()
         limits.check_count(xml.count(b"</row>"), _MOST_ROWS, "rows in a sheet")
         return xml

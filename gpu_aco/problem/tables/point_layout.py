@@ -114,7 +114,7 @@ def _header_above(table: Table, first: int) -> int | None:
         if found := telling[-1:] or [i for i in over if head[i].width >= point.width][:1]:
             return found[0]
     above = head[first - 1]
-    if first == 0 or _count_numbers(above) or sum(map(bool, above.cells)) < 2:
+    if first == 0 or _count_numbers(above) or len(above.filled) < 2:
         return None
     is_title = table.delimiter == SPACES and above.width - (above.cells[0] == "#") != point.width
     return (

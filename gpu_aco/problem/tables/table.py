@@ -27,6 +27,10 @@ class Row(NamedTuple):
             width -= 1
         return width
 
+    @property
+    def filled(self) -> list[str]:
+        return [*filter(None, self.cells)]
+
 
 # From the first row of data, the width, the columns of coordinates and the decimal mark to all
 # columns, with those of coordinates as arrays. None leaves the table to the reader of single rows.
@@ -70,11 +74,16 @@ class Table:
 
         return replace(self, rows=rows, text=None, bulk=None) if lines else self
 
+    def blocks(self, first: int = 0) -> Iterator[list[Row]]:
+        """The rows from the index `first` on, some hundreds at a time."""
+        rows = islice(self.rows(), first, None)
+        while block := list(islice(rows, _BLOCK_ROWS)):
+            yield block
+
     def columns(self, first: int, width: int) -> list[Any]:
         """The cells of each column, in the rows from the index `first` on."""
         columns: list[list[str]] = [[] for _ in range(width)]
-        rows = islice(self.rows(), first, None)
-        while block := list(islice(rows, _BLOCK_ROWS)):
+        for block in self.blocks(first):
             self.fill(block, width)
             for column, cells in zip(columns, zip(*(row.cells for row in block))):  # noqa: B905
                 column += cells
