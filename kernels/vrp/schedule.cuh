@@ -3,12 +3,13 @@
 // A route's time segments know one window for each stop, and no breaks or setups. So they only rule
 // routes out. This finds the start, the windows and the places of breaks that make the duration
 // least. A pass takes the earliest choices that follow from one start. The next pass starts just
-// too late for those choices.
+// too late for those choices. No later start ends sooner, so it also skips the starts from which
+// the route would pass its maximum duration.
 #pragma once
 
 #include "visits.cuh"
 
-constexpr int MOST_PASSES = 64;
+constexpr int MOST_PASSES = 64;  // beyond these, a later start with less waiting may be missed
 
 struct Schedule {
     const Visits& route;  // at its start
@@ -16,12 +17,12 @@ struct Schedule {
     const RichFleet& rich = route.region.rich;
     const VehicleType& type = vehicle.type;
     const int breaks = HAS<SCHEDULES> ? type.breaks : 0;
-    // Otherwise the route's rows have vouched for its loads.
+    // Whether a pass checks loads and finds release times. If not, the rows have checked the loads.
     const bool follows_loads =
         rich.has<RELEASES>() ||
         (rich.has<LOADS>() && (route.region.extent.hides || rich.has_break_loads ||
                                route.edit.second || route.edit.dropped));
-    // The route so far, for each number of breaks taken. Each is the one that ends soonest.
+    // For each number of breaks taken, the times of the route so far that end soonest.
     TimeSegment labels[MOST_BREAKS + 1];
     i64 load[MOST_DIMENSIONS];
     i64 service = 0;  // with setups, at the stops
@@ -40,7 +41,8 @@ struct Schedule {
                     if (labels[b].ready == NO_LIMIT || labels[b].ready > due) continue;
                     const TimeSegment whole = labels[b].then(0, {0, 0, due});
                     least = lesser(least, whole.duration());
-                    if (whole.busy < least) start = lesser(start, whole.due + 1);
+                    const i64 later = greater(whole.due + 1, whole.ready - type.max_duration);
+                    if (whole.busy < least) start = lesser(start, later);
                 }
                 if (least <= enough) return least;
             }

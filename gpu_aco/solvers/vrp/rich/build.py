@@ -91,8 +91,11 @@ class Build:
         return any(k.duration_cost or k.max_duration is not None for k in self._types)
 
     def may_be_directed(self, instance: Instance) -> bool:
+        """Whether an arc's price may differ from its reverse's, also by being forbidden."""
         has_distances = any(profile.distances is not None for profile in self.profiles)
-        return instance.directed or has_distances or bool(self.fleet.backhauls.any())
+        forbidden = (np.isinf(x) for _, x in self.profiles if x is not None)
+        is_one_way = self.fleet.backhauls.any() or any((x != x.T).any() for x in forbidden)
+        return instance.directed or has_distances or bool(is_one_way)
 
     @property
     def growth(self) -> int:
@@ -139,7 +142,7 @@ class Build:
             return int(2 * stops)
         # All deliveries are on board at the start, and all pickups but those of pairs at the end.
         loads = fleet.deliveries + fleet.collections * (fleet.partners < 0)[:, None]
-        room = np.max([kind.capacity for kind in types], axis=0) * 1.001
+        room = fleet.margins.load(np.max([kind.capacity for kind in types], axis=0)) * 1.001
         room *= 1 + fleet.collections.any(axis=0)
         fit = (np.sort(loads[fleet.is_stop], axis=0).cumsum(axis=0, dtype=float) <= room).sum(
             axis=0

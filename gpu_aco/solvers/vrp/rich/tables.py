@@ -13,7 +13,7 @@ from gpu_aco.solvers.common.instance.fleet import NO_LIMIT, FleetInstance, Whole
 from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.rich.breaks import break_table
 from gpu_aco.solvers.vrp.rich.build import FILE, Build, as_bits
-from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times
+from gpu_aco.solvers.vrp.rich.units import Costs, Loads, Times, at_pickups
 
 NOWHERE: int = constant(FILE, "NOWHERE")
 REQUIRED: int = constant(FILE, "REQUIRED")
@@ -49,20 +49,16 @@ class Tables:
     def _nodes(self) -> NDArray[Any]:
         fleet, number_of = self._fleet, self.instance.number_of
         nodes = np.zeros(fleet.dimension, struct(FILE, "Node"))
-        prizes, priorities = np.nan_to_num(fleet.prizes), fleet.priorities.astype(np.int64)
-        pickups, deliveries = fleet.pairs.T
-        for values in prizes, priorities:
-            values[pickups] += values[deliveries]
-            values[deliveries] = 0
+        prizes = at_pickups(fleet, np.nan_to_num(fleet.prizes))
         nodes["prize"] = np.where(np.isnan(fleet.prizes), REQUIRED, self.costs.amounts(prizes))
-        nodes["priority"] = priorities
+        nodes["priority"] = at_pickups(fleet, fleet.priorities.astype(np.int64))
         nodes["release"] = self._times.amounts(fleet.release_times) * fleet.is_stop
         nodes["location"] = np.unique(fleet.locations, return_inverse=True)[1]
         nodes["eligibility"] = fleet.eligibility.classes
         preferred = fleet.preferred_vehicles
         nodes["preferred"] = -1 if preferred is None else np.where(fleet.is_stop, preferred, -1)
         nodes["partner"] = np.where(fleet.partners < 0, -1, number_of[fleet.partners])
-        nodes["open_pairs"][pickups], nodes["open_pairs"][deliveries] = 1, -1
+        nodes["open_pairs"][fleet.pairs] = 1, -1
         nodes["is_backhaul"], nodes["is_depot"] = fleet.backhauls & fleet.is_stop, ~fleet.is_stop
         return nodes[self._order]
 
@@ -138,9 +134,10 @@ class Tables:
         rows["distance_cost"] = each("distance_cost") * (costs.price / costs.unit)
         for name in "duration_cost", "driving_cost", "service_cost":
             rows[name] = each(name) * (times.unit / costs.unit)
-        rows["max_distance"] = costs.distance_limits(each("max_distance"))
-        for name in "max_duration", "max_driving":
-            rows[name] = times.limits(each(name))
+        margins = self._fleet.margins
+        rows["max_distance"] = costs.distance_limits(margins.distance(each("max_distance")))
+        rows["max_duration"] = times.limits(margins.duration(each("max_duration")))
+        rows["max_driving"] = times.limits(margins.driving(each("max_driving")))
         for name in "max_stops", "max_reloads":
             rows[name] = np.minimum(each(name), _MOST_COUNT)
         rows["reloads"] = [len(kind.reloads) for kind in types]
@@ -213,17 +210,20 @@ class Tables:
         costs = instance.costs(*cells)
         is_real = (costs > 0) & (costs < instance.scale.barred)
 
-        def ratio(matrices: list[Whole], index: int, otherwise: float) -> float:
-            if index < 0 or not is_real.any():
+        def ratio(matrices: list[Whole], index: int, forbidden: int, otherwise: float) -> float:
+            if index < 0:
                 return otherwise
-            return float(np.median(matrices[index][cells][is_real] / costs[is_real]))
+            own = matrices[index][cells]
+            usable = is_real & (own != forbidden)
+            return float(np.median(own[usable] / costs[usable])) if usable.any() else otherwise
 
-        lengths = np.array([ratio(self._distances, x["distances"], 1) for x in self._profiles])
+        barred = instance.scale.barred
+        lengths = [ratio(self._distances, x["distances"], barred, 1) for x in self._profiles]
         paces = np.array([
-            ratio(self._durations, x["durations"], length * x["time_per_cost"])
+            ratio(self._durations, x["durations"], _IMPASSABLE, length * x["time_per_cost"])
             for x, length in zip(self._profiles, lengths, strict=True)
         ])  # fmt: skip
-        prices = lengths[types["profile"]] / (instance.scale.factor * self.costs.price)
+        prices = np.take(lengths, types["profile"]) / (instance.scale.factor * self.costs.price)
         times = paces[types["profile"]] * types["time_factor"]
         time_costs = types["driving_cost"] + types["duration_cost"]
         return np.asarray(types["distance_cost"] * prices + time_costs * times)

@@ -1,6 +1,7 @@
 """The whole units in which the kernels count a rich fleet's loads, times and costs.
 
-Amounts are rounded up and limits down, as in solvers/common/instance/fleet.py.
+Amounts are rounded up and limits down, as in solvers/common/instance/fleet.py. Limits are first
+widened by the fleet's `margins`, as the evaluator's are.
 """
 
 from __future__ import annotations
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_aco.problem.fleet_definition import Fleet
+from gpu_aco.problem.metrics import Floats
 from gpu_aco.solvers.common.instance.fleet import (
     NO_LIMIT,
     FleetInstance,
@@ -22,8 +25,11 @@ from gpu_aco.solvers.vrp.magnitudes import Magnitudes
 from gpu_aco.solvers.vrp.rich.build import Build
 
 _LEG_BITS, _WIDE_LEG_BITS = 30, 40  # of the cost of the costliest leg
-_LARGEST_COST = 2**44  # of a prize or a fixed cost
-_MOST_LOST_BITS = 10  # of the legs' costs, to make room for those
+_LARGEST_COST = 2**44  # a prize, a fixed cost or a reassignment cost is capped at this
+# A coarser unit keeps those below the cap, as long as the costliest leg has enough bits. It goes
+# down to the fewest only where the cap would bring the two greatest amounts close together.
+_ENOUGH_LEG_BITS, _FEWEST_LEG_BITS = 20, 10
+_FAR = 1024  # from this ratio on, it matters only which of two numbers is the greater
 
 
 class Loads:
@@ -31,7 +37,9 @@ class Loads:
         fleet = build.fleet
         limits = [kind.capacity for kind in fleet.types]
         limits += [x.max_load for kind in fleet.types for x in kind.breaks if x.max_load]
-        table = np.array(limits, np.float64)
+        self._margins = fleet.margins
+        self._total = (fleet.deliveries + fleet.collections.clip(0)).sum(axis=0, dtype=np.float64)
+        table = self._lowered(limits)
         # Any greater load fits only where there is no limit.
         self._beyond = 2 * table.max(axis=0, where=table < np.inf, initial=0)
         self._beyond[self._beyond == 0] = 1
@@ -42,8 +50,14 @@ class Loads:
         return np.asarray(np.copysign(whole, loads), np.int64)
 
     def limits(self, limits: ArrayLike) -> Whole:
-        whole = limits_in(np.array(limits, np.float64), math.inf, np.array(self._units))
+        widened = self._margins.load(self._lowered(limits))
+        whole = limits_in(widened, math.inf, np.array(self._units))
         return np.asarray(np.minimum(whole, NO_LIMIT // 2))
+
+    def _lowered(self, limits: ArrayLike) -> Floats:
+        """A limit far above all loads together would cost the others their precision."""
+        given = np.array(limits, np.float64)
+        return np.where((given > _FAR * self._total) & (given < np.inf), 2 * self._total, given)
 
 
 class Times:
@@ -74,12 +88,13 @@ class Times:
         self.beyond = 2 * max(largest, last_opening, step * ("TIME_COSTS" in build.rules)) or 1.0
         self.unit = unit_for(self.beyond, 6 * fleet.dimension + 16)
         self._shortest_span = np.nanmin(np.append(spans[:, 0], math.inf))
+        self._margins = fleet.margins
 
     def amounts(self, times: ArrayLike) -> Whole:
         return np.ceil(np.minimum(times, self.beyond) / self.unit).astype(np.int64)
 
     def limits(self, limits: ArrayLike) -> Whole:
-        """None is no limit."""
+        """They have been widened already."""
         given = np.array(limits, np.float64)
         reached = np.where(given <= self._horizon, given, math.inf)
         return limits_in(reached, self._shortest_span, self.unit)
@@ -87,8 +102,8 @@ class Times:
     def windows(self, windows: ArrayLike) -> Whole:
         """A window of one instant must still hold it."""
         earliest, latest = np.moveaxis(np.array(windows, np.float64), -1, 0)
-        opens = self.amounts(earliest)
-        return np.stack([opens, np.maximum(opens, self.limits(latest))], axis=-1)
+        opens, closes = self.amounts(earliest), self.limits(self._margins.deadline(latest))
+        return np.stack([opens, np.maximum(opens, closes)], axis=-1)
 
 
 class Costs:
@@ -103,18 +118,31 @@ class Costs:
             + (kind.service_cost + kind.duration_cost) * times.longest_visit
             for kind, slowest in zip(fleet.types, times.slowest, strict=True)
         )
-        fixed = max(kind.fixed_cost for kind in fleet.types)
-        largest = max(fixed, np.nan_to_num(fleet.prizes).max(), fleet.reassignment_cost)
-        unit = (leg or largest or 1) / 2 ** (
-            _WIDE_LEG_BITS if magnitudes.has_wide_prices else _LEG_BITS
+        fixed = [fleet.reassignment_cost, *(kind.fixed_cost for kind in fleet.types)]
+        amounts = np.append(at_pickups(fleet, np.nan_to_num(fleet.prizes)), fixed)
+        largest = amounts.max()
+        second = amounts.max(where=amounts < largest, initial=0)
+        leg = leg or largest or 1
+        unit = max(
+            leg / 2 ** (_WIDE_LEG_BITS if magnitudes.has_wide_prices else _LEG_BITS),
+            min(largest / _LARGEST_COST, leg / 2**_ENOUGH_LEG_BITS),
+            min(min(largest, _FAR * second) / _LARGEST_COST, leg / 2**_FEWEST_LEG_BITS),
         )
-        unit = min(max(unit, largest / _LARGEST_COST), unit * 2**_MOST_LOST_BITS)
         self.unit = math.ldexp(1.0, math.frexp(unit)[1])
 
     def amounts(self, costs: ArrayLike) -> Whole:
         return np.rint(np.minimum(np.divide(costs, self.unit), _LARGEST_COST)).astype(np.int64)
 
     def distance_limits(self, limits: ArrayLike) -> Whole:
-        given = np.array(limits, np.float64)
+        """They have been widened already."""
+        given = np.nextafter(limits, math.inf)  # or else 0.3 would hold only two prices of 0.1
         reached = np.where(given < self.price * NO_LIMIT / 2, given, math.inf)
         return limits_in(reached, math.inf, self.price)
+
+
+def at_pickups(fleet: Fleet, values: NDArray[Any]) -> NDArray[Any]:
+    """The nodes' values, with those of each pair added up at its pickup."""
+    (pickups, deliveries), moved = fleet.pairs.T, values.copy()
+    moved[pickups] += values[deliveries]
+    moved[deliveries] = 0
+    return moved
