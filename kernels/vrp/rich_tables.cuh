@@ -4,7 +4,7 @@
 
 #include "tables.cuh"
 
-constexpr int MOST_RELOAD_TERMINALS = 32;  // with the one for nowhere
+constexpr int MOST_RELOAD_TERMINALS = 32;  // terminal 0, for NOWHERE, counts too
 constexpr int MOST_TERMINALS = MOST_RELOAD_TERMINALS + 2 * MOST_VEHICLES;
 
 struct RichTableBuilder {
@@ -56,7 +56,7 @@ struct RichTableBuilder {
             const VehicleType& type = rich.types[types[v]];
             Vehicle& vehicle = region.vehicles[v] = {type, 0, types[v], 0};
             while (region.vehicles[vehicle.kind].type.kind != type.kind) ++vehicle.kind;
-            // If there are too many depots, each region takes others.
+            // Where not all depots fit, each region begins its list at another one.
             for (int i = 0; i < type.reloads; ++i) {
                 const int depot = rich.reload_depots[type.first_reload +
                                                      (i + region.extent.first) % type.reloads];
@@ -151,35 +151,25 @@ struct RichTableBuilder {
         const Vehicle& vehicle = region.vehicles[r];
         const Fleet fleet = fleet_of(vehicle.type.profile);
         const Arcs arcs = region.arcs(vehicle);
-        Stop& own = region.stops[stop];
         RichStop& more = region.rich_stops[stop];
-        own.hidden = -(i64)FIXED;
-        for (int at = region.position(stop) + 1, last = region.position(stop + 1); at <= last;
-             ++at) {
-            const int from = region.decomposition.stops[at - 1],
-                      to = region.decomposition.stops[at];
+        const auto leg = [&](int from, int to, int at) {
             const i64 travel = region.constraints.timed ? arcs.slowed(fleet.travel(from, to)) : 0;
             region.hidden_travel[at] = travel, more.driving += travel;
-            own.hidden += price(fleet, from, to);
-            own.segment = own.segment.then(
-                travel, at < last ? fleet.segments[to] : TimeSegment{0, 0, NO_LIMIT});
-            if (at == last) break;
-            add(more, to);
-            const int preferred = rich.node_rules[to].preferred;
+            return HiddenLeg{price(fleet, from, to), travel};
+        };
+        plain.merge_hidden(stop, leg, [&](int node) {
+            add(more, node);
+            const int preferred = rich.node_rules[node].preferred;
             more.reassigned += preferred >= 0 && preferred != vehicle.number;
             for (int d = 0; d < rich.dimensions; ++d) {
-                region.loads(stop)[d].delivery += rich.loads_of(to)[d].delivery;
-                region.loads(stop)[d].pickup += rich.loads_of(to)[d].pickup;
+                region.loads(stop)[d].delivery += rich.loads_of(node)[d].delivery;
+                region.loads(stop)[d].pickup += rich.loads_of(node)[d].pickup;
             }
-        }
-        own.demand = region.loads(stop)->delivery;
+        });
+        region.stops[stop].demand = region.loads(stop)->delivery;
         for (int v = 0; v < region.extent.vehicles; ++v)
             more.vehicles &= ~((u64)(region.vehicles[v].kind != vehicle.kind) << v);
-        const int on = stop * region.size + stop + 1, back = on + region.size - 1;
-        for (int profile = 0; profile < rich.profile_count; ++profile) {
-            const Arcs any = region.arcs(profile, 1);
-            any.prices[on] = any.inward[back] = FIXED;
-            if (region.constraints.timed) any.times[on] = any.times[back] = 0;
-        }
+        for (int profile = 0; profile < rich.profile_count; ++profile)
+            plain.fix_edge(stop, region.arcs(profile, 1));
     }
 };

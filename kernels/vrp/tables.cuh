@@ -5,6 +5,11 @@
 #include "region.cuh"
 #include "team.cuh"
 
+struct HiddenLeg {
+    Price price;
+    i64 travel;
+};
+
 struct TableBuilder {
     const Region& region;
     const Fleet& fleet;
@@ -73,20 +78,35 @@ struct TableBuilder {
 
     // Merges the inactive stops that follow into this one, and fixes the edge that spans them.
     DEVICE void hide_after(int stop) const {
+        const auto leg = [&](int from, int to, int) {
+            return HiddenLeg{fleet.price(from, to),
+                             region.constraints.timed ? fleet.travel(from, to) : 0};
+        };
+        merge_hidden(stop, leg,
+                     [&](int node) { region.stops[stop].demand += fleet.demands[node]; });
+        fix_edge(stop, region.arcs(0, 1));
+    }
+
+    // Adds the length and times of the hidden stretch to the stop before it. It gets each leg from
+    // leg(from, to, the position of `to`), and calls add(node) for each inactive stop.
+    template <class Leg, class Add>
+    DEVICE void merge_hidden(int stop, Leg leg, Add add) const {
         Stop& own = region.stops[stop];
         own.hidden = -(i64)FIXED;
+        const int* nodes = region.decomposition.stops;
         for (int at = region.position(stop) + 1, last = region.position(stop + 1); at <= last;
              ++at) {
-            const int from = region.decomposition.stops[at - 1],
-                      to = region.decomposition.stops[at];
-            const TimeSegment visit = at < last ? fleet.segments[to] : TimeSegment{0, 0, NO_LIMIT};
-            own.hidden += fleet.price(from, to);
-            own.demand += at < last ? fleet.demands[to] : 0;
-            if (region.constraints.timed)
-                own.segment = own.segment.then(fleet.travel(from, to), visit);
+            const HiddenLeg way = leg(nodes[at - 1], nodes[at], at);
+            own.hidden += way.price;
+            own.segment = own.segment.then(
+                way.travel, at < last ? fleet.segments[nodes[at]] : TimeSegment{0, 0, NO_LIMIT});
+            if (at < last) add(nodes[at]);
         }
+    }
+
+    DEVICE void fix_edge(int stop, const Arcs& arcs) const {
         const int on = stop * region.size + stop + 1, back = on + region.size - 1;
-        region.prices[on] = region.inward[back] = FIXED;
-        if (region.constraints.timed) region.times[on] = region.times[back] = 0;
+        arcs.prices[on] = arcs.inward[back] = FIXED;
+        if (region.constraints.timed) arcs.times[on] = arcs.times[back] = 0;
     }
 };
