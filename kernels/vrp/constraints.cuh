@@ -45,7 +45,7 @@ DEVICE TimeSegment impossible() { return {0, NO_LIMIT, 0}; }
 
 struct Constraints {
     i64 capacity;
-    i64 max_duration;  // of a rich fleet, only whether it is below NO_LIMIT: then durations matter
+    i64 max_duration;  // for a rich fleet, 0 if durations have a limit or a cost, or else NO_LIMIT
     int timed;
     int directed;
     int reversible;  // whether a stretch of stops is the same in both directions, times included

@@ -9,6 +9,7 @@ struct Timing {
     i64 service;
 };
 
+// Of the route with the edit applied. Any duration up to `enough` ends the search for the least.
 OUTLINE Timing timing_of(const Rows& rows, Route route, Edit edit, i64 enough) {
     const Region& region = rows.region;
     const Vehicle& vehicle = region.vehicles[route.vehicle];

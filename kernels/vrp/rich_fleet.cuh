@@ -55,7 +55,7 @@ struct VehicleType {
     int start;
     int end;
     int profile;
-    int visit_times;  // which table
+    int visit_times;  // which table of `RichFleet::visit_times`
     int max_stops;
     int max_reloads;
     int first_reload;

@@ -27,7 +27,7 @@ struct RichInsertion {
     const RouteCost& route_cost;
     const bool allow_infeasible;
     const bool checks_schedules;
-    const int skipped;  // a place
+    const int skipped;  // the place that a blink skips, or -1
     Placement& best;
     const Region& region = route.region;
     const RichFleet& rich = region.rich;
@@ -112,8 +112,9 @@ struct RichInsertion {
     }
 
     DEVICE void try_alone() const {
-        if (!timed && !may_reload()) {  // a scan with no branches rules out most routes, and mostly
-                                        // finds the place
+        // Without times, the cheapest detour alone rules out most routes. It is also the best
+        // place, unless loads must be checked or a blink skips it.
+        if (!timed && !may_reload()) {
             const Price *from = arcs.inward + stop * arcs.size,
                         *to = arcs.prices + stop * arcs.size;
             const i64 key = region.constraints.directed
@@ -133,7 +134,7 @@ struct RichInsertion {
         });
     }
 
-    // Returns false if a reload might help.
+    // Offers the stop alone at place p if it fits. Returns false if a reload there might help.
     DEVICE bool try_at(int p, Price added) const {
         if (rich.has<LOADS>() && !route.loads().fit(p, region.loads(stop))) return false;
         const i64 there = travel(list[p], stop), onward = travel(stop, list[p + 1]);
@@ -150,7 +151,7 @@ struct RichInsertion {
         return rich.has<RELOADS>() && edges > 1 && route.totals[RELOAD_COUNT] < type.max_reloads;
     }
 
-    // The stop ends a trip or begins one.
+    // Tries the stop with a new reload right after it, and with one right before it.
     DEVICE void try_with_reload(int p) const {
         for_each_bit(route.vehicle.reloads, [&](int depot) INLINED {
             for (int ends = 0; ends < 2; ++ends) {
@@ -225,7 +226,7 @@ struct RichInsertion {
         });
     }
 
-    // Keeps an edit that is on time as the best, if it is within all limits and costs least.
+    // The edit is on time. It becomes the best if it keeps all limits and costs less.
     DEVICE void offer(const Edit& edit, Detour added, const TimeSegment& whole,
                       bool is_unsure) const {
         const i64 duration = timed ? whole.duration() : 0;

@@ -24,7 +24,8 @@ struct RichRecreate {
         const u64 near = attempt.reach == ALL_ROUTES ? used : used & routes_near(plan, stop);
         u64 among = attempt.opens ? one_of(unused, rng) : 0, tried = 0;
         Placement best = {most};
-        // It widens the search until it finds a place.
+        // Until it finds a place, it tries one random unused vehicle if the attempt `opens`, then
+        // the touched, near and unused routes, and then for a required stop all others.
         for (int turn = !among; turn < 3 && !best.found(); ++turn, tried |= among) {
             if (turn)
                 among = ~tried & (turn == 1     ? trial.touched | near | unused
@@ -65,7 +66,8 @@ struct RichRecreate {
         return found;
     }
 
-    // The place that seems cheapest mostly has a schedule. So the others' are checked only if not.
+    // Schedules are slow to check, and the place that seems cheapest usually has one. Only if it
+    // has none is the search repeated, with a check at each place that would be the best so far.
     DEVICE Placement cheapest(int stop, u64 among, float most, const Placement& skipped) const {
         for (bool checks_schedules = false;; checks_schedules = true) {
             const Placement best = search(stop, among, most, skipped, checks_schedules);

@@ -2,7 +2,7 @@
 //
 // Each rule keeps what it needs in the route's rows: times in route_times.cuh, loads in
 // route_loads.cuh, and sums in the row of totals. Those check an insertion in O(1). Where they may
-// be too optimistic, schedule.cuh has the last word.
+// be too optimistic, schedule.cuh makes the exact check.
 #pragma once
 
 #include "route.cuh"
@@ -19,7 +19,7 @@ enum Total {
     STOP_COUNT,
     RELOAD_COUNT,
     REASSIGNED,
-    IS_FAULTY,
+    IS_FAULTY,  // whether it breaks a rule that the time segments do not cover
     TOTALS
 };
 
@@ -83,7 +83,8 @@ struct RichRoute {
         return {loading.busy, greater(loading.ready, releases[p] + loading.busy), loading.due};
     }
 
-    // The prefix that ends at place p, if its trip had only the stops so far, and this release.
+    // The prefix that ends at place p, with its last trip released by this time and by the stops
+    // up to p, but not by those after it.
     DEVICE TimeSegment prefix_released(int p, i64 release) const {
         int first = p;
         for (; first > 0 && !is_reload(region, stops[first]); --first)
@@ -158,16 +159,16 @@ struct RichRoute {
         return {residual, cost(), route.row, route.edges, route.vehicle};
     }
 
-    // The same after one stop was put into the edge that left place p.
-    // It may be used only where no other place's release or fault can change.
+    // Updates the rows after one stop was put into the edge that left place p. The route must have
+    // had no fault, and the insertion must be `Placement::is_simple`.
     DEVICE Route measured_after(int p, const Detour& added) const {
         const Stop& stop = region[stops[p + 1]];
         const RichStop& more = region.rich_stops[stops[p + 1]];
         prices[p] = arcs.price(stops[p], stops[p + 1]);
         prices[p + 1] = arcs.price(stops[p + 1], stops[p + 2]);
         totals[DISTANCE] += added.distance, totals[DRIVING] += added.driving;
-        totals[SERVICE] += more.service, totals[REASSIGNED] += reassigns(more),
-            ++totals[STOP_COUNT];
+        totals[SERVICE] += more.service, totals[REASSIGNED] += reassigns(more);
+        ++totals[STOP_COUNT];
         if (rich.has<LOADS>()) loads().set(region, stops, edges);
         if (rich.has<RELEASES>()) set_releases();
         if (region.constraints.timed) times.set(*this, edges, p + 1, p + 1);

@@ -50,8 +50,8 @@ struct RouteTimes {
     }
 
     DEVICE void copy(int i, const RouteTimes& other) const {
-        at(PREFIX_READY, i) = other.at(PREFIX_READY, i),
-                         at(SUFFIX_DUE, i) = other.at(SUFFIX_DUE, i);
+        at(PREFIX_READY, i) = other.at(PREFIX_READY, i);
+        at(SUFFIX_DUE, i) = other.at(SUFFIX_DUE, i);
         for (int field = PREFIX_BUSY; limited && field < TIME_FIELDS; ++field)
             at(field, i) = other.at(field, i);
     }

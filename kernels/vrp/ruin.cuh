@@ -20,7 +20,8 @@ constexpr int LONG_ROUTE = 3 * LONGEST_STRING;  // with so many edges, it may lo
 // than twice LONGEST_STRING stops need it more often, since it alone moves many stops at once.
 constexpr int TWO_OPT_EVERY = 10, LONG_TWO_OPT_EVERY = 3;
 
-// What else a rich fleet's ruin does to its first route, by a draw below VARIATIONS.
+// A draw below VARIATIONS says what else a rich fleet's ruin does to its first route: empty it,
+// join another to it, split it, or exchange its vehicle. From PLAIN_RUIN on, it does none of these.
 constexpr int EMPTY = 0, MERGE = 1, SPLIT = 2, EXCHANGE = 3, PLAIN_RUIN = 7, VARIATIONS = 32;
 
 struct Ruin {
