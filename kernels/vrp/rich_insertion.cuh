@@ -114,7 +114,7 @@ struct RichInsertion {
     DEVICE void try_alone() const {
         // Without times, the cheapest detour alone rules out most routes. It is also the best
         // place, unless loads must be checked or a blink skips it.
-        if (!timed && !may_reload()) {
+        if (!timed && !route.may_reload()) {
             const Price *from = arcs.inward + stop * arcs.size,
                         *to = arcs.prices + stop * arcs.size;
             const i64 key = region.constraints.directed
@@ -130,7 +130,7 @@ struct RichInsertion {
             const bool is_hopeless = !may_pay(added) && is_allowed(added);
             // A reload adds to the detour, so it is tried only where the stop alone fails.
             const bool is_done = is_hopeless || (is_allowed(added) && try_at(p, added));
-            if (may_reload() && (!is_done || allow_infeasible)) try_with_reload(p);
+            if (route.may_reload() && (!is_done || allow_infeasible)) try_with_reload(p);
         });
     }
 
@@ -145,10 +145,6 @@ struct RichInsertion {
         if (is_on_time(whole) && (!delays_trip(p) || is_on_time(whole = before(p))))
             offer({stop, p}, {added, there + onward - old_travel(p)}, whole, false);
         return !rich.has<RELEASES>();
-    }
-
-    DEVICE bool may_reload() const {
-        return rich.has<RELOADS>() && edges > 1 && route.totals[RELOAD_COUNT] < type.max_reloads;
     }
 
     // Tries the stop with a new reload right after it, and with one right before it.
@@ -195,7 +191,7 @@ struct RichInsertion {
         const Load* load = region.loads(stop);
         const TimeSegment& unloading = region[delivery].segment;
         for_each_place([&](int p) INLINED {
-            if (!route.loads().carry(p, load)) return;
+            if (!route.loads().bring(p, load) || !route.loads().carry(p, load)) return;
             const Price first = detour(p, stop);
             if (!may_pay(first) && is_allowed(first)) return;
             TimeSegment so_far = before(p);

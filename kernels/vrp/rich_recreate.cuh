@@ -2,6 +2,7 @@
 #pragma once
 
 #include "recreate.cuh"
+#include "reloads.cuh"
 #include "rich_insertion.cuh"
 
 struct RichRecreate {
@@ -37,6 +38,36 @@ struct RichRecreate {
             if (next.found()) best = next;
         }
         if (best.found()) apply(best);
+        return best.found() || (may_need_a_trip(stop) && insert_on_a_new_trip(stop, used, most));
+    }
+
+    // Whether it is a pair that has a release time, or a demand from the depot.
+    DEVICE bool may_need_a_trip(int stop) const {
+        const RichStop& own = region.rich_stops[stop];
+        if (!HAS<PAIRS> || !region.rich.has<RELOADS>() || !own.follower) return false;
+        bool found = own.release || region.rich_stops[own.follower].release;
+        for (int d = 0; d < region.rich.dimensions; ++d)
+            found |= region.loads(stop)[d].delivery > 0;
+        return found;
+    }
+
+    // An `Edit` has no room for both a pair and a reload. So one of these routes first gets an
+    // empty trip at its start or end, which it loses again if the pair does not fit.
+    OUTLINE bool insert_on_a_new_trip(int stop, u64 among, float most) const {
+        u64 able = 0;
+        for_each_bit(among, [&](int r) {
+            const RichRoute route{trial.rows, trial[r]};
+            const bool may_serve = region.rich_stops[stop].vehicles & bit(trial[r].vehicle);
+            able |= (u64)(may_serve && route.vehicle.reloads && route.may_reload()) << r;
+        });
+        if (!able) return false;
+        const int r = lowest_wide_bit(one_of(able, rng));
+        const int depot = lowest_wide_bit(one_of(region.vehicles[trial[r].vehicle].reloads, rng));
+        trial.insert(r, {depot, rng.below(2) ? 0 : trial[r].edges - 1});
+        const Placement best = cheapest(stop, bit(r), most, {});
+        if (best.found()) apply(best);
+        drop_empty_trips(trial, r);
+        trial.measure(r);
         return best.found();
     }
 

@@ -120,6 +120,10 @@ struct RichRoute {
                totals[REASSIGNED] * region.rich.reassignment_cost;
     }
 
+    DEVICE bool may_reload() const {
+        return rich.has<RELOADS>() && edges > 1 && totals[RELOAD_COUNT] < type.max_reloads;
+    }
+
     DEVICE bool reassigns(const RichStop& stop) const {
         return stop.preferred >= 0 && stop.preferred != vehicle.number;
     }

@@ -64,6 +64,11 @@ struct RouteLoads {
         });
     }
 
+    // Whether the stop's delivery may be on board from the trip's start up to that edge.
+    DEVICE bool bring(int p, const Load* stop) const {
+        return all_within([&](int d) { return at(PEAK_BEFORE, d, p) + stop[d].delivery; });
+    }
+
     // Whether a pair with this pickup may be on board on that edge.
     DEVICE bool carry(int p, const Load* stop) const {
         return all_within([&](int d) { return at(ON_BOARD, d, p) + stop[d].pickup; });

@@ -92,6 +92,28 @@ def test_optional_stops_that_pay_only_together_are_served():
     assert len(solve(problem.with_fleet(prizes=[None] + [20] * 8), **CPU).left_out) == 8
 
 
+@pytest.mark.parametrize(
+    ("van", "rules"),
+    [
+        ({"count": 3, "capacity": (2, 2)}, {"demands": [[0, 0], *[[0, 1], [0, 0]] * 6]}),
+        ({"capacity": 2, "reloads": [0]}, {"demands": [0, *[1, 0] * 6]}),
+        (
+            {"reloads": [0]},
+            {
+                "time_windows": [None, *[(0, 90)] * 6, *[None] * 6],
+                "release_times": [0] * 7 + [99] * 6,
+            },
+        ),
+    ],
+    ids=["another vehicle", "another load", "a later release"],
+)
+def test_pairs_that_do_not_fit_one_trip_are_all_served(van, rules):
+    points = Problem.from_coordinates(np.random.default_rng(1).uniform(0, 10, (13, 2)))
+    pairs = [(stop, stop + 1) for stop in range(1, 13, 2)]
+    problem = points.with_fleet(vehicles=[VehicleType(**van)], pairs=pairs, **rules)
+    assert not solve(problem, **CPU, iterations=3).left_out
+
+
 def test_timestamps_keep_their_whole_seconds():
     start = 1_700_000_000
     problem = Problem.from_matrix(600 * (1 - np.eye(4, dtype=int))).with_fleet(
