@@ -98,11 +98,7 @@ class Decomposer:
         numbers[stops[active]] = np.arange(len(active))
         numbers[self._instance.depots] = -1  # which reloads have put among the stops
         firsts = active.searchsorted(bounds)
-        counts = firsts[first + used + 1] - firsts[first]
-        shares = counts / np.maximum(extents["end"] - extents["first"], 1)
-        steps = np.maximum(steps_per_stop * shares, min(steps_per_stop, _FEWEST_STEPS))
-        extents["steps"] = np.ceil(steps * counts)
-        extents["steps"] = self._steps(extents, firsts) * (extents["vehicles"] > 0)
+        extents["steps"] = self._steps(extents, firsts, steps_per_stop) * (extents["vehicles"] > 0)
         return Decomposition(extents, stops, active, firsts, numbers, types)
 
     def _cells(self, plan: Plan, sites: Floats, rng: np.random.Generator) -> tuple[Indices, int]:
@@ -112,8 +108,12 @@ class Decomposer:
             np.concatenate([sites, self._sites[plan.unassigned]]), weights, len(sites), rng
         )
 
-    def _steps(self, extents: NDArray[Any], firsts: Indices) -> Indices:
-        return np.asarray(extents["steps"])
+    def _steps(self, extents: NDArray[Any], firsts: Indices, per_stop: float) -> Indices:
+        first = extents["first_route"]
+        counts = firsts[first + extents["routes"] + 1] - firsts[first]  # of the active stops
+        shares = counts / np.maximum(extents["end"] - extents["first"], 1)
+        steps = np.maximum(per_stop * shares, min(per_stop, _FEWEST_STEPS))
+        return np.asarray(np.ceil(steps * counts), np.int64)
 
     def _weights(self, plan: Plan) -> Floats:
         """The share of a region that each route takes."""

@@ -97,13 +97,17 @@ class RichDecomposer(Decomposer):
             scores[~row[types]] *= _CANNOT_SERVE
         return scores
 
-    def _steps(self, extents: NDArray[Any], firsts: Indices) -> Indices:
-        """A move walks whole routes, so long ones get fewer. Each unassigned stop gets one."""
+    def _steps(self, extents: NDArray[Any], firsts: Indices, per_stop: float) -> Indices:
+        """A move walks whole routes, so long ones get fewer, which keeps a launch short.
+
+        Each unassigned stop still gets one.
+        """
+        usual = super()._steps(extents, firsts, per_stop)
         lists = extents["first_route"] + extents["routes"]
         waiting = firsts[lists + 1] - firsts[lists]
         length = (extents["end"] - extents["first"]) / np.maximum(extents["routes"], 1)
-        steps = np.ceil(extents["steps"] * _LONG_ROUTE / np.maximum(length, _LONG_ROUTE))
-        return np.asarray(np.clip(waiting, steps, extents["steps"]), np.int64)
+        steps = np.ceil(usual * _LONG_ROUTE / np.maximum(length, _LONG_ROUTE))
+        return np.asarray(np.clip(waiting, steps, usual), np.int64)
 
     def _around_unassigned(self, count: int) -> float:
         """Always for the first plan, which leaves many."""
