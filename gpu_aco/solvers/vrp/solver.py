@@ -32,6 +32,7 @@ from gpu_aco.solvers.vrp.population import Population
 from gpu_aco.solvers.vrp.rich.on_device import RichDeviceState
 
 _RUN_BYTES_PER_NODE = 96  # for a run's plans
+_COST_NOISE = 1.3  # so that rounds try to empty different routes
 _POOLS_FROM = 0.25  # the progress from which routes are good enough for set partitioning
 
 
@@ -160,8 +161,7 @@ class VrpSolver(IterativeSolver):
             plan = _with_fewer_routes(plan, most_vehicles, rng)
         elif plan.saves_with_fewer_routes and progress < FLEET_MINIMISATION and iteration % 2:
             # Moves seldom empty a whole route. If this round fails to, the next opens it again.
-            most_vehicles = len(plan.sizes) - 1
-            plan = _with_fewer_routes(plan, most_vehicles, rng)
+            most_vehicles, plan = len(plan.sizes) - 1, _without_a_costly_route(plan, rng)
         return self._device.run_round(plan, rng, annealing, most_vehicles)
 
     def _take(self, outcomes: list[Outcome]) -> None:
@@ -236,3 +236,9 @@ def _with_fewer_routes(plan: Plan, most: int, rng: np.random.Generator) -> Plan:
         return plan
     ranks = (-plan.sizes * rng.uniform(1, 2, len(plan.sizes))).argsort().argsort()
     return plan.only(ranks < most)
+
+
+def _without_a_costly_route(plan: Plan, rng: np.random.Generator) -> Plan:
+    """By the cost for each stop, which is high for a short route and for a costly vehicle."""
+    costs = plan.lengths / plan.sizes * rng.uniform(1, _COST_NOISE, len(plan.sizes))
+    return plan.only(np.arange(len(costs)) != costs.argmax())

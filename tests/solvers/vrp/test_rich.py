@@ -1,5 +1,7 @@
 """The search on fleets with every rule, against a checker and brute force that share no code."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from gpu_aco.problem import generate
 from gpu_aco.problem.fleet.plans import objective
 from gpu_aco.solvers.vrp.defaults import GPU_BATCH
 from gpu_aco.solvers.vrp.rich import build
+from gpu_aco.solvers.vrp.solver import _without_a_costly_route
 from tests.problem.rules import brute_force, checker
 from tests.problem.rules.tiny import RULES, tiny_fleet
 
@@ -83,6 +86,12 @@ def test_the_fewest_vehicles_come_before_the_length():
     fewest = solve(problem.with_fleet(objective="vehicles"), **CPU)
     assert (len(fewest.routes), fewest.length) == (2, 80)
     assert solve(problem, **CPU).length == 60
+
+
+def test_fleet_minimisation_empties_a_costly_vehicle_and_not_a_short_route():
+    plan = SimpleNamespace(sizes=np.array([3, 7]), lengths=np.array([63, 607]), only=list)
+    for seed in range(5):
+        assert _without_a_costly_route(plan, np.random.default_rng(seed)) == [True, False]
 
 
 def test_optional_stops_that_pay_only_together_are_served():
