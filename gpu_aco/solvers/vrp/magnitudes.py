@@ -69,7 +69,7 @@ def _costliest_price(instance: FleetInstance, short: float) -> int:
     if instance.geometry is not None:
         return int(instance.matrix.max())
     if not instance.fleet.is_plain:
-        arcs = longest_arc([instance.problem.matrix, *own_distances(instance.fleet)])
+        arcs = longest_arc(own_distances(instance.fleet))
         own = instance.matrix.max(where=instance.matrix < instance.scale.barred, initial=1)
         return max(math.ceil(arcs * instance.scale.factor), int(own))
     usual = int(np.median(trips)) if len(trips) else 1

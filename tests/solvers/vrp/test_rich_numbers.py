@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from gpu_aco import Break, Problem, Profile, VehicleType, solve
+from gpu_aco.problem.fleet.unassigned import with_all_that_fit
 from tests.solvers.vrp.test_rich import CPU, kernels_alone  # noqa: F401
 
 
@@ -37,6 +38,48 @@ def test_a_profile_that_forbids_most_arcs_searches_as_well_as_allowed_vehicles()
         for x in (matrix, zone)
     )  # fmt: skip
     assert zoned <= 1.02 * free
+
+
+def with_missing_arcs(where, cost, share=0.6):
+    matrix = distances(60)
+    is_missing = np.triu(np.random.default_rng(2).random(matrix.shape) < share, 1)
+    is_missing[0] = False
+    sparse = np.where(is_missing | is_missing.T, cost, matrix)
+    van = {
+        "matrix": {},
+        "distances": {"profile": Profile(distances=sparse)},
+        "durations": {"profile": Profile(durations=sparse), "driving_cost": 1, "distance_cost": 0},
+    }[where]
+    vans = [VehicleType(count=20, capacity=10, **van)]
+    return planned(matrix if van else sparse, 12, demands=1, vehicles=vans).length
+
+
+@pytest.mark.parametrize("where", ["matrix", "distances", "durations"])
+@pytest.mark.parametrize("big_m", [1e6, 1e9, 1e12, 1e15])
+def test_big_m_arcs_are_as_good_as_forbidden_ones(where, big_m):
+    assert with_missing_arcs(where, big_m) <= 1.06 * with_missing_arcs(where, np.inf)
+
+
+def test_a_stop_beyond_big_m_arcs_is_served_and_its_plan_can_be_given_back(monkeypatch):
+    monkeypatch.setattr("gpu_aco.search.search.with_all_that_fit", with_all_that_fit)
+    matrix = np.pad(np.rint(distances(20)), (0, 1), constant_values=10**13)
+    problem = Problem.from_matrix(matrix).with_fleet(vehicles=[VehicleType(count=3)])
+    first = solve(problem, **CPU, iterations=3)
+    again = solve(
+        problem,
+        **CPU,
+        iterations=3,
+        initial_tour=first.tour,
+        callback=lambda x: x.offer(first.tour),
+    )
+    assert not first.left_out
+    assert again.length <= first.length < 2 * 10**13 + 500
+
+
+def test_a_remote_depot_is_not_taken_for_big_m():
+    matrix = np.rint(distances(20))
+    matrix[0, 1:] = matrix[1:, 0] = 10**11
+    assert len(planned(matrix, vehicles=[VehicleType()]).routes[0]) == 19
 
 
 @pytest.mark.parametrize(

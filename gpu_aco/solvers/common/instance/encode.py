@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco.problem import Problem, arrays
+from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.metrics import METRICS, Floats
 from gpu_aco.problem.obstacles import check_obstacles
+from gpu_aco.solvers.common.instance.big_m import without_big_m
 from gpu_aco.solvers.common.instance.exact import EXACT_UP_TO
 from gpu_aco.solvers.common.instance.fleet import (
     FleetInstance,
@@ -48,21 +50,30 @@ def encode(
     problem: Problem, merge_twins: bool, check: Callable[[], None], keep_potentials: bool = False
 ) -> Instance:
     """`check` is called between long steps, and may raise to end them."""
-    distances = own_distances(problem.fleet) if problem.fleet else []
-    if problem.matrix is None and not needs_table(problem) and not distances:
-        instance = _from_points(problem, merge_twins and not problem.fleet, check)
-    elif problem.fleet and not problem.fleet.is_plain:
-        instance = _from_profiles(problem, distances, check)
-    elif problem.fleet:  # which leaves out what it cannot reach
-        instance = _from_matrix(problem, check)
+    if problem.fleet:
+        return _from_fleet(problem, problem.fleet, check)
+    if problem.matrix is None and not needs_table(problem):
+        instance = _from_points(problem, merge_twins, check)
     else:
         check_obstacles(problem)
         may_have_potentials = problem.kind == "atsp" and problem.dimension > EXACT_UP_TO
         encoder = _from_atsp if may_have_potentials and not keep_potentials else _from_matrix
         instance = encoder(problem, check)
-    if problem.fleet:
-        return FleetInstance(**vars(instance))
     return replace(instance, fixed=_fixed_edges(instance))
+
+
+def _from_fleet(problem: Problem, fleet: Fleet, check: Callable[[], None]) -> FleetInstance:
+    """No obstacle is checked, since a fleet leaves out what it cannot reach."""
+    matrix, fleet = (problem.matrix, fleet) if fleet.is_plain else without_big_m(problem)
+    distances = own_distances(fleet)
+    if matrix is None and not needs_table(problem) and not distances:
+        instance = _from_points(problem, False, check)
+    elif fleet.is_plain:
+        instance = _from_matrix(problem, check)
+    else:
+        costs = tabulate(problem, check) if matrix is None else matrix
+        instance = _from_profiles(problem, costs, distances)
+    return FleetInstance(**vars(instance), fleet=fleet)
 
 
 def _is_path(problem: Problem) -> bool:
@@ -87,11 +98,8 @@ def _from_matrix(problem: Problem, check: Callable[[], None]) -> Instance:
     return Instance(problem, nodes, nodes, hub, scale, matrix, None, None, precedences, is_even)
 
 
-def _from_profiles(
-    problem: Problem, distances: list[Floats], check: Callable[[], None]
-) -> Instance:
+def _from_profiles(problem: Problem, costs: Floats, distances: list[Floats]) -> Instance:
     """One scale serves the problem's costs and the vehicles' own `distances`."""
-    costs = tabulate(problem, check) if problem.matrix is None else problem.matrix
     is_whole = problem.integral and all(map(arrays.is_whole, distances))
     factor = factor_for(longest_arc([costs, *distances]), _LONGEST_FLEET_ARC, is_whole)
     scale = Scale(factor, barred=_FORBIDDEN_FLEET_ARC, forbidden=_FORBIDDEN_FLEET_ARC)

@@ -30,17 +30,14 @@ _ALLOWED_SHARE = 0.25  # of an allowance; the rest is for the host's own roundin
 Whole = NDArray[np.int64]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FleetInstance(Instance):
     """Its tours are plans in their flat form. It has no hub or twins.
 
     What speaks of one depot or capacity is for plain fleets. solvers/vrp/rich/ has the others.
     """
 
-    @property
-    def fleet(self) -> Fleet:
-        assert self.problem.fleet is not None
-        return self.problem.fleet
+    fleet: Fleet  # the problem's, but that its big-M arcs are forbidden
 
     @property
     def depot(self) -> int:
@@ -218,9 +215,8 @@ def own_distances(fleet: Fleet) -> list[Floats]:
     return list({id(matrix): matrix for matrix in matrices if matrix is not None}.values())
 
 
-def longest_arc(matrices: Iterable[NDArray[Any] | None]) -> float:
-    given = (matrix for matrix in matrices if matrix is not None)
-    return float(max((x.max(where=x < np.inf, initial=0) for x in given), default=0))
+def longest_arc(matrices: Iterable[NDArray[Any]]) -> float:
+    return float(max((x.max(where=x < np.inf, initial=0) for x in matrices), default=0))
 
 
 def scaled_up(costs: NDArray[Any], scale: Scale) -> Whole:

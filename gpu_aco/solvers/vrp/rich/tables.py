@@ -21,6 +21,7 @@ _IMPASSABLE: int = constant(FILE, "IMPASSABLE")
 _MOST_COUNT = 2**30
 _VEHICLE_COST = 2**50  # with the objective "vehicles", more than any route's own
 _SAMPLED_NODES = 64
+_LOW_QUANTILE, _OUTLYING_RATIO = 0.05, 100  # most arcs of a profile may be big-M
 
 
 class Tables:
@@ -214,8 +215,11 @@ class Tables:
             if index < 0:
                 return otherwise
             own = matrices[index][cells]
-            usable = is_real & (own != forbidden)
-            return float(np.median(own[usable] / costs[usable])) if usable.any() else otherwise
+            if not (usable := is_real & (own != forbidden)).any():
+                return otherwise
+            ratios = own[usable] / costs[usable]
+            low = np.quantile(ratios[ratios > 0], _LOW_QUANTILE) if ratios.any() else 0
+            return float(np.median(ratios[ratios <= _OUTLYING_RATIO * low]))
 
         barred = instance.scale.barred
         lengths = [ratio(self._distances, x["distances"], barred, 1) for x in self._profiles]
