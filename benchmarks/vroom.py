@@ -83,13 +83,13 @@ def _kept(measure: Callable[[], Outcome], *key: object) -> Outcome:
     return Outcome(*json.loads(path.read_text()))
 
 
-def _race(case: tuple[int, int, str]) -> tuple[Outcome, Outcome]:
-    tasks, seed, kind = case
+def _race(case: tuple[int, int, str, float]) -> tuple[Outcome, Outcome]:
+    tasks, seed, kind, share = case
     content = request(tasks, seed, _KINDS[kind])
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=DOCS, text=True)
     theirs = _kept(lambda: _theirs(content, 1), content, metadata.version("pyvroom"))
-    ours = _kept(lambda: _ours(content, seed, 1, theirs.seconds), content, commit, theirs)
-    return ours, theirs
+    seconds = share * theirs.seconds
+    return _kept(lambda: _ours(content, seed, 1, seconds), content, commit, seconds), theirs
 
 
 def _comparison(pairs: list[tuple[Outcome, Outcome]]) -> list[str]:
@@ -110,21 +110,23 @@ def _table(pairs: dict[str, list[tuple[Outcome, Outcome]]]) -> str:
     return table(header, ([kind, *_comparison(each)] for kind, each in pairs.items()))
 
 
-def _in_its_time(tasks: int, seeds: range) -> str:
-    """Two requests at a time, each on one thread."""
+def _in_its_time(tasks: int, seeds: range, share: float) -> str:
+    """We get that share of VROOM's time. Two requests run at a time, each on one thread."""
     if not find_spec("vroom"):
         return NOT_RUN
     with ProcessPoolExecutor(THREADS) as pool:
-        races = {kind: pool.map(_race, [(tasks, seed, kind) for seed in seeds]) for kind in _KINDS}
+        races = {
+            kind: pool.map(_race, [(tasks, seed, kind, share) for seed in seeds]) for kind in _KINDS
+        }
         return _table({kind: list(pairs) for kind, pairs in races.items()})
 
 
 def vroom_200(bench: Bench) -> str:
-    return _in_its_time(200, bench.seeds)
+    return _in_its_time(200, bench.seeds, 1)
 
 
 def vroom_1000(bench: Bench) -> str:
-    return _in_its_time(1000, bench.seeds[:1])
+    return _in_its_time(1000, bench.seeds[:1], 0.1)
 
 
 def vroom_warm(bench: Bench) -> str:
