@@ -78,7 +78,7 @@ def test_a_stop_beyond_big_m_arcs_is_served_and_its_plan_can_be_given_back(monke
 
 def test_a_remote_depot_is_not_taken_for_big_m():
     matrix = np.rint(distances(20))
-    matrix[0, 1:] = matrix[1:, 0] = 10**11
+    matrix[:2, 2:] = matrix[2:, :2] = 10**11  # one stop lies beside it
     assert len(planned(matrix, vehicles=[VehicleType()]).routes[0]) == 19
 
 

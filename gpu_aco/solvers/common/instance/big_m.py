@@ -19,6 +19,7 @@ from gpu_aco.problem.fleet_definition import Fleet
 from gpu_aco.problem.vehicles import CheckedType
 
 _GAP_BITS = 23  # a big-M is so many bits longer than 1, and than all ordinary entries
+_REMOTE_SHARE = 0.9  # if so many trips from or to the depots are huge, routes need those arcs
 
 
 def without_big_m(problem: Problem) -> tuple[NDArray[Any] | None, Fleet]:
@@ -53,6 +54,6 @@ def _forbidden(matrix: NDArray[Any], fleet: Fleet) -> NDArray[Any]:
     if not len(beyond_gaps):
         return matrix
     is_big_m = matrix >= 2.0 ** (beyond_gaps[0] - 1)
-    trips = np.ix_(fleet.depots, fleet.is_stop)
-    has_remote_depots = is_big_m[trips].all() or is_big_m.T[trips].all()
+    trips = (x[np.ix_(fleet.depots, fleet.is_stop)] for x in (is_big_m, is_big_m.T))
+    has_remote_depots = any(x.sum() >= _REMOTE_SHARE * x.size for x in trips)
     return matrix if has_remote_depots else np.where(is_big_m, np.inf, matrix)
