@@ -5,7 +5,7 @@ VENV ?= .venv
 CUDA ?= 12
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench bench-gpu bench-sweeps kernel-report gpu-model help
+.PHONY: run test lint bench bench-gpu bench-sweeps kernel-report help
 
 run: $(VENV)/has-core ## Solve an example, or gpu-aco solve ARGS
 	$(BIN)/gpu-aco solve $(or $(ARGS),examples/clustered100.tsp)
@@ -30,9 +30,6 @@ bench-sweeps: $(VENV)/has-bench ## Solve every TSPLIB instance below 1,000 nodes
 
 kernel-report: $(VENV)/has-toolchain ## Registers, spills and occupancy on every architecture
 	$(BIN)/python -m benchmarks.kernel_report
-
-gpu-model: $(VENV)/has-toolchain ## Model the search on three GPUs; ARGS="--help" says more
-	$(BIN)/python -m benchmarks.gpu_model $(ARGS)
 
 help:
 	@grep -h '^[a-z-]*:.*## ' $(MAKEFILE_LIST) | sed 's/:.*## /: /'

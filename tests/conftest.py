@@ -56,15 +56,12 @@ def examples() -> Path:
 
 
 @pytest.fixture
-def virtual(monkeypatch, tmp_path):
-    """A machine with a GPU and a virtual clock, on which no probe has run."""
-    from gpu_aco.search.auto import probe
+def virtual(monkeypatch):
+    """A machine with a GPU and a virtual clock."""
     from tests.toolchain import need_compiler
     from tests.virtual import VirtualMachine
 
     need_compiler()
-    monkeypatch.setattr(probe, "cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(probe, "_unstored", {})
     return VirtualMachine(monkeypatch)
 
 

@@ -52,12 +52,12 @@ def cached_library(key: str, build: Callable[[Path], None]) -> ctypes.CDLL:
     """The library that `key` names. If it is not cached, `build` must write it to a given path."""
     if library := _find(key):
         return library
-    with status.doing(status.COMPILING), lock(key):
+    with status.doing(status.COMPILING), _lock(key):
         return _find(key) or _add(key, build)
 
 
 @contextmanager
-def lock(key: str) -> Iterator[None]:
+def _lock(key: str) -> Iterator[None]:
     """Let one process fill an entry while others wait. Without the lock, work is only repeated."""
     from filelock import FileLock
 

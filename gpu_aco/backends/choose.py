@@ -30,9 +30,6 @@ class Candidate:
     def installed(self) -> Gpu:
         return self._driver.gpu(self._number)
 
-    def identity(self) -> object:
-        return self.installed, self._driver.cuda_version, self._driver.release()
-
     def open(self) -> Device:
         if self._device is None:
             started = time.perf_counter()
@@ -80,8 +77,6 @@ def _fastest(number: int, threads: int | None, select: Selector) -> Choice:
         device, reasons = gpu.open() if for_gpu else cpu, [reason]
     except BackendError as error:
         device, reasons = cpu, _worth_saying(error, number)
-    except MemoryError:
-        device, reasons = cpu, ["the probe of the GPU ran out of memory"]
     finally:  # close what is not taken, which after any other error is both
         if device is not cpu:
             cpu.close()

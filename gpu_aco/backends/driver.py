@@ -7,14 +7,11 @@ from __future__ import annotations
 
 import ctypes
 import sys
-from contextlib import suppress
-from pathlib import Path
 
 from gpu_aco.backends.device import Gpu
 from gpu_aco.errors import BackendError
 
 LIBRARY = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
-_RELEASE = Path("/sys/module/nvidia/version")
 
 _NOT_INITIALIZED, _STUB_LIBRARY, _NO_DEVICE = 3, 34, 100  # CUresult
 # CUdevice_attribute
@@ -46,12 +43,6 @@ class Driver:
             choices = ", ".join(f"{i} ({gpu.name})" for i, gpu in enumerate(gpus))
             raise BackendError(f"there is no GPU {number}: --device can be {choices}")
         return gpus[number]
-
-    def release(self) -> str:
-        """The driver's version, such as 550.54.14, or "" where the system does not tell it."""
-        with suppress(OSError):
-            return _RELEASE.read_text(errors="replace").strip()
-        return ""
 
     def _gpu(self, handle: int) -> Gpu:
         name = ctypes.create_string_buffer(256)

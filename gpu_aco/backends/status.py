@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 COMPILING = "compiling kernels, once on this machine"
 PREPARING_MAP = "preparing the map, once on this machine"
-PROBING = "timing the GPU beside the CPU, once on this machine"
 
 Callback = Callable[[str | None], None]
 

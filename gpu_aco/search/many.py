@@ -24,7 +24,7 @@ from gpu_aco.problem.ends import with_ends, with_own_fleet
 from gpu_aco.problem.stack import SHAPES, Stack
 from gpu_aco.problem.travel import refuse_strokes
 from gpu_aco.result import Improvement, Result, Results, Run
-from gpu_aco.search.auto.work import SMALL_SECONDS
+from gpu_aco.search.auto.gains import OPENING_SECONDS
 from gpu_aco.search.defaults import planned_method
 from gpu_aco.search.request import arrays_among
 from gpu_aco.search.solve import solve
@@ -45,7 +45,8 @@ _DEFAULTS = {
     if name not in _FOR_ONE_PROBLEM
 }
 # One warp is far slower than one core, so a GPU wins only with this many problems for each thread.
-_PROBLEMS_FOR_A_THREAD = 100
+# From so many for each of the CPU's threads a GPU gains, though it takes longer over each one.
+_TOURS_FOR_A_THREAD, _FLEETS_FOR_A_THREAD = 20, 5
 
 
 def solve_many(
@@ -144,7 +145,7 @@ class _Batch:
             with self._fleet_solver([n] * count, n * count) as fleets:
                 return fleets.solve_stack(stack) if fleets else None
         seconds = count * BATCH_SOLVER.rough_seconds(n, False, options.iterations)
-        with self._device(count, seconds) as (device, notes):
+        with self._device(count, seconds, _TOURS_FOR_A_THREAD) as (device, notes):
             solver = device and BATCH_SOLVER(device, options, self._budget, notes)
             return solver.solve_stack(np.asarray(stack.costs, np.float64)) if solver else None
 
@@ -173,7 +174,7 @@ class _Batch:
         nodes -= sum(problems[index].dimension for index in results)
         sizes = Counter((p.dimension, p.kind != "tsp") for p in small.values())
         seconds = sum(BATCH_SOLVER.rough_seconds(*x, options.iterations) * sizes[x] for x in sizes)
-        with self._device(len(small), seconds) as (device, notes):
+        with self._device(len(small), seconds, _TOURS_FOR_A_THREAD) as (device, notes):
             solver = device and BATCH_SOLVER(device, options, self._budget, notes)
             for index, problem in enumerate(problems):
                 if index not in results and not (solver and index in small):
@@ -223,7 +224,7 @@ class _Batch:
         """None too if time is limited and so few fleets would leave a part of the device idle."""
         options = self._options
         seconds = sum(FLEET_BATCH.rough_seconds(n, options.iterations) for n in sizes)
-        with self._device(len(sizes), seconds) as (device, notes):
+        with self._device(len(sizes), seconds, _FLEETS_FOR_A_THREAD) as (device, notes):
             teams = (device.gpu.multiprocessors if device.gpu else device.threads) if device else 0
             is_idle = options.time_limit and not options.iterations and len(sizes) < teams
             if device is None or is_idle:
@@ -232,7 +233,9 @@ class _Batch:
                 yield FLEET_BATCH(device, options, self._budget, notes, nodes)
 
     @contextmanager
-    def _device(self, count: int, work: float) -> Iterator[tuple[Device | None, list[str]]]:
+    def _device(
+        self, count: int, work: float, for_a_thread: int
+    ) -> Iterator[tuple[Device | None, list[str]]]:
         """With its notes, for problems that take one core `work` seconds. None for no problems."""
         options = self._options
 
@@ -240,7 +243,7 @@ class _Batch:
             seconds, limit = work / cpu.threads, options.time_limit
             if limit is not None:
                 seconds = min(seconds, limit) if options.iterations else limit
-            large = seconds > SMALL_SECONDS and count >= _PROBLEMS_FOR_A_THREAD * cpu.threads
+            large = seconds > OPENING_SECONDS and count >= for_a_thread * cpu.threads
             size = "large enough" if large else "too small"
             return Selection(large, f"this batch is {size} for a GPU")
 

@@ -6,7 +6,6 @@ With only a time limit each sizes the search to itself, and what compares is the
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from gpu_aco.backends.device import Device
 from gpu_aco.problem import Problem
 from gpu_aco.result import Improvement, Progress
 from gpu_aco.search.search import Search
-from gpu_aco.solvers.common.settings.budget import Budget, Halted
+from gpu_aco.solvers.common.settings.budget import Budget
 from gpu_aco.solvers.common.settings.options import Options
 
 ENDLESS = 10**9  # iterations: the same search on every device, which only the clock ends
@@ -22,13 +21,12 @@ _SEED = 1
 
 
 class Workload(NamedTuple):
-    """A search on a generated problem."""
+    """A search on uniform points."""
 
     name: str
     nodes: int
     seconds: float  # for each device, set-up included
     options: dict[str, Any]  # for `solve`
-    generator: str = "uniform"  # a function of problem/generate.py
 
     @property
     def is_counted(self) -> bool:
@@ -63,16 +61,13 @@ class Timing(NamedTuple):
         return next(step.seconds for step in self.history if step.length <= length)
 
 
-def race(
-    workload: Workload, cpu: Device, gpu: Device | None, stop: threading.Event | None = None
-) -> Race:
-    """Raises Halted if `stop` is set."""
+def race(workload: Workload, cpu: Device, gpu: Device | None) -> Race:
     from gpu_aco.problem import generate  # with NumPy's random numbers, which are slow to import
 
-    problem = getattr(generate, workload.generator)(workload.nodes, _SEED)
+    problem = generate.uniform(workload.nodes, _SEED)
 
     def run(device: Device, seconds: float, target: float | None = None) -> Timing:
-        return _run(problem, workload.options, device, Budget(None, seconds, target, stop))
+        return _run(problem, workload.options, device, Budget(None, seconds, target))
 
     on_cpu = run(cpu, workload.seconds)
     if gpu is None:
@@ -128,6 +123,4 @@ def _run(problem: Problem, settings: dict[str, Any], device: Device, budget: Bud
 
     search = Search(problem, options, budget, device, callback=note)
     result = search.run([])
-    if result.stop_reason == "interrupted":
-        raise Halted(result.stop_reason)
     return Timing(result.history, tours / (ended - search.set_up_seconds) if tours else 0.0)

@@ -152,7 +152,7 @@ def _iterate(request: Request) -> Result:
     problem, options, budget = request.problem, request.options, request.budget
     checkpoint, resume = request.checkpoint, request.resume
     earlier, on_gpu = first_start(checkpoint, options) if checkpoint and resume else ({}, False)
-    selector = BackendSelector(problem, replace(options, **earlier), budget.stop, on_gpu)
+    selector = BackendSelector(problem, replace(options, **earlier), on_gpu)
     with budget.paused():
         device, notes = open_device(options.backend, options.device, options.threads, selector)
     try:

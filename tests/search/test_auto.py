@@ -1,18 +1,20 @@
-"""Which backend `auto` takes on a machine with a GPU, under a virtual clock."""
+"""Which backend `auto` takes on a machine with a GPU."""
 
-import math
-import threading
+from types import SimpleNamespace
 
 import pytest
 
 import gpu_aco
+from gpu_aco.backends.device import Gpu
 from gpu_aco.problem import generate
-from gpu_aco.search.auto import probe
-from gpu_aco.search.auto.probe import Probe
+from gpu_aco.search.auto.selector import BackendSelector
+from gpu_aco.solvers.common.settings.options import Options
 from tests.gpu.stand_in import install_driver
 
-TSP, SOP = generate.uniform(2000, 1), generate.sop(200, 1)
-SLOW = 30.0
+TSP, LARGE_TSP = generate.uniform(2000, 1), generate.uniform(15_000, 1)
+SOP, FLEET = generate.sop(200, 1), generate.deliveries(1000, 1)
+RICH_FLEET = generate.rich_fleet(500, 1)
+H100, SMALL_GPU = Gpu("H100", 132), Gpu("small", 8)
 
 
 def solve(problem=TSP, time_limit=60, **options):
@@ -20,46 +22,65 @@ def solve(problem=TSP, time_limit=60, **options):
     return gpu_aco.solve(problem, time_limit=time_limit, callback=lambda _: True, **options)
 
 
-@pytest.fixture
-def measured(monkeypatch):
-    """A list of the probes made so far, each of which finds the GPU twice as fast."""
-    made = []
-
-    def measure(family, *_):
-        made.append(family.name)
-        return Probe(*family.probes, 2.0, 2.0, 1.0)
-
-    monkeypatch.setattr(probe, "_measure", measure)
-    return made
+def select(problem, threads=16, gpu=H100, **options):
+    selector = BackendSelector(problem, Options(**options))
+    return selector(SimpleNamespace(threads=threads), SimpleNamespace(installed=gpu))
 
 
-@pytest.mark.parametrize(("slow", "fast"), [("cuda", "cpu"), ("cpu", "cuda")])
 @pytest.mark.parametrize(
-    ("problem", "options"),
-    [(TSP, {}), (SOP, {}), (SOP, {"preset": "paper"})],
-    ids=["default", "sop", "paper"],
+    ("problem", "options", "for_gpu"),
+    [
+        (LARGE_TSP, {"time_limit": 4}, True),
+        (LARGE_TSP, {"time_limit": 4, "gpu": SMALL_GPU}, False),
+        (LARGE_TSP, {"time_limit": 4, "gpu": SMALL_GPU, "threads": 2}, True),
+        (LARGE_TSP, {"iterations": 10_000}, False),
+        (LARGE_TSP, {"iterations": 10_000, "threads": 2}, True),
+        (SOP, {"time_limit": 60}, False),
+        (SOP, {"time_limit": 60, "threads": 4}, True),
+        (SOP, {"iterations": 10**6, "threads": 1}, False),
+        (FLEET, {"time_limit": 5}, True),
+        (RICH_FLEET, {"time_limit": 60, "threads": 1}, False),
+        (FLEET, {"iterations": 10**6, "threads": 1}, False),
+        (TSP, {"preset": "paper"}, True),
+        (TSP, {"preset": "paper", "ants": 40, "time_limit": 60}, False),
+        (TSP, {"preset": "paper", "ants": 40, "time_limit": 60, "runs": 30}, True),
+        (TSP, {"preset": "paper", "ants": 500, "time_limit": 60, "local_search": "3opt"}, False),
+    ],
 )
-def test_the_faster_is_taken_after_two_seconds(virtual, slow, fast, problem, options):
-    virtual.slowness[slow] = SLOW
-    virtual.opening_seconds["cuda"] = 0.0
-    result = solve(problem, **options)
-    assert result.backend == fast, result.notes
-    (note,) = result.notes
-    assert note.startswith(f"using the {fast} backend, since a probe puts the GPU A at")
+def test_the_choice_follows_the_search_and_the_machine(problem, options, for_gpu):
+    assert select(problem, **options).for_gpu == for_gpu
+
+
+def test_the_gpu_must_repay_its_opening_unless_it_is_kept_open():
+    assert select(LARGE_TSP, time_limit=1.9) == (
+        False,
+        "the H100 should have about 2 times the speed of 16 threads for 15,000 nodes, "
+        "which repays opening it only from 2 s",
+    )
+    assert select(LARGE_TSP, time_limit=2.1).for_gpu
+    with gpu_aco.keep_devices_open():
+        assert select(LARGE_TSP, time_limit=1.9).for_gpu
+
+
+@pytest.mark.parametrize(("count", "backend"), [(4, "cpu"), (5, "cuda")])
+def test_a_batch_of_fleets_needs_a_few_for_each_thread(virtual, count, backend):
+    fleets = [generate.deliveries(20, seed) for seed in range(count)]
+    virtual.slowness = {"cpu": 1000.0, "cuda": 1000.0}
+    assert gpu_aco.solve_many(fleets, time_limit=2)[0].backend == backend
+
+
+def test_only_the_chosen_device_stays_open(virtual):
+    result = solve(LARGE_TSP)
+    assert result.backend == "cuda"
+    assert result.notes[0].startswith("using the cuda backend, since the GPU A should have about")
     assert virtual.opened == virtual.closed == {"cpu": 1, "cuda": 1}
-
-
-def test_a_probe_takes_about_two_seconds_and_none_of_the_limit(virtual):
-    virtual.slowness = {"cpu": 5.0, "cuda": 5.0}
-    result = solve(preset="paper", ants=32)
-    assert 1.5 < virtual.now - virtual.opening_seconds["cuda"] - result.seconds < 3
-    assert result.seconds < 1.5
 
 
 @pytest.mark.parametrize(
     ("problem", "options"),
     [
         (generate.uniform(50, 1), {}),
+        (generate.uniform(1000, 1), {}),
         (TSP, {"time_limit": 0.5}),
         (TSP, {"time_limit": None, "iterations": 2}),
         (TSP, {"algorithm": "acs", "local_search": "none"}),
@@ -74,73 +95,7 @@ def test_small_work_does_not_even_start_the_driver(virtual, monkeypatch, problem
     assert virtual.opened == {"cpu": 1}
 
 
-def test_the_gpu_must_repay_its_opening(virtual, measured):
-    short = solve(time_limit=1.9)
-    assert (short.backend, virtual.opened["cuda"]) == ("cpu", 0)
-    assert short.notes[0].endswith("2,000 nodes, which repays opening it only from 2 s")
-    assert solve(time_limit=2.1).backend == "cuda"
-
-
-def test_a_probe_is_kept_for_its_gpu_driver_processor_and_version(virtual, measured, monkeypatch):
-    changes = [
-        lambda: None,
-        lambda: install_driver(monkeypatch, architecture=89),
-        lambda: install_driver(monkeypatch, version=13000),
-        lambda: monkeypatch.setattr(probe, "processor", lambda: "another"),
-        lambda: monkeypatch.setattr(probe, "__version__", "99"),
-    ]
-    for count, change in enumerate(changes, start=1):
-        change()
-        solve(SOP, preset="paper"), solve(SOP, preset="paper")
-        assert len(measured) == count
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [
-        lambda text: b"",
-        lambda text: text[:40],
-        lambda text: b"\xff" + text,
-        lambda text: b"[1]",
-        lambda text: b"[" * 100_000,
-        lambda text: text.replace(b'"wide_gain": 2.0', b'"wide_gain": 0.0'),
-        lambda text: text.replace(b'"version": 1', b'"version": 2'),
-    ],
-)
-def test_a_damaged_probe_file_is_made_afresh(virtual, measured, tmp_path, damage):
-    solve(SOP, preset="paper")
-    (file,) = tmp_path.glob("probe-*.json")
-    sound = file.read_bytes()
-    file.write_bytes(damage(sound))
-    assert solve(SOP, preset="paper").backend == "cuda"
-    assert (len(measured), file.read_bytes()) == (2, sound)
-
-
-def test_with_no_folder_a_process_probes_once(virtual, measured, monkeypatch):
-    monkeypatch.setattr(probe, "cache_folder", lambda: None)
-    solve(SOP, preset="paper"), solve(SOP, preset="paper")
-    assert len(measured) == 1
-
-
-def test_an_interrupted_probe_is_not_kept(virtual, tmp_path):
-    (stop := threading.Event()).set()
-    result = solve(stop=stop)
-    assert (result.backend, result.stop_reason) == ("cpu", "interrupted")
-    assert list(tmp_path.glob("probe-*")) == []
-    assert virtual.opened == virtual.closed
-
-
-def test_a_search_that_began_on_the_gpu_resumes_there(virtual, measured, tmp_path):
-    solve(backend="cuda", checkpoint=tmp_path / "saved")
-    assert solve(checkpoint=tmp_path / "saved", resume=True).backend == "cuda"
-    assert measured == []
-
-
-def test_the_gain_between_and_beyond_the_two_widths():
-    rising = Probe(100, 10_000, 0.5, 5.0, 1.0)
-    gains = [rising.gain(width) for width in (1, 100, 400, 10_000, 160_000, 10**9)]
-    assert gains == pytest.approx([0.05, 0.5, 1, 5, 20, 20])
-    assert rising.seconds_to_win(399) == math.inf
-    assert rising.seconds_to_win(10_000) == pytest.approx(1.25)
-    falling = rising._replace(narrow_gain=9.0)
-    assert [falling.gain(1), falling.gain(10**9)] == [9, 5]
+def test_a_search_that_began_on_the_gpu_resumes_there(virtual, tmp_path):
+    small = generate.uniform(300, 1)
+    solve(small, backend="cuda", checkpoint=tmp_path / "saved")
+    assert solve(small, checkpoint=tmp_path / "saved", resume=True).backend == "cuda"

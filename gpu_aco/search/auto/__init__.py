@@ -1,1 +1,1 @@
-"""How `auto` chooses between a GPU and the CPU: it sizes the work, and asks a probe."""
+"""How `auto` chooses between a GPU and the CPU: it sizes the work, and looks up the gain."""

@@ -20,11 +20,12 @@ _CANDIDATES = 20  # more find rare long edges, and slow every step
 _MOST_ANTS, _MOST_NUMPY_ANTS = 1000, 100  # more ants leave time for fewer iterations
 _IMPROVING_ANTS = 25  # with local search each ant is slow, and few are enough
 _MOST_IMPROVING_ANTS = 1024  # on a GPU, where more cost no time but add little
-_ANTS_PER_MULTIPROCESSOR = 256  # so many take no longer than one
+_ANTS_PER_MULTIPROCESSOR = 16  # it holds so many warps of local search at once
 _DEFAULT_STEPS = 400_000_000  # of all ants of a run: some seconds' worth
 _STEPS_PER_IMPROVED_NODE = 50  # what local search costs, in steps
 _FEWEST_ITERATIONS = 10  # with fewer, the trails have no effect
-_STEP_SECONDS = 5e-8  # of an ant on one core; it only tells `auto` which searches are small
+# Of an ant on one core, in a tour and in a plan. They only tell `auto` which searches are small.
+_STEP_SECONDS, _PLAN_STEP_SECONDS = 5e-8, 3e-7
 
 
 def choose(instance: Instance, options: Options, device: Device | None) -> dict[str, Any]:
@@ -78,9 +79,10 @@ def usual_effort(problem: Problem, options: Options) -> tuple[int, int, int]:
 
 def rough_size(problem: Problem, options: Options) -> Size:
     ants, steps, iterations = usual_effort(problem, options)
-    seconds = _STEP_SECONDS * steps * iterations
+    seconds = (_PLAN_STEP_SECONDS if problem.fleet else _STEP_SECONDS) * steps * iterations
     # The local update of `acs` makes a run's ants depend on each other, so they share one warp.
-    return Size(1 if options.rule.choice == "pseudorandom" else ants, seconds)
+    width = 1 if options.rule.choice == "pseudorandom" else ants
+    return Size(width, seconds, improves_tours=steps > ants * problem.dimension)
 
 
 def _steps(n: int, ants: int, search: str) -> int:

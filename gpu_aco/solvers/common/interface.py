@@ -35,6 +35,7 @@ class Size(NamedTuple):
 
     width: int  # its parallelism: the number of ants in an ant colony, or else of nodes
     seconds: float  # on one core, unless a time limit ends it
+    improves_tours: bool = False  # whether an ant colony has local search
 
 
 class Share(NamedTuple):
