@@ -11,6 +11,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from gpu_aco.backends.device import Device
+from gpu_aco.backends.host import available_cores
 from gpu_aco.errors import BackendError, InputError, NoTourError
 from gpu_aco.problem import Problem
 from gpu_aco.problem.fleet.plans import objective
@@ -171,7 +172,8 @@ class Search:
             self._proof.find(self._problem, self._device, budget)
             budget.proves = self._proof.stop_reason
         is_colony = self._construction == "full"  # ants follow the user's own costs
-        instance = encode(self._problem, not is_colony, check, keep_potentials=is_colony)
+        threads = options.threads or available_cores()
+        instance = encode(self._problem, not is_colony, check, is_colony, threads)
         if self._guidance:
             instance = replace(instance, guidance=self._guidance)
         too_few = instance.n < defaults.PATCH_FROM and not self._problem.fleet

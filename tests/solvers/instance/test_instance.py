@@ -106,6 +106,21 @@ def test_ties_go_by_number_so_that_every_processor_finds_one_order(shape):
     assert (stably_sorted(close)[1] == close.argsort(kind="stable")).all()
 
 
+def test_threads_find_the_same_order(monkeypatch):
+    monkeypatch.setattr("gpu_aco.solvers.common.instance.ordering._CACHED", 64)
+    points = np.random.default_rng(1).integers(-9, 9, (777, 2)) * 1.0
+    assert tree_order(points, lambda: None, 3).tolist() == plain_tree_order(points, [*range(777)])
+
+
+@pytest.mark.parametrize(("spacing", "keeps_several"), [(7, True), (9, False), (100, False)])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_spot_keeps_several_nodes_where_rounding_is_coarse(axis, spacing, keeps_several):
+    points = np.zeros((100, 2))
+    points[:, axis] = spacing * np.arange(100)
+    problem = Problem.from_coordinates(points.repeat(3, axis=0), metric="EUC_2D")
+    assert encode(problem, True, lambda: None).n == (200 if keeps_several else 100)
+
+
 def test_points_at_one_spot_are_suspected():
     points = np.array([[0.0, 1], [2, 1], [-0.0, 1], [1, 2], [5, 5], [1, 2]])
     assert maybe_repeated(points).tolist() == [0, 2, 3, 5]

@@ -47,13 +47,17 @@ _SECOND_HUB_ARCS = 4  # short arcs added to its own, so that it is not the neare
 
 
 def encode(
-    problem: Problem, merge_twins: bool, check: Callable[[], None], keep_potentials: bool = False
+    problem: Problem,
+    merge_twins: bool,
+    check: Callable[[], None],
+    keep_potentials: bool = False,
+    threads: int = 1,
 ) -> Instance:
     """`check` is called between long steps, and may raise to end them."""
     if problem.fleet:
         return _from_fleet(problem, problem.fleet, check)
     if problem.matrix is None and not needs_table(problem):
-        instance = _from_points(problem, merge_twins, check)
+        instance = _from_points(problem, merge_twins, check, threads)
     else:
         check_obstacles(problem)
         may_have_potentials = problem.kind == "atsp" and problem.dimension > EXACT_UP_TO
@@ -169,13 +173,15 @@ def _without_potentials(problem: Problem, check: Callable[[], None]) -> Instance
     return instance if instance.is_nearly_symmetric else None
 
 
-def _from_points(problem: Problem, merge_twins: bool, check: Callable[[], None]) -> Instance:
+def _from_points(
+    problem: Problem, merge_twins: bool, check: Callable[[], None], threads: int = 1
+) -> Instance:
     geometry, factor = embed(problem)
     leader, parts_twins = np.arange(problem.dimension, dtype=np.int32), False
     if merge_twins:
         leader, parts_twins = leaders(problem)
     originals = np.flatnonzero(leader == np.arange(problem.dimension)).astype(np.int32)
-    originals = originals[tree_order(geometry.points.take(originals, 0), check)]
+    originals = originals[tree_order(geometry.points.take(originals, 0), check, threads)]
     number_of = np.empty_like(leader)
     number_of[originals] = np.arange(len(originals))
 

@@ -5,7 +5,8 @@ Those are vectorised and not stable, so each key is made unique by a tag in its 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -52,16 +53,25 @@ def _sorted_tags(keys: NDArray[np.int64], tags: NDArray[Any], at: int = 0) -> ND
     return keys
 
 
-def tree_order(points: Floats, check: Callable[[], None]) -> NDArray[np.int32]:
+def tree_order(points: Floats, check: Callable[[], None], threads: int = 1) -> NDArray[np.int32]:
     """An order in which each aligned run of 2^k points is one cell of a k-d tree."""
+    if threads == 1 or len(points) <= _CACHED:
+        return _tree_order(points, check, map)
+    with ThreadPoolExecutor(threads) as pool:  # NumPy's sorts release the interpreter's lock
+        return _tree_order(points, check, pool.map)
+
+
+def _tree_order(
+    points: Floats, check: Callable[[], None], each: Callable[..., Iterable[Any]]
+) -> NDArray[np.int32]:
     n, axes = points.shape
-    ranks, values, orders = np.empty((axes, n), np.int32), [], []
-    for axis, column in enumerate(points.T):
+    ranks = np.empty((axes, n), np.int32)
+
+    def rank(axis: int) -> tuple[Floats, NDArray[np.int64]]:
         check()
-        ordered, order = stably_sorted(np.ascontiguousarray(column))
-        values.append(ordered)
-        orders.append(order)
+        ordered, order = stably_sorted(np.ascontiguousarray(points[:, axis]))
         ranks[axis][order] = np.arange(n, dtype=np.int32)
+        return ordered, order
 
     def split(cells: Ranks, at: int) -> Ranks:
         """Split each cell of [axes][cells][points] across its widest axis."""
@@ -71,18 +81,29 @@ def tree_order(points: Floats, check: Callable[[], None]) -> NDArray[np.int32]:
         places = _sorted_tags(keys, np.arange(keys.size).reshape(keys.shape), at)
         return cells.reshape(axes, -1).take(places.ravel(), axis=1, mode="clip")
 
-    def arrange(cell: Ranks) -> list[Ranks]:
-        check()
+    def needs_halving(cell: Ranks) -> bool:
         count = cell.shape[1]
-        size = 1 << (count - 1).bit_length()
-        if count > LEAF_SIZE and (count < size or count > _CACHED):
-            cell = split(cell[:, None], size // 2)
-            return arrange(cell[:, : size // 2]) + arrange(cell[:, size // 2 :])
+        return bool(count > LEAF_SIZE and (count.bit_count() > 1 or count > _CACHED))
+
+    def halves(cell: Ranks) -> list[Ranks]:
+        if not needs_halving(cell):
+            return [cell]
+        check()
+        half = 1 << (cell.shape[1] - 1).bit_length() - 1
+        return np.split(split(cell[:, None], half), [half], axis=1)
+
+    def arrange(cell: Ranks) -> Ranks:
+        check()
+        count = size = cell.shape[1]
         while size > LEAF_SIZE:
             cell, size = split(cell.reshape(axes, -1, size), size // 2), size // 2
-        return [np.sort(cell[0].reshape(-1, min(count, LEAF_SIZE))).ravel()]
+        return np.sort(cell[0].reshape(-1, min(count, LEAF_SIZE))).ravel()
 
-    return orders[0].take(np.concatenate(arrange(ranks))).astype(np.int32)
+    (values, orders), cells = zip(*each(rank, range(axes)), strict=True), [ranks]
+    while any(map(needs_halving, cells)):
+        cells = [half for pair in each(halves, cells) for half in pair]
+    order: NDArray[np.int64] = orders[0].take(np.concatenate(list(each(arrange, cells))))
+    return order.astype(np.int32)
 
 
 def maybe_repeated(points: Floats) -> NDArray[np.int64]:

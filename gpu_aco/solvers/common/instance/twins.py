@@ -48,7 +48,10 @@ def _kept_at_a_spot(problem: Problem, spots: NDArray[np.int32]) -> int:
     if len(spots) <= EXACT_UP_TO:  # so few may be solved exactly, which must then hold for all
         may_pay = not keeps_triangle_inequality(metric.distance(points[:, None], points).tolist())
     elif may_pay := metric.rounding in ("nearest", "down"):
-        sample = points[:: len(points) // _SAMPLE + 1]
-        nearest = [np.partition(metric.distance(point, points), 1)[1] for point in sample]
+        sample, xs = points[:: len(points) // _SAMPLE + 1], np.ascontiguousarray(points[:, 0])
+        nearest = []
+        for point in sample:  # no node is nearer than it is along one axis
+            near = metric.distance(point, points[np.abs(xs - point[0]) <= 2 * _COARSE])
+            nearest.append(np.sort(near)[1] if len(near) > 1 else np.inf)
         may_pay = bool(np.median(nearest) < _COARSE)
     return max(2, (_MERGE_FROM - 1) // len(spots)) if may_pay else 1
