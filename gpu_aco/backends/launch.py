@@ -16,6 +16,7 @@ from gpu_aco.backends.device import WARP_SIZE, Buffer, Device, Launch, LaunchSha
 from gpu_aco.backends.source import Source, read_source
 
 SHARED_BYTES = 48 * 1024  # what every GPU gives a block without being asked for more
+WIDEST_LOAD = 16  # bytes. The compiler may widen a load of a few words beyond the last of them
 # Where each thread has an item, small blocks spread few items over many multiprocessors.
 BLOCK_THREADS = {"Thread": 32, "Warp": 128, "SoloWarp": WARP_SIZE, "HalfBlock": 128, "Block": 256}
 ITEMS_PER_BLOCK = dict.fromkeys(BLOCK_THREADS, 1) | {"Thread": 32, "Warp": 128 // WARP_SIZE}
@@ -93,6 +94,7 @@ class Kernel:
         per_block = ITEMS_PER_BLOCK[self._team]
         blocks = (int(end - first) + per_block - 1) // per_block
         shared_bytes = 4 * self.shared_words * per_block
+        shared_bytes += -shared_bytes % WIDEST_LOAD
         self._shape = LaunchShape(blocks, BLOCK_THREADS[self._team], shared_bytes)
 
 

@@ -22,6 +22,12 @@ struct Arcs {
     DEVICE int column(int from, int to) const {
         if (!neighbours) return to;
         const int* row = neighbours + (i64)from * listed;
+        if (ON_GPU) {  // with no early exit, so that the loads overlap
+            int found = columns;
+#pragma unroll 8
+            for (int c = columns - 1; c >= 0; --c) found = row[c] == to ? c : found;
+            return found;
+        }
         int c = 0;
         while (c < columns && row[c] != to) ++c;
         return c;

@@ -22,7 +22,7 @@ struct alignas(16) Head {
     int unit_exponent;  // 1 in the fields above is 2 to this power among the tail's weights
 };
 
-DEVICE u32 is_open(const u32* open, int node) { return open[node >> 5] >> (node & 31) & 1; }
+DEVICE u32 is_open(const u32* open, u32 node) { return open[node >> 5] >> (node & 31) & 1; }
 
 struct OpenHead {
     u32 through[HEAD_ARCS];  // running sums of the open arcs' weights
@@ -30,7 +30,7 @@ struct OpenHead {
     DEVICE OpenHead(const Head& head, const u32* open) {
         u32 sum = 0;
         for (int i = 0; i < HEAD_ARCS; ++i) {
-            through[i] = sum += head.weight[i] & (0 - is_open(open, head.node[i]));
+            through[i] = sum += head.weight[i] * is_open(open, head.node[i]);
         }
     }
 
@@ -47,7 +47,12 @@ struct OpenHead {
 DEVICE int draw_from_head(const Head& head, const u32* open, u64 bits) {
     const OpenHead sums(head, open);
     const u64 x = high_product(bits, sums.total() + head.tail);
-    return head.node[sums.index_at((u32)x)] | -(x >= sums.total());  // a branch would be a guess
+    // Masks, since a branch would be a guess, and an index would cost a GPU another load.
+    int node = head.node[0];
+    for (int i = 1; i < HEAD_ARCS; ++i) {
+        node ^= (head.node[i - 1] ^ head.node[i]) & -((u32)x >= sums.through[i - 1]);
+    }
+    return node | -(x >= sums.total());
 }
 
 // The open part of one row of weights, scanned by a whole warp.
@@ -84,8 +89,12 @@ struct OpenRow {
             before[i + 1] = before[i] + tree.at(depth, first + i * stride);
         const float inside = lesser(x, float_from(bits_of(before[COUNT]) - 1));
         int index = 0;
-        for (int i = 1; i < COUNT; ++i) index += inside >= before[i];
-        x -= before[index];
+        float passed = 0;  // before[index], which would keep a GPU's array in slow memory
+        for (int i = 1; i < COUNT; ++i) {
+            index += inside >= before[i];
+            if (ON_GPU) passed = inside >= before[i] ? before[i] : passed;
+        }
+        x -= ON_GPU ? passed : before[index];
         return first + index * stride;
     }
 

@@ -14,7 +14,6 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
     const Ant<AntTeam> ant(team, costs, precedences, memory, tours, index);
     const Random random = choice.random(index);
     const i64 first_row = choice.first_row(index, costs.n);
-    const Head* heads = choice.heads + first_row;
 
     int node = memory.starts[random.below(memory.start_count, 0)];
     if (busy && first_step > 1) {
@@ -23,23 +22,33 @@ DEVICE void build(AntTeam team, Rows tours, i64* lengths, const Costs& costs,
         ant.reset(memory);
         ant.visit(node, 0);
     }
-    for (int step = first_step; step < end_step; ++step) {
-        const Random draw = random.branch(step);
-        int next = busy ? ant.forced_node(step) : node;
-        if (next == NO_NODE) next = draw_from_head(heads[node], ant.open, draw.key);
-        next = finish_draw(team, costs, arcs, choice, next, first_row + node, ant.open, node, draw);
-        if (busy) ant.visit(next, step);
-        node = next;
+    for (int base = first_step; base < end_step; base += team.size()) {
+        const u64 keys = random.bits(base + team.lane());  // of the next draws, one in each lane
+        ROLLED
+        for (int step = base; step < lesser(base + team.size(), end_step); ++step) {
+            const Random draw{team.from_lane(keys, step - base)};
+            int next = busy ? ant.forced_node(step) : node;
+            if (next == NO_NODE)
+                next = draw_from_head(choice.heads[first_row + node], ant.open, draw.key);
+            node = finish_draw(team, costs, arcs, choice, next, first_row + node, ant.open, node,
+                               draw);
+            if (busy) ant.visit(node, step);
+        }
     }
     if (busy && end_step < costs.n) ant.pause();
     if (busy && end_step == costs.n) ant.measure(lengths[index]);
 }
 
-KERNEL void construct_by_warp(Warp warp, Rows tours, i64* lengths /* [runs][ants] */, Costs costs,
-                              Precedences precedences, Arcs arcs, AntMemory memory,
+KERNEL void construct_by_warp(SoloWarp warp, Rows tours, i64* lengths /* [runs][ants] */,
+                              Costs costs, Precedences precedences, Arcs arcs, AntMemory memory,
                               ChoiceInfo choice, int first_step, int end_step) {
-    if (warp.idle()) return;
-    build(warp, tours, lengths, costs, precedences, arcs, memory, choice, first_step, end_step);
+    // With a copy of the code for each kind of memory, a GPU needs far fewer instructions.
+    const auto build_in = [&](bool shared) {
+        memory.in_shared = shared, tours.interleaved = 1;
+        build(warp, tours, lengths, costs, precedences, arcs, memory, choice, first_step, end_step);
+    };
+    if (ON_GPU && memory.in_shared) return build_in(true);
+    build_in(false);
 }
 
 #if ON_GPU

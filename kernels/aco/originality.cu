@@ -11,13 +11,18 @@ DEVICE i64 count_index(const Arcs& arcs, i64 run, int from, int column) {
     return (run * arcs.n + from) * (arcs.columns + 1) + column;
 }
 
-// A run's ants are shared among `parts` blocks. The CPU needs one part, as its adds are plain.
+// A run has `parts` blocks. On a GPU they share out the ants. On the CPU, whose adds are plain,
+// they share out the rows.
 KERNEL void count_arcs(Block block, u64* counts, Rows tours, Arcs arcs, int ants, int parts) {
     const i64 run = block.item() / parts;
-    for (int ant = (int)(block.item() % parts); ant < ants; ant += parts) {
+    const int part = (int)(block.item() % parts);
+    const u32 rows = ON_GPU ? arcs.n : (arcs.n + parts - 1) / parts, low = ON_GPU ? 0 : part * rows;
+    for (int ant = ON_GPU ? part : 0; ant < ants; ant += ON_GPU ? parts : 1) {
         const Row tour = tours[run * ants + ant];
         for (int step = block.lane(); step < arcs.per_tour; step += block.size()) {
-            const int from = tour[step], to = tour[step + 1 < tours.n ? step + 1 : 0];
+            const int from = tour[step];
+            if (from - low >= rows) continue;
+            const int to = tour[step + 1 < tours.n ? step + 1 : 0];
             block.add(counts + count_index(arcs, run, from, arcs.column(from, to)), 1);
         }
     }

@@ -17,24 +17,31 @@ DEVICE int most_steps(int nodes) {
     return lesser(greater(nodes / NODES_PER_STEP & -2, SHORT_WALK), LONG_WALK);
 }
 
-// The nodes that the tracing of one AB-cycle has passed.
-struct Walk {
-    u16* first;
-    int stride;
-
-    DEVICE u16& operator[](int step) const { return first[step * stride]; }
-};
-
 // A part of a walk. Steps from its even entries follow A, and go forward if costs are directed.
 struct AbCycle {
     int first, last;  // entries with the same node. No cycle has first == last.
+
+    DEVICE int exchanges() const { return (last - first) / 2; }
 };
+
+// An AB-cycle removes A's edge (b, a), and adds (b, c).
+struct Exchange {
+    int a, b, c;
+
+    // `walk` has the nodes that the tracing of the cycle has passed.
+    static DEVICE Exchange of(const u16* walk, AbCycle cycle, int number) {
+        const int i = cycle.first + (cycle.first & 1) + 2 * number;
+        return {walk[i + 1], walk[i], walk[(i > cycle.first ? i : cycle.last) - 1]};
+    }
+};
+
+constexpr int STILL_OPEN = -1;  // as the last entry of a walk that has not come back
 
 struct AbTracer {
     const Region& region;
     const Individual& parent_a;
     const Individual& parent_b;
-    const Walk walk;
+    u16* walk;
 
     // The first of `span` nodes at which the tours differ, else -1.
     DEVICE int first_difference(int node, int span) const {
@@ -47,8 +54,11 @@ struct AbTracer {
 
     DEVICE AbCycle close_cycle(int start, u64 random_bits) const {
         const int steps = most_steps(parent_a.n);
+        // The steps at which the walk had a choice, as a hash table of chains that end in 0.
+        constexpr int BUCKETS = 64;
+        u16 latest[BUCKETS], earlier[LONG_WALK];
+        u64 in_use = 0;
         int here = start;
-        u64 forks = 0;  // a hash of the nodes at which the walk had a choice
         for (int last = 0; last < steps; ++last) {
             walk[last] = here;
             const int odd = last & 1;
@@ -61,12 +71,12 @@ struct AbTracer {
             }
             int side = shared.has(ways[0]);
             // Only where both edges differ can the walk have been before.
-            const u64 fork = (u64)(!side & !shared.has(ways[1])) << (here * 0x9e3779b1u >> 26);
-            side |= (fork > 0) & random_bits >> last % 64;
-            const bool may_be_back = forks & fork;
-            forks |= fork;
-            if (may_be_back) {
-                for (int i = 1; i < last; ++i) {
+            if (!side & !shared.has(ways[1])) {
+                const int bucket = here * 0x9e3779b1u >> 26;
+                side = random_bits >> last % 64 & 1;
+                earlier[last] = in_use >> bucket & 1 ? latest[bucket] : 0;
+                latest[bucket] = last, in_use |= 1ULL << bucket;
+                for (int i = earlier[last]; i; i = earlier[i]) {
                     if (walk[i] != here) continue;
                     if ((i & 1) == odd) return {i, last};
                     side = ways[0] == walk[i - 1];
@@ -74,31 +84,27 @@ struct AbTracer {
             }
             here = ways[side];
         }
-        return cut_short(steps);
+        return {0, STILL_OPEN};
     }
 
     // Closes a walk that has not come back, by the new edge to its start that gains most. So a
     // very long edge of A, whose cycle is longer still, shrinks a part at a time.
-    DEVICE AbCycle cut_short(int steps) const {
-        const int start = walk[0];
-        i64 gain = 0, best = 0;
+    template <class Team>
+    DEVICE AbCycle cut_short(const Team& team) const {
+        const int start = walk[0], final = most_steps(parent_a.n) - 4;
+        i64 so_far = 0, best = 0;
         int last = 0;
-        for (int i = 0; i + 2 < steps; i += 2) {
-            const int end = walk[i + 1];
-            gain += region.cost(walk[i], end);
+        for (int base = 0; base <= final; base += 2 * team.size()) {
+            const int own = base + 2 * team.lane(), i = lesser(own, final), end = walk[i + 1];
+            const i64 removed = region.cost(walk[i], end), added = region.cost(walk[i + 2], end);
+            const i64 gain = so_far + team.sum_before(own == i ? removed - added : 0) + removed;
             const i64 closed = gain - region.cost(start, end);
-            if (closed > best && end != start) best = closed, last = i + 2;
-            gain -= region.cost(walk[i + 2], end);
+            if (own == i && closed > best && end != start) best = closed, last = i + 2;
+            so_far = team.from_lane(gain - added, team.size() - 1);
         }
-        walk[last] = start;
+        last = team.reduce(best == team.reduce(best, Max()) ? last : LONG_WALK, Min());
+        team.sync();
+        if (team.lane() == 0) walk[last] = start;
         return {0, last};
-    }
-
-    // Calls visit(a, b, c) for each exchange: A's edge (b, a) is removed, and (b, c) is added.
-    template <class Visit>
-    DEVICE void each_exchange(AbCycle cycle, Visit visit) const {
-        for (int i = cycle.first + (cycle.first & 1); i < cycle.last; i += 2) {
-            visit(walk[i + 1], walk[i], walk[(i > cycle.first ? i : cycle.last) - 1]);
-        }
     }
 };

@@ -15,15 +15,15 @@ struct Ant {
 
     // A run of fixed edges is entered only at an end.
     DEVICE bool may_enter(int node) const {
-        const int sides = region.fixed_sides[node];
-        const bool inside = region.directed ? sides & FIXED_BEFORE : sides == 3;
+        const Links fixed = region.fixed(node);
+        const bool inside = (fixed[1] != NO_LINK) & (region.directed | (fixed[0] != NO_LINK));
         return is_unvisited(node) & !inside;
     }
 
     DEVICE int along_fixed_edge(int node) const {
-        const int sides = region.fixed_sides[node];
-        if (sides & FIXED_AFTER && is_unvisited(region.after(node))) return region.after(node);
-        return sides & FIXED_BEFORE && is_unvisited(region.before(node)) ? region.before(node) : -1;
+        const Links fixed = region.fixed(node);
+        if (fixed[0] != NO_LINK && is_unvisited(fixed[0])) return fixed[0];
+        return fixed[1] != NO_LINK && is_unvisited(fixed[1]) ? fixed[1] : -1;
     }
 
     // A lane for each candidate. Each draws an exponential time whose rate is its choice

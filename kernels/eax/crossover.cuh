@@ -10,6 +10,8 @@
 // generation.cu pairs the parents, and replaces A by that offspring.
 #pragma once
 
+#include "../common/sums.cuh"
+#include "ab_cycle.cuh"
 #include "joining_cycle.cuh"
 #include "subtour_join.cuh"
 
@@ -29,6 +31,7 @@ struct Generation {
 // What a team keeps in its fast memory.
 struct Workspace {
     Pieces pieces;
+    Opening openings[MOST_OPENINGS];
     u16 bounds[AB_CYCLES][2];
     float scores[AB_CYCLES];
     i64 gains[AB_CYCLES];
@@ -45,10 +48,19 @@ struct Crossover {
     const Generation& generation;
     int effort = 0;  // nodes examined for joins, for the present group of AB-cycles
 
-    // A warp's walks are interleaved, so that its accesses to one step coalesce.
-    DEVICE Walk walk_of(int k) const {
-        if (team.size() > 1) return {walks + k, AB_CYCLES};
-        return {walks + k * most_steps(parent_a.n), 1};
+    DEVICE u16* walk_of(int k) const { return walks + k * most_steps(parent_a.n); }
+    DEVICE AbCycle cycle_of(int k) const {
+        return {workspace.bounds[k][0], workspace.bounds[k][1]};
+    }
+
+    // The sum of term(exchange) over AB-cycle k, or 0 if it is not `wanted`. All lanes call it,
+    // each with its own k, and they share out the work.
+    template <class Term>
+    DEVICE i64 sum_over(int k, bool wanted, Term term) const {
+        const int first = k - team.lane(), count = wanted ? cycle_of(k).exchanges() : 0;
+        return shared_sum(team, count, [&](int lane, int number) INLINED {
+            return term(Exchange::of(walk_of(first + lane), cycle_of(first + lane), number));
+        });
     }
 
     // The paper's originality of an edge falls with the number of tours that have it. Here it is
@@ -64,21 +76,28 @@ struct Crossover {
         return (float)gain / (float)(greater(loss, 0) + LEAST_LOSS);
     }
 
+    // All lanes call it, each with its own k. With no nodes to start from, the cycle is empty.
     DEVICE void trace_cycle(int k, int first_node, int span, u64 random_bits) const {
         const AbTracer tracer{region, parent_a, parent_b, walk_of(k)};
         const int start = tracer.first_difference(first_node, span);
-        const AbCycle cycle = start < 0 ? AbCycle{0, 0} : tracer.close_cycle(start, random_bits);
-        i64 gain = 0;
-        tracer.each_exchange(
-            cycle, [&](int a, int b, int c) { gain += region.cost(b, a) - region.cost(b, c); });
-        int loss = 0;
-        if (gain > 0 && generation.by_originality) {
-            tracer.each_exchange(cycle, [&](int a, int b, int c) {
-                loss += originality(b, a, 0) - originality(b, c, 1);
-            });
+        AbCycle cycle = start < 0 ? AbCycle{0, 0} : tracer.close_cycle(start, random_bits);
+        team.sync();
+        for (u32 open = team.ballot(cycle.last == STILL_OPEN); open; open &= open - 1) {
+            const int other = k - team.lane() + lowest_bit(open);
+            const AbCycle cut =
+                AbTracer{region, parent_a, parent_b, walk_of(other)}.cut_short(team);
+            if (other == k) cycle = cut;
         }
         workspace.bounds[k][0] = cycle.first, workspace.bounds[k][1] = cycle.last;
-        workspace.gains[k] = gain, workspace.scores[k] = gain > 0 ? score(gain, loss) : 0;
+        team.sync();
+        const i64 gain = sum_over(k, true, [&](Exchange x) INLINED {
+            return region.cost(x.b, x.a) - region.cost(x.b, x.c);
+        });
+        const i64 loss =
+            sum_over(k, gain > 0 && generation.by_originality, [&](Exchange x) INLINED {
+                return originality(x.b, x.a, 0) - originality(x.b, x.c, 1);
+            });
+        workspace.gains[k] = gain, workspace.scores[k] = gain > 0 ? score(gain, (int)loss) : 0;
     }
 
     // The AB-cycle with the best score, or -1 if none is above `least`. That score is
@@ -103,7 +122,7 @@ struct Crossover {
     // to the near end of the next.
     DEVICE void add_cycle(Intermediate<Team>& tour, int k) const {
         u16* ends = workspace.pieces.ends + 2 * tour.count;
-        const Walk walk = walk_of(k);
+        const u16* walk = walk_of(k);
         const int first = workspace.bounds[k][0], last = workspace.bounds[k][1],
                   count = (last - first) / 2;
         const auto end_toward = [&](int node, int partner) {
@@ -126,11 +145,12 @@ struct Crossover {
         i64 least = budget;
         int found = -1;
         for (int k = team.lane(); k < AB_CYCLES; k += team.size()) {
-            if (!(untried >> k & 1) || -workspace.gains[k] >= least) continue;
-            const AbTracer tracer{region, parent_a, parent_b, walk_of(k)};
-            if (joins_subtour(tour, subtour, tracer,
-                              {workspace.bounds[k][0], workspace.bounds[k][1]}))
-                least = -workspace.gains[k], found = k;
+            const bool may_join = untried >> k & 1 && -workspace.gains[k] < least &&
+                                  tour.count + cycle_of(k).exchanges() <= MAX_CUTS;
+            const i64 kinds = sum_over(k, may_join, [&](Exchange x) INLINED {
+                return kind_of_edge(tour, subtour, x.a, x.b);
+            });
+            if (joins_subtour(kinds)) least = -workspace.gains[k], found = k;
         }
         const bool is_best = least == team.reduce(least, Min());
         const u32 lanes = team.ballot(is_best && found >= 0);
@@ -144,7 +164,8 @@ struct Crossover {
             if (tour.count + 2 > MAX_CUTS) return 0;
             const int joining = best_joining_cycle(tour, smallest, untried, gain - needed);
             const i64 budget = joining < 0 ? gain - needed : -workspace.gains[joining];
-            const Join join = budget > 0 ? cheapest_join(tour, region, smallest, budget) : Join{};
+            const JoinSearch<Team> search{tour, region, smallest, budget, workspace.openings};
+            const Join join = budget > 0 ? search.cheapest() : Join{};
             effort += TRACE_EFFORT + (budget > 0) * smallest.size;
             if (budget > 0 && join.cost < budget) {
                 tour.relink(join.a, join.c, join.d, join.b);
@@ -182,10 +203,10 @@ struct Crossover {
         for (int traced = 0; traced < all; traced += AB_CYCLES) {
             const int cycles = lesser(all - traced, AB_CYCLES);
             team.sync();
-            for (int k = team.lane(); k < cycles; k += team.size()) {
+            for (int k = team.lane(); k - team.lane() < cycles; k += team.size()) {
                 const int first = traced + k ? (traced + k) * span - shift : 0;
-                trace_cycle(k, first, traced + k == all - 1 ? 2 * span : span,
-                            random.bits(traced + k));
+                const int nodes = k >= cycles ? 0 : traced + k == all - 1 ? 2 * span : span;
+                trace_cycle(k, first, nodes, random.bits(traced + k));
             }
             team.sync();
             float estimate;

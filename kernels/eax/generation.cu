@@ -46,6 +46,22 @@ KERNEL void cross_by_thread(Thread thread, Workspace* workspaces, u16* walks, ES
 }
 #endif
 
+// Sets to[indices[k]] to first + step * k. A GPU loads several indices before it waits for any.
+DEVICE void scatter(SoloWarp warp, u16* to, const u16* indices, int count, int first, int step) {
+    constexpr int AT_ONCE = ON_GPU ? 8 : 1;
+    for (int base = warp.lane(); base < count; base += AT_ONCE * warp.size()) {
+        int index[AT_ONCE];
+#pragma unroll
+        for (int i = 0; i < AT_ONCE; ++i) {
+            if (const int k = base + i * warp.size(); k < count) index[i] = indices[k];
+        }
+#pragma unroll
+        for (int i = 0; i < AT_ONCE; ++i) {
+            if (const int k = base + i * warp.size(); k < count) to[index[i]] = first + step * k;
+        }
+    }
+}
+
 KERNEL void replace_parents(SoloWarp warp, Population population, Regions regions,
                             const ESet* e_sets, Costs costs, Generation generation) {
     TEAM_LOCAL Pieces pieces;
@@ -66,14 +82,12 @@ KERNEL void replace_parents(SoloWarp warp, Population population, Regions region
                   size = tour.size_of(side / 2);
         const int step = side & 1 ? -1 : 1, to = pieces.begins[entry] + (side & 1 ? size - 1 : 0);
         const int unwrapped = lesser(size, n - first);
-        for (int k = warp.lane(); k < unwrapped; k += warp.size())
-            individual.position[individual.order[first + k]] = to + step * k;
-        for (int k = unwrapped + warp.lane(); k < size; k += warp.size())
-            individual.position[individual.order[first + k - n]] = to + step * k;
+        scatter(warp, individual.position, individual.order + first, unwrapped, to, step);
+        scatter(warp, individual.position, individual.order, size - unwrapped,
+                to + step * unwrapped, step);
     }
     warp.sync();
-    for (int node = warp.lane(); node < n; node += warp.size())
-        individual.order[individual.position[node]] = node;
+    scatter(warp, individual.order, individual.position, n, 0, 1);
     warp.sync();
     for (int entry = warp.lane(); entry < e_set.count; entry += warp.size()) {
         const int first = pieces.begins[entry], last = pieces.begins[entry + 1] - 1;

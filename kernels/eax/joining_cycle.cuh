@@ -8,23 +8,20 @@
 // such combinations are left to gain.
 #pragma once
 
-#include "ab_cycle.cuh"
 #include "e_set.cuh"
 
-// Whether the cycle takes edges from both the subtour and the rest, and none that is already
-// removed.
+// Where the edges that a cycle removes lie. Each kind is counted in its own bits of a sum.
+constexpr int INSIDE = 1, OUTSIDE = 1 << 10, ALREADY_REMOVED = 1 << 20;
+
 template <class Team>
-DEVICE bool joins_subtour(const Intermediate<Team>& tour, Subtour subtour, const AbTracer& tracer,
-                          AbCycle cycle) {
-    if (tour.count + (cycle.last - cycle.first) / 2 > MAX_CUTS) return false;
-    constexpr int INSIDE = 1, OUTSIDE = 2, GONE = 4;
-    int found = 0;
-    tracer.each_exchange(cycle, [&](int a, int b, int) {
-        const int p = tour.parent.position[a], q = tour.parent.position[b];
-        const int cut = tracer.region.after(p) == q ? p : q, piece = tour.piece_at(cut);
-        found |= tour.pieces.cuts[piece] == cut ? GONE
-                 : tour.is_in(subtour, piece)   ? INSIDE
-                                                : OUTSIDE;
-    });
-    return found == (INSIDE | OUTSIDE);
+DEVICE int kind_of_edge(const Intermediate<Team>& tour, Subtour subtour, int a, int b) {
+    const int p = tour.parent.position[a], q = tour.parent.position[b];
+    const int cut = (p + 1 < tour.parent.n ? p + 1 : 0) == q ? p : q, piece = tour.piece_at(cut);
+    if (tour.pieces.cuts[piece] == cut) return ALREADY_REMOVED;
+    return tour.is_in(subtour, piece) ? INSIDE : OUTSIDE;
+}
+
+// A cycle joins the subtour if it takes edges from both sides, and none that is already removed.
+DEVICE bool joins_subtour(i64 kinds) {
+    return kinds < ALREADY_REMOVED && kinds >= OUTSIDE && kinds % OUTSIDE > 0;
 }

@@ -1,22 +1,8 @@
-// The population of each region. Individual 0 begins as the incumbent tour.
+// The population of each region. Individual 0 begins as the incumbent tour, and others may too.
 #pragma once
 
 #include "../common/random.cuh"
 #include "region.cuh"
-
-// A node's two neighbours in one word, so that one comparison tells whether two tours agree
-// there. The low half is the successor where that matters, and else the lower number.
-struct Links {
-    u32 both;
-
-    static DEVICE Links of(int next, int previous, bool directed) {
-        if (!directed && next > previous) exchange(next, previous);
-        return {(u32)next | (u32)previous << 16};
-    }
-
-    DEVICE int operator[](int side) const { return both >> 16 * side & 0xffff; }
-    DEVICE bool has(int node) const { return ((*this)[0] == node) | ((*this)[1] == node); }
-};
 
 // In the incumbent tour.
 DEVICE Links old_links(const Region& region, int node) {

@@ -14,7 +14,26 @@
 
 constexpr int MOST_REGION_NODES = 32767;  // so that 16 bits number both ends of each
 constexpr int FEWEST_REGION_NODES = 8;    // a smaller region is left as it is
-constexpr int FIXED_AFTER = 1, FIXED_BEFORE = 2;
+constexpr int NO_LINK = 0xffff;
+
+// A node's two neighbours in one word, so that one comparison tells whether two tours agree
+// there. The low half is the successor where that matters, and else the lower number.
+struct Links {
+    u32 both;
+
+    static DEVICE Links of(int next, int previous, bool directed) {
+        if (!directed && next > previous) exchange(next, previous);
+        return {(u32)next | (u32)previous << 16};
+    }
+
+    DEVICE int operator[](int side) const { return both >> 16 * side & 0xffff; }
+    DEVICE bool has(int node) const { return ((*this)[0] == node) | ((*this)[1] == node); }
+};
+
+// A GPU reads it in one load.
+struct alignas(16) PlanePoint {
+    double x, y;
+};
 
 // All but the first two are [regions][capacity].
 struct Regions {
@@ -25,7 +44,7 @@ struct Regions {
     i64* near_weights;    // [count] each
     i64* own_potentials;  // [2] each
     double* own_points;   // [2] each, for points in the plane
-    int* fixed_sides;     // FIXED_AFTER and FIXED_BEFORE
+    u32* fixed_links;     // the next and previous nodes where those edges are fixed, else NO_LINK
     float* choice_info;   // [count] each: trail^alpha * closeness^beta
     u32* frequencies;     // [count] each: how many individuals have the edge
     int count;
@@ -41,7 +60,7 @@ struct Region {
     const i64* weights;
     const i64* potentials;
     const double* points;
-    const int* fixed_sides;
+    const u32* fixed_links;
     const float* choice_info;
     u32* frequencies;
 
@@ -49,7 +68,7 @@ struct Region {
         : costs(costs), n(all.sizes[region]), count(all.count) {
         const i64 first = (i64)region * all.plan->capacity;
         directed = COSTS != PLANE_COSTS && costs.directed;
-        members = all.members + first, fixed_sides = all.fixed_sides + first;
+        members = all.members + first, fixed_links = all.fixed_links + first;
         nodes = all.near + first * count, weights = all.near_weights + first * count;
         choice_info = all.choice_info + first * count,
         frequencies = all.frequencies + first * count;
@@ -63,20 +82,22 @@ struct Region {
     DEVICE int near(int node, int i) const { return nodes[node * count + i]; }
     DEVICE i64 near_weight(int node, int i) const { return weights[node * count + i]; }
 
+    DEVICE Point point(int node) const {
+        const PlanePoint point = ((const PlanePoint*)points)[node];
+        return {{point.x, point.y, 0}};
+    }
+
     DEVICE i64 cost(int a, int b) const {
         if (COSTS != PLANE_COSTS) return costs(members[a], members[b]);
-        return costs.between(costs.row(points, a), costs.row(points, b));
+        return costs.between(point(a), point(b));
     }
 
     DEVICE i64 weight(int a, int b) const {
         return cost(a, b) + potentials[2 * a] + potentials[2 * b + 1];
     }
 
-    DEVICE bool is_fixed(int a, int b) const {
-        const int sides = fixed_sides[a];
-        return sides &&
-               ((sides & FIXED_AFTER && b == after(a)) || (sides & FIXED_BEFORE && b == before(a)));
-    }
+    DEVICE Links fixed(int node) const { return {fixed_links[node]}; }
+    DEVICE bool is_fixed(int a, int b) const { return fixed(a).has(b); }
 
     // Where an edge's frequency is counted, or -1 if it is no candidate.
     DEVICE int slot(int a, int b) const {

@@ -57,9 +57,11 @@ KERNEL void build_subproblems(Thread thread, Regions regions, Whole whole, Costs
         return number >= 0 && number < size ? (int)number : own;
     };
     const int next = whole.beside(node, 0), previous = whole.beside(node, 1);
-    regions.fixed_sides[at] =
-        (number_of(next) == own || costs.is_fixed(node, next)) * FIXED_AFTER +
-        (number_of(previous) == own || costs.is_fixed(previous, node)) * FIXED_BEFORE;
+    const bool after = number_of(next) == own || costs.is_fixed(node, next);
+    const bool before = number_of(previous) == own || costs.is_fixed(previous, node);
+    const int own_next = own + 1 < size ? own + 1 : 0, own_previous = (own ? own : size) - 1;
+    regions.fixed_links[at] =
+        Links::of(after ? own_next : NO_LINK, before ? own_previous : NO_LINK, true).both;
     for (int i = 0; i < 2; ++i) {
         regions.own_potentials[2 * at + i] = neighbours.potentials[2 * (i64)node + i];
         if (COSTS == PLANE_COSTS) regions.own_points[2 * at + i] = costs.points[2 * (i64)node + i];

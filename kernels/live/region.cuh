@@ -103,6 +103,8 @@ struct Region {
 
     DEVICE bool starts_no_chain(int, int) const { return false; }
 
+    DEVICE i64 surplus(i64 gain, int a, int b) const { return gain - weight(a, b); }
+
     DEVICE bool is_fixed(int a, int b) const {
         const int sides = work.fixed_sides[a];
         return sides && ((sides & AFTER && b == after(a)) || (sides & BEFORE && b == before(a)));

@@ -48,7 +48,8 @@ struct RegionSearch {
     // loss, since that almost always means that the kick is undone.
     CPU_OUTLINE i64 descend(i64 loss, bool is_first) const {
         const Tour tour(work, TRIAL), current(work, CURRENT);
-        Descent<SoloWarp, Region, Tour> descent{team, region, tour, MAX_DEPTH};
+        TEAM_LOCAL ChainLog log;
+        Descent<SoloWarp, Region, Tour> descent{team, region, tour, log, MAX_DEPTH};
         i64 gain = 0;
         for (int node; (node = next_active()) < REGION_NODES;) {
 #pragma unroll 1

@@ -26,18 +26,20 @@ struct Move {
 
 // A Graph has `directed`, `count` candidates `near(node, i)` with ascending `near_weight(node, i)`,
 // `weight(a, b)`, `is_fixed(a, b)` and `starts_no_chain(a, b)`. A node that is its own candidate
-// has none in that place.
+// has none in that place. `surplus(gain, a, b)` is gain - weight(a, b), where that is positive.
 template <class Team, class Graph, class Tour>
 struct Descent {
+    typedef TrialPath<Team, Tour> Path;
+
     const Team& team;
     const Graph& graph;
     const Tour& tour;
+    ChainLog& log;
     int depth;        // moves in a chain, up to MAX_DEPTH; 0 allows 2-opt only
     int forward = 1;  // -1 while a directed tour lies backward in its array
     int looks = 0;    // at nodes, so far
 
     // The lanes share out the choices of t3, t4 and t5, eight lanes to each t3.
-    template <class Path>
     DEVICE Move best_own_move(const Path& path, int t1, int t2, i64 gain0, bool may_go_on) const {
         const int n = tour.n, count = graph.count, across = lesser(team.size(), 8);
         const int sides = across > 1 && !graph.directed ? 2 : 1, fifths = across / sides;
@@ -52,7 +54,7 @@ struct Descent {
                 const int t4 = path.node_at(o3 + side4), turn = (2 * i + (side4 > 0)) * 256;
                 if (graph.is_fixed(t4, t3)) continue;
                 const i64 gain2 = gain1 + graph.weight(t4, t3);
-                if (const i64 closed = side4 < 0 ? gain2 - graph.weight(t4, t1) : 0; closed > 0) {
+                if (const i64 closed = side4 < 0 ? graph.surplus(gain2, t4, t1) : 0; closed > 0) {
                     return {closed, turn, Move::FLIP, o3, 0, t3, t4, t3, t4, true};
                 }
                 for (int j = team.lane() % fifths; j < (depth ? count : 0); j += fifths) {
@@ -67,7 +69,7 @@ struct Descent {
                         const int t6 = path.node_at(o5 + side6);
                         if (graph.is_fixed(t6, t5)) continue;
                         const i64 gain4 = gain3 + graph.weight(t6, t5);
-                        const i64 closed = gain4 - graph.weight(t6, t1);
+                        const i64 closed = graph.surplus(gain4, t6, t1);
                         const int shape = side4 < 0   ? Move::TWO_FLIPS
                                           : side6 > 0 ? Move::SWAP
                                                       : Move::FLIP_EACH;
@@ -75,7 +77,7 @@ struct Descent {
                             return {closed, turn + 1 + j, shape, o3, o5, t3, t4, t5, t6, true};
                         }
                         if (may_go_on && gain4 > best.gain && gain4 > graph.near_weight(t6, 0) &&
-                            !path.was_added(t3, t4) && !path.was_added(t5, t6)) {
+                            !path.has_added_either(t3, t4, t5, t6)) {
                             best = {gain4, turn + 1 + j, shape, o3, o5, t3, t4, t5, t6, false};
                         }
                     }
@@ -98,7 +100,7 @@ struct Descent {
             its(own.t3),   its(own.t4), its(own.t5),    its(own.t6),      its((int)own.closed) > 0};
     }
 
-    static DEVICE void try_out(TrialPath<Tour>& path, const Move& move) {
+    static DEVICE void try_out(Path& path, const Move& move) {
         const int o3 = move.offset3, o5 = move.offset5;
         if (move.shape == Move::FLIP || move.shape == Move::TWO_FLIPS) {
             path.flip(0, o3 - 1);
@@ -114,24 +116,28 @@ struct Descent {
     // Returns the gain, and activates the nodes whose edges it has changed.
     template <class Flags>
     DEVICE i64 chain(int t1, int way, Flags active) {
-        TrialPath<Tour> path(tour, t1, way);
+        Path path(team, tour, log, t1, way);
         int t2 = path.node_at(0);
         if (graph.is_fixed(t2, t1) || graph.starts_no_chain(t2, t1)) return 0;
         i64 gain = graph.weight(t2, t1);
-        for (int moves = 1;; ++moves) {
-            const Move move = best_of_lanes(best_own_move(path, t1, t2, gain, moves < depth));
+        while (true) {
+            const bool may_go_on = path.moves + 1 < depth;
+            const Move move = best_of_lanes(best_own_move(path, t1, t2, gain, may_go_on));
             if (move.shape == Move::NONE) return 0;
+            team.sync();  // every lane has finished reading the log of the chain before
             try_out(path, move);
-            path.add(t2, move.t3);
-            path.add(move.t4, move.t5);
+            path.add(t2, move.t3, move.t4, move.t5);
             t2 = move.t6, gain = move.gain;
             if (move.closed) break;
         }
         if (team.lane() == 0) {
             active[t1] = active[t2] = 1;
-            for (int i = 0; i < path.added; ++i) active[path.ends[i]] = 1;
+            for (int i = 0; i < path.moves; ++i) {
+                const ChainLog::Added added = log.added[i];
+                active[added.a] = active[added.b] = active[added.c] = active[added.d] = 1;
+            }
         }
-        forward *= path.make(team);
+        forward *= path.make();
         return gain;
     }
 

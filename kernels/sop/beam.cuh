@@ -5,8 +5,8 @@
 //     prefixes --branch--> extensions --select--> the best by rank --advance--> longer prefixes
 //                                                 (by a histogram)              (not dominated)
 //
-// Each lane of a warp takes every 32nd prefix or extension. Lists are filled in the order in which
-// one lane alone would fill them.
+// The lanes of a team take the prefixes or extensions in turn. Lists are filled in the order in
+// which one lane alone would fill them.
 #pragma once
 
 #include "window.cuh"
@@ -44,17 +44,6 @@ struct Beams {
     u64* dominance;         // [slots][HASH_SLOTS * widest]: the cheapest child for each hash
     u32* histograms;        // [slots][BUCKETS]
     int widest;
-};
-
-// How many lanes vote yes: of those before this one, and of all.
-struct Votes {
-    int before, all;
-
-    template <class Team>
-    DEVICE Votes(Team team, bool vote) {
-        const u32 votes = team.ballot(vote);
-        before = count_bits(votes & ((1u << team.lane()) - 1)), all = count_bits(votes);
-    }
 };
 
 template <class Team>
@@ -106,8 +95,9 @@ struct Beam {
             const Prefix prefix = now[i];
             NodeSet open = prefix.ready;
             const int wanted = base + team.lane() < count ? open.size() : 0;
-            const int first = listed + team.sum_before(wanted), end = lesser(first + wanted, most);
-            listed = team.from_lane(first + wanted, team.size() - 1);
+            const Scan places = team.scan(wanted);
+            const int first = listed + places.before, end = lesser(first + wanted, most);
+            listed += places.all;
             const WindowArc* arcs = &window.arc(prefix.last, 0);
             for (int k = first; k < end; ++k) {
                 const int node = open.take();
@@ -124,22 +114,27 @@ struct Beam {
     DEVICE int select(int listed, int quota) const {
         int edge = BUCKETS;  // the bucket that fits only in part; `quota` becomes that part
         for (int base = 0; base < BUCKETS && edge == BUCKETS; base += team.size()) {
-            const int size = histogram[base + team.lane()], before = team.sum_before(size);
-            const u32 beyond = team.ballot(before + size > quota);
-            if (beyond) edge = base + lowest_bit(beyond);
-            quota -= beyond ? team.from_lane(before, edge - base)
-                            : team.from_lane(before + size, team.size() - 1);
+            const int bucket = base + team.lane(), size = histogram[bucket];
+            const Scan sizes = team.scan(size);
+            const bool is_edge = sizes.before <= quota && sizes.before + size > quota;
+            const int found =
+                (int)team.reduce(is_edge ? sizes.before * BUCKETS + bucket : -1, Max());
+            if (found >= 0) edge = found % BUCKETS;
+            quota -= found >= 0 ? found / BUCKETS : sizes.all;
         }
         int chosen = 0;
         for (int base = 0; base < listed; base += team.size()) {
             const bool exists = base + team.lane() < listed;
             const Extension extension = extensions[exists ? base + team.lane() : 0];
-            const Votes on_edge(team, exists && extension.bucket == edge);
-            const bool stays = exists & (extension.bucket < edge + (on_edge.before < quota));
-            const Votes staying(team, stays);
+            const bool is_below = exists & (extension.bucket < edge);
+            const bool is_on_edge = exists & (extension.bucket == edge);
+            const Scan both = team.scan(is_below | is_on_edge << 16);
+            const int on_edge_before = both.before >> 16, taken = lesser(both.all >> 16, quota);
+            const int place = chosen + (u16)both.before + lesser(on_edge_before, quota);
             // A single lane always writes, which spares the CPU a branch that it cannot predict.
-            if (stays || team.size() == 1) children[chosen + staying.before].extension = extension;
-            quota -= on_edge.all, chosen += staying.all;
+            if (team.size() == 1 || is_below || (is_on_edge && on_edge_before < quota))
+                children[place].extension = extension;
+            quota -= taken, chosen += (u16)both.all + taken;
         }
         return chosen;
     }
@@ -174,7 +169,7 @@ struct Beam {
             const bool dominated = (winner != k) & (rival.node == extension.node) &
                                    (now[rival.parent].left == parent.left);
             const bool stays = base + team.lane() < chosen && !dominated;
-            const Votes staying(team, stays);
+            const Scan staying = team.scan(stays);
             if (stays) {
                 const int rank = parent.rank - floor + window.arc(parent.last, extension.node).rank;
                 Prefix prefix{parent.left, parent.ready, child.cost, rank, extension.node};
@@ -193,10 +188,10 @@ struct Beam {
             }
             kept += staying.all;
         }
-        count = kept, floor = team.reduce(least, Min());
+        count = kept, floor = (int)team.reduce(least, Min());
         exchange(now, next);
         own_left.flip(round);
-        return team.reduce(own, Max());
+        return (int)team.reduce(own, Max());
     }
 
     // Returns which prefix of the last round is the cheapest way to the window's end.

@@ -44,8 +44,8 @@ DEVICE void search_stretch(Team team, const Replicas& replicas, const Windows& w
     }
 }
 
-KERNEL void beam_by_warp(SoloWarp warp, Replicas replicas, Windows windows, Beams beams) {
-    search_stretch(warp, replicas, windows, beams);
+KERNEL void beam_by_block(Block block, Replicas replicas, Windows windows, Beams beams) {
+    search_stretch(block, replicas, windows, beams);
 }
 
 #if ON_GPU

@@ -79,10 +79,11 @@ struct WindowMaker : Window {
         const int shift = excess_bits();
         const float scale = (float)(RANKS_IN_A_UNIT * with.beta / 2 / replicas.unit);
         const i64* potentials = with.neighbours.potentials;
-        for (int a = 0; a < size; ++a) {
+        const int lanes = lesser(team.size(), 32);  // to each row
+        for (int a = team.lane() / lanes; a < size; a += team.size() / lanes) {
             const int here = original(a), offset = (int)noise.below(NOISE, a);
             const u64 noise_bits = noise.bits(size + a) | 1;
-            for (int b = team.lane(); b < size; b += team.size()) {
+            for (int b = team.lane() % lanes; b < size; b += lanes) {
                 const int from = way > 0 ? here : original(b), to = way > 0 ? original(b) : here;
                 const i64 reduced = cost(from, to) + potentials[2 * from] + potentials[2 * to + 1];
                 const float rank = lesser(greater((float)reduced * scale, 0.0f), (float)WORST_RANK);

@@ -60,6 +60,10 @@ DEVICE void atomic_max(int* most, int x) {
     atomic_keep(most, x, [](int a, int b) { return a > b; });
 }
 
+struct Scan {
+    int before, all;
+};
+
 struct Team {
     i64 first, end;  // the launcher calls the kernel once for each item, with first set to it
 
@@ -77,8 +81,13 @@ struct Team {
         *least = x < before ? x : before;
         return before;
     }
-    DEVICE int sum_before(int) const { return 0; }
+    DEVICE Scan scan(int x) const { return {0, x}; }
     DEVICE u32 ballot(bool vote) const { return vote; }
+
+    template <class T>
+    DEVICE T sum_before(T) const {
+        return 0;
+    }
 
     template <class T>
     DEVICE T from_lane(T x, int) const {

@@ -44,9 +44,19 @@ DEVICE void atomic_add(u64* sum, u64 x) { atomicAdd(sum, x); }
 DEVICE void atomic_min(u64* least, u64 x) { atomicMin(least, x); }
 DEVICE void atomic_max(int* most, int x) { atomicMax(most, x); }
 
+// The operations of common/math.cuh that a warp can reduce in one instruction.
+struct Sum;
+struct Min;
+struct Max;
+
 extern __shared__ u32 shared_words[];
 
 DEVICE i64 thread_in_grid() { return (i64)blockIdx.x * blockDim.x + threadIdx.x; }
+
+// The sums of a number over the lanes before this one, and over all lanes.
+struct Scan {
+    int before, all;
+};
 
 struct Thread {
     i64 first, end;  // the launch covers items first to end - 1
@@ -65,7 +75,11 @@ struct Thread {
     DEVICE T from_lane(T x, int) const {
         return x;
     }
-    DEVICE int sum_before(int) const { return 0; }
+    template <class T>
+    DEVICE T sum_before(T) const {
+        return 0;
+    }
+    DEVICE Scan scan(int x) const { return {0, x}; }
     DEVICE void count(u32* tally) const { ++*tally; }
     DEVICE u64 lower(u64* least, u64 x) const {
         const u64 before = *least;
@@ -99,11 +113,33 @@ struct Warp {
         return x;
     }
 
+#if __CUDA_ARCH__ < 800
+    DEVICE int sum(int x) const {
+        return reduce(x, [](int a, int b) { return a + b; });
+    }
+#else
+    DEVICE int sum(int x) const { return __reduce_add_sync(ALL_LANES, x); }
+    DEVICE int reduce(int x, const Sum&) const { return sum(x); }
+    DEVICE int reduce(int x, const Min&) const { return __reduce_min_sync(ALL_LANES, x); }
+    DEVICE int reduce(int x, const Max&) const { return __reduce_max_sync(ALL_LANES, x); }
+
+    DEVICE i64 reduce(i64 x, const Max&) const {
+        const int high = __reduce_max_sync(ALL_LANES, (int)(x >> 32));
+        return (u64)high << 32 | __reduce_max_sync(ALL_LANES, x >> 32 == high ? (u32)x : 0u);
+    }
+
+    DEVICE i64 reduce(i64 x, const Min&) const {
+        const int high = __reduce_min_sync(ALL_LANES, (int)(x >> 32));
+        return (u64)high << 32 | __reduce_min_sync(ALL_LANES, x >> 32 == high ? (u32)x : ~0u);
+    }
+#endif
+
     // The sum of x over the lanes before this one.
-    DEVICE int sum_before(int x) const {
-        int through = x;
+    template <class T>
+    DEVICE T sum_before(T x) const {
+        T through = x;
         for (int gap = 1; gap < 32; gap *= 2) {
-            const int other = __shfl_up_sync(ALL_LANES, through, gap);
+            const T other = __shfl_up_sync(ALL_LANES, through, gap);
             if (lane() >= gap) through += other;
         }
         return through - x;
@@ -114,17 +150,24 @@ struct Warp {
     DEVICE u64 lower(u64* least, u64 x) const { return atomicMin(least, x); }
 };
 
-// A warp that has a block to itself. The GPU hands it the next item as soon as it is done.
-typedef Warp SoloWarp;
+// A warp that has a block to itself. The GPU hands it the next item as soon as it is done. The
+// compiler knows that its lanes share the item, which saves registers.
+struct SoloWarp : Warp {
+    DEVICE i64 item() const { return first + blockIdx.x; }
+    DEVICE bool idle() const { return false; }
+    DEVICE u32* shared(int) const { return shared_words; }
+};
 
 struct Block {
     i64 first, end;
 
     DEVICE i64 item() const { return first + blockIdx.x; }
+    DEVICE bool idle() const { return false; }
     DEVICE int lane() const { return threadIdx.x; }
     DEVICE int size() const { return blockDim.x; }
     DEVICE void sync() const { __syncthreads(); }
-    // These three are safe among the lanes of one block. On the CPU they are plain operations.
+    // These four are safe among the lanes of one block. On the CPU they are plain operations.
+    DEVICE void count(u32* tally) const { atomicAdd(tally, 1u); }
     DEVICE void add(u64* sum, u64 x) const { atomicAdd(sum, x); }
     DEVICE void mark(int* flag) const { atomicMax(flag, 1); }
     DEVICE u64 lower(u64* least, u64 x) const { return atomicMin(least, x); }
@@ -142,16 +185,19 @@ struct Block {
         return x;
     }
 
-    // The sum of x over the lanes before this one. Also a barrier.
-    DEVICE int sum_before(int x) const {
+    // Also a barrier.
+    DEVICE Scan scan(int x) const {
         __shared__ int of_warp[32];
-        int through = Warp{}.sum_before(x) + x;
+        const Warp warp{};
+        const int before = warp.sum_before(x);
         __syncthreads();
-        if (lane() % 32 == 31) of_warp[lane() / 32] = through;
+        if (warp.lane() == 31) of_warp[lane() / 32] = before + x;
         __syncthreads();
-        for (int w = 0; w < lane() / 32; ++w) through += of_warp[w];
-        return through - x;
+        const int part = warp.lane() < size() / 32 ? of_warp[warp.lane()] : 0;
+        return {before + warp.sum(warp.lane() < lane() / 32 ? part : 0), warp.sum(part)};
     }
+
+    DEVICE int sum_before(int x) const { return scan(x).before; }
 };
 
 // A block with half as many warps.
@@ -172,8 +218,11 @@ struct LaneTree {
     template <class Mask>
     DEVICE void fold(Warp warp, const float* weights, int words, Mask mask) {
         float x = 0;
+#pragma unroll 8
         for (int w = 0; w < words; ++w) {
-            if (mask(w) >> warp.lane() & 1) x = Combine()(x, weights[32 * w + warp.lane()]);
+            // Not in a branch, so that the loads overlap.
+            const float weight = weights[32 * w + warp.lane()];
+            x = Combine()(x, mask(w) >> warp.lane() & 1 ? weight : 0);
         }
         level[5] = x;
 #pragma unroll

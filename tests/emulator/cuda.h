@@ -56,6 +56,22 @@ UNWATCHED T update(T* address, Update update) {
 #define __shfl_xor_sync(mask, x, gap) __shfl_sync(mask, x, emulator::lane() ^ (gap))
 #define __shfl_up_sync(mask, x, gap) __shfl_sync(mask, x, emulator::lane_below(gap))
 
+#define __CUDA_ARCH__ 900
+#define REDUCE(name, result)                                       \
+    template <class T>                                             \
+    inline T name(unsigned mask, T x) {                            \
+        static_assert(sizeof x == 4);                              \
+        for (int gap = 16; gap > 0; gap /= 2) {                    \
+            const T other = __shfl_xor_sync(mask, x, gap);         \
+            x = result;                                            \
+        }                                                          \
+        return x;                                                  \
+    }
+REDUCE(__reduce_add_sync, x + other)
+REDUCE(__reduce_min_sync, other < x ? other : x)
+REDUCE(__reduce_max_sync, other > x ? other : x)
+#undef REDUCE
+
 #define ATOMIC(name, result)                                          \
     template <class T, class X>                                       \
     inline T name(T* address, X operand) {                            \

@@ -41,6 +41,7 @@ class EmulatedGpu:
     """`seed` shuffles the order of blocks, warps and lanes. None keeps them in order."""
 
     name = "cuda"
+    threads = 0
     compile_seconds = 0.0
 
     def __init__(self, multiprocessors: int = 2, memory: int = 2**32, seed: int | None = 1) -> None:
@@ -125,6 +126,8 @@ class EmulatedGpu:
         fits = 0 < blocks <= MOST_BLOCKS and 0 < threads <= MOST_THREADS
         if not (fits and 0 <= shared_bytes <= MOST_SHARED_BYTES):
             raise DeviceFault(f"{kernel}: CUDA refuses {shape}")
+        if shared_bytes % 16:  # as compute-sanitizer found on a real GPU
+            raise DeviceFault(f"{kernel}: a widened load may pass the end of its shared memory")
         self.launches.append((kernel, shape))
         order, seed = list(range(blocks)), 0
         if self._random:

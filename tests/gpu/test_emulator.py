@@ -104,9 +104,15 @@ def test_launch_limits(emulated, shape):
         launch(LaunchShape(*shape))
 
 
+def test_shared_memory_must_end_with_a_whole_load(emulated):
+    launch = prepare(emulated, "write_shared", np.zeros(1, np.uint64), np.zeros(1, np.int32))
+    with pytest.raises(DeviceFault, match="widened load"):
+        launch(LaunchShape(1, 32, 12))
+
+
 def test_static_and_dynamic_shared_memory_share_one_limit(emulated):
     run(emulated, "fill_shared", shared_words=0)
-    with pytest.raises(DeviceFault, match="needs 49156 bytes of shared memory"):
+    with pytest.raises(DeviceFault, match="needs 49168 bytes of shared memory"):
         run(emulated, "fill_shared", shared_words=1)
 
 

@@ -9,6 +9,9 @@ from gpu_aco.cli.doctor.cases import BATCHES, FLEET, FLEETS, Case
 from gpu_aco.problem import generate
 from gpu_aco.problem.fleet.plans import objective
 from gpu_aco.solvers.vrp.decomposition import RegionSize
+from gpu_aco.solvers.vrp.rich.decomposition import RichDecomposer
+from gpu_aco.solvers.vrp.solver import VrpSolver
+from tests.toolchain import need_compiler
 
 
 @pytest.fixture
@@ -25,7 +28,7 @@ def test_regions_and_replicas(gpu, equals_cpu, small_regions, kind, moves):
     if kind == "rich":  # whose moves are slow on the test device
         case = Case(kind, FLEET | (moves | {"iterations": 1} if moves else {"ants": 4}), 36)
     (plan,), problem = equals_cpu(gpu, case).tours, case.problem()
-    first_plan = solve(problem, backend="cpu", seed=1, time_limit=0).tour
+    first_plan = solve(problem, backend="cpu", seed=1, time_limit=0, iterations=1, **moves).tour
     assert objective(problem, plan) < objective(problem, first_plan)
 
 
@@ -77,3 +80,21 @@ def test_a_batch_of_fleets(gpu, cpu, monkeypatch, make, moves):
 def test_ants(gpu, equals_cpu, monkeypatch, kind, settings):
     monkeypatch.setattr("gpu_aco.solvers.aco.on_device._FIRST_STEPS", 7)  # so that ants pause
     equals_cpu(gpu, Case(kind, settings | {"iterations": 2}, 35))
+
+
+def test_a_rich_fleets_first_plan_comes_in_short_launches(monkeypatch):
+    """In batches, as on a GPU, where one launch for the whole plan would take many seconds."""
+    need_compiler()
+    steps, decompose = [], RichDecomposer.decompose
+
+    def note(*arguments):
+        decomposition = decompose(*arguments)
+        steps.append(decomposition.extents["steps"].max())
+        return decomposition
+
+    monkeypatch.setattr(RichDecomposer, "decompose", note)
+    monkeypatch.setattr(VrpSolver, "step", lambda *_: None)
+    monkeypatch.setattr("gpu_aco.search.search.with_all_that_fit", lambda _, plan: plan)
+    first = solve(generate.rich_fleet(100, 1), backend="cpu", seed=1, iterations=1, **BATCHES)
+    assert max(steps) <= 4
+    assert len(first.left_out) < 10

@@ -29,7 +29,7 @@ def test_tours_built_a_few_steps_at_a_time(emulated, equals_cpu, short_slices, k
     assert len(shapes(emulated, "construct")) == 2 * 6
 
 
-@pytest.mark.parametrize(("mapping", "ants", "waves"), [("thread", 70, 2), ("warp", 9, 3)])
+@pytest.mark.parametrize(("mapping", "ants", "waves"), [("thread", 70, 2), ("warp", 9, 5)])
 def test_more_ants_than_a_gpu_holds(emulated, equals_cpu, mapping, ants, waves):
     emulated.gpu = emulated.gpu._replace(resident_threads=64)
     equals_cpu(emulated, Case("sop", {"mapping": mapping, "ants": ants, "iterations": 1}, 20))

@@ -1,7 +1,7 @@
 """The real CUDA compiler builds every kernel, with no spills and with the host's parameter lists.
 
-The builds take turns at the architectures, since no kernel's text depends on them. With
-GPU_ACO_ALL_BUILDS=1 every build meets every architecture, in eight times the time.
+The builds take turns at the architectures, since only the target's primitives depend on them.
+With GPU_ACO_ALL_BUILDS=1 every build meets every architecture, in eight times the time.
 """
 
 import os
@@ -80,7 +80,7 @@ def test_build(source, architecture):
 
 def test_no_kernel_depends_on_the_architecture():
     """Such a kernel would have to be built for each."""
-    assert not [one.path for one in all_sources() if "__CUDA_ARCH" in one.text("gpu.cuh")]
+    assert not [one.path for one in all_sources() if "__CUDA_ARCH" in one.body]
 
 
 def test_the_options_are_those_that_cupy_passes(cupy, monkeypatch):

@@ -101,6 +101,16 @@ def test_regions(gpu, equals_cpu, monkeypatch, kind, mapping):
     assert {"take_nodes", f"cross_by_{mapping}", "write_back_regions"} <= set(counter.launches)
 
 
+@pytest.mark.parametrize("kind", ["tsp", "directed"])
+def test_the_schedule_that_fills_a_gpu(gpu, equals_cpu, monkeypatch, kind):
+    """Its local search may end early, and a directed population has copies of the incumbent."""
+    monkeypatch.setattr("gpu_aco.solvers.eax.schedule._SMALLEST_REGION", 100)
+    monkeypatch.setattr("gpu_aco.solvers.eax.schedule._WIDE", 16)
+    settings = {"construction": "patch", "local_search": "lk", "ants": 32, "beta": 0, "runs": 1}
+    found = equals_cpu(gpu, Case(kind, settings | {"iterations": 4, "stagnation": 1}, 130))
+    assert found.lengths[-1].size == 30
+
+
 def test_walks_that_are_cut_short(gpu, equals_cpu):
     """With beta = 0 on a random matrix, the individuals differ in long AB-cycles."""
     settings = {"construction": "patch", "local_search": "3opt", "mapping": "warp", "ants": 32}
@@ -108,13 +118,10 @@ def test_walks_that_are_cut_short(gpu, equals_cpu):
     equals_cpu(gpu, Case("directed", settings, 200))
 
 
-@pytest.mark.parametrize(("kind", "nodes"), [("tsp", 270), ("atsp", 33), ("path", 33)])
-def test_local_search_of_whole_tours(gpu, equals_cpu, kind, nodes):
-    settings = {
-        "local_search": "lk" if nodes < 99 else "2opt",
-        "mapping": "thread",
-        "candidates": 5,
-    }
+@pytest.mark.parametrize("mapping", MAPPINGS)
+@pytest.mark.parametrize(("kind", "nodes"), [("tsp", 270), ("atsp", 33), ("path", 33), ("sop", 70)])
+def test_local_search_of_whole_tours(gpu, equals_cpu, kind, nodes, mapping):
+    settings = {"local_search": "lk" if nodes < 99 else "2opt", "mapping": mapping, "candidates": 5}
     equals_cpu(gpu, Case(kind, settings | {"iterations": 1, "ants": 2}, nodes))
 
 

@@ -85,8 +85,11 @@ CASES = [
     Case("tsp", {"algorithm": "acs", "candidates": 5}),
     Case("path", {"mapping": "warp", "candidates": 5, "heuristic": 1, "initial_trails": 2}, 24),
     Case("tsp", {"mapping": "thread", "algorithm": "bwas", "candidates": 5}, 24),
-    Case("tsp", {"mapping": "thread", "local_search": "3opt", "ants": 3, "iterations": 1}),
-    Case("sop", {"mapping": "warp", "local_search": "3opt", "ants": 3, "iterations": 1}),
+    *(
+        Case(kind, {"mapping": mapping, "local_search": "3opt", "ants": 3, "iterations": 1}, 24)
+        for kind in ("tsp", "sop")
+        for mapping in ("thread", "warp")
+    ),
     Case("tsp", _PATCH | {"iterations": 6, "runs": 1, "mapping": "thread"}, 24),
     Case("path", _PATCH | {"iterations": 4}, 24),
     Case("directed", _PATCH, 24),

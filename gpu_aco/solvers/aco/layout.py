@@ -20,6 +20,7 @@ THREAD_MAPPING_FROM = 256  # ants for each multiprocessor
 _LARGEST_GROUP: int = constant("aco/group.cuh", "LARGEST_GROUP")
 _GROUPS_FROM = 8  # ants; fewer have too little work to overlap
 _WORDS_OF_A_GROUP = 1 << 20  # of weights that its ants may scan, so that a launch stays short
+_ARCS_OF_A_PART = 1 << 15  # on the CPU, at least: each part reads all tours
 _NUMPY_COPIES = 4  # of the kernels' buffers, which NumPy's temporary arrays add up to
 
 
@@ -53,6 +54,13 @@ class Layout:
         largest = min(max(1, _WORDS_OF_A_GROUP // words), _LARGEST_GROUP)
         groups = threads * -(-self.all_ants // (threads * largest))  # as many for each thread
         return -(-self.all_ants // groups)
+
+    def counting_parts(self, threads: int) -> int:
+        """The blocks that count the arcs of one run's tours."""
+        if self.gpu:
+            return min(self.parameters.ants, 8 * self.gpu.multiprocessors // self.runs + 1)
+        arcs = self.parameters.ants * self.instance.n
+        return max(1, min(threads // self.runs, arcs // _ARCS_OF_A_PART))
 
     @property
     def columns(self) -> int:

@@ -85,8 +85,9 @@ class DeviceColony:
         self._scores = np.empty((2, len(runs), parameters.ants), np.int64)
         if parameters.local_search != "none":
             count = min(_NEIGHBOURS[self._improved], instance.n - 1)
+            by_team = "" if self._improved == "plans" else f"_by_{layout.team.lower()}"
             self._improve = program.kernel(
-                f"improve_{self._improved}",
+                f"improve_{self._improved}{by_team}",
                 neighbours=nearest_candidates(program, instance, count, check),
                 depth=chain_depth(parameters),
                 first_node=0,
@@ -145,8 +146,7 @@ class DeviceColony:
             wave = 1 if parameters.pseudorandom else self._construct.wave
             self._pacer = Pacer(self._device, self._check, wave=wave)
         if parameters.originality:
-            multiprocessors = layout.gpu.multiprocessors if layout.gpu else 0
-            self._parts = min(parameters.ants, 8 * multiprocessors // self._runs + 1)
+            self._parts = layout.counting_parts(self._device.threads)
             self._count = kernel("count_arcs", parts=self._parts)
             self._score = kernel("score_originality", elite=parameters.ranks - 1)
         self._keep_best, self._evaporate = kernel("keep_best"), kernel("evaporate", keep=1)

@@ -23,12 +23,23 @@ from gpu_aco.solvers.common.settings.budget import Budget
 from gpu_aco.solvers.common.settings.options import RULE_OPTIONS, TUNING_OPTIONS, Range
 from gpu_aco.solvers.common.settings.parameters import Parameters
 
+_TAGGED_FROM = 256  # ants. Tagged with their indices they need no stable sort, which is far slower
 _GIVEN_TO_RULES = {*RULE_OPTIONS, "n", "runs", "seed", "each_run", "best_so_far"}
 
 
 def _any(flags: NDArray[np.bool_]) -> bool:
     """As `flags.any()`, but quicker for a few."""
     return 1 in flags.tobytes()
+
+
+def _ranked(lengths: Array) -> tuple[Array, Array]:
+    """Each run's ants by length and then index, and their lengths in that order."""
+    bits = lengths.shape[1].bit_length()
+    if lengths.size < _TAGGED_FROM or np.abs(lengths).max() >> 63 - bits:
+        return lengths.argsort(kind="stable"), np.sort(lengths)
+    keys = lengths << bits | np.arange(lengths.shape[1])
+    keys.sort()
+    return keys & (1 << bits) - 1, keys >> bits
 
 
 class AcoSolver(IterativeSolver):
@@ -102,8 +113,7 @@ class AcoSolver(IterativeSolver):
         lengths: Array
         lengths, originality = colony.build_tours(iteration)
         self.ant_lengths = lengths
-        order = lengths.argsort(kind="stable")
-        ordered = lengths[self._rule.each_run, order]
+        order, ordered = _ranked(lengths)
         self.tours_built += parameters.ants
         self._stalled += 1
         if _any(improved := ordered[:, 0] < self.best_lengths):

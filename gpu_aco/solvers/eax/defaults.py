@@ -27,6 +27,8 @@ _NODES_PER_INDIVIDUAL, _INDIVIDUALS_OF_THE_SMALLEST = (
 )  # in a small problem more are mostly alike
 _SIDE_BY_SIDE = 32  # individuals in a round, at least: more share the host's work, and report later
 _PER_THREAD, _PER_MULTIPROCESSOR = 16, 16  # individuals that keep each busy
+# A search that must not depend on the threads is sized for so many, if it has the nodes for them.
+_USUAL_THREADS, _NODES_PER_THREAD = 16, 8000
 # With no limit, a run's effort is the least of these many individuals for each node:
 _SMALL_EFFORT = 1.5  # times the number of nodes, as small problems are solved sooner
 _USUAL_EFFORT = 500
@@ -65,7 +67,7 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         "population": _population(n),
         "side_by_side": max(
             _SIDE_BY_SIDE,
-            _PER_THREAD * threads,
+            int(_PER_THREAD * (threads or min(n / _NODES_PER_THREAD, _USUAL_THREADS))),
             int(_PER_MULTIPROCESSOR * multiprocessors * options.runs),
         ),
         "ascent_steps": prepare.ascent_steps(instance, seconds, device if seconds else None),

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -38,10 +39,11 @@ def bytes_needed(instance: Instance, device: Device | None, of_the_runs: int) ->
     return of_the_runs + (0 if device and device.gpu else instance.matrix.nbytes)
 
 
-def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
+def symmetric_part(instance: Instance, check: Callable[[], None], threads: int) -> Instance:
     assert instance.matrix is not None
     matrix, both = instance.matrix, np.empty_like(instance.matrix)
-    for first in range(0, instance.n, _ROWS_AT_ONCE):  # so that no third matrix is made
+
+    def fill(first: int) -> None:  # a few rows at a time, so that no third matrix is made
         check()
         rows = slice(first, first + _ROWS_AT_ONCE)
         there, back = matrix[rows], matrix[:, rows].copy().T
@@ -52,6 +54,9 @@ def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
         both[rows] = np.where(
             is_allowed, np.minimum(total, (1 + _MOST_RETURN_COST) * cheaper), total
         )
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(fill, range(0, instance.n, _ROWS_AT_ONCE)))
     if both.max() > _DOUBLED_UP_TO:
         both //= 2
     fixed = None
@@ -66,14 +71,17 @@ class Guide:
     instance: Instance  # with the true costs
     own: Run  # on the symmetric part
     led: Run
+    _true_lengths: dict[int, int] = field(default_factory=dict)  # of its tours, by their own
 
     def is_due(self) -> bool:
         """It gets about half of the time, or less the longer its tour is by the true costs."""
         own, led = self.own, self.led
         if own.stage.work * _LEAST_WORK_RATIO > led.stage.work:
             return False
-        tour = own.best_tour()
-        excess = min(map(self.instance.length, (tour, tour[::-1]))) - led.length
+        if own.length not in self._true_lengths:
+            tour = own.best_tour()
+            self._true_lengths[own.length] = min(map(self.instance.length, (tour, tour[::-1])))
+        excess = self._true_lengths[own.length] - led.length
         behind = max(excess, 0) / (_BEHIND * abs(led.length) + 1)
         ratio = min(_LEAST_WORK_RATIO + math.sqrt(behind), _MOST_WORK_RATIO)
         return own.stage.work * ratio <= led.stage.work

@@ -12,7 +12,7 @@ from gpu_aco.backends.pacer import Pacer
 from gpu_aco.solvers.common.choices import team_name
 from gpu_aco.solvers.common.interface import Lengths
 from gpu_aco.solvers.common.settings.parameters import Parameters
-from gpu_aco.solvers.eax.schedule import Pass
+from gpu_aco.solvers.eax.schedule import Initialisation, Pass
 
 PATIENCE = 7  # generations with no gain until a population has converged: more find a little, late
 # In a launch on the CPU: fewer stay in the cache, and more pay for the launch.
@@ -26,9 +26,9 @@ class Populations:
         kernel, team = program.kernel, team_name(parameters, program.device)
         self._number = kernel("number_members")
         self._build_subproblems = kernel("build_subproblems")
-        self._walk = kernel(f"walk_by_{team}", is_new=0)
+        self._walk = kernel(f"walk_by_{team}", is_new=0, incumbent_every=1)
         self._register = kernel("register_individuals")
-        self._improve = kernel(f"improve_by_{team}", depth=0)
+        self._improve = kernel(f"improve_by_{team}", depth=0, most_looks=0)
         self._cross = kernel(f"cross_by_{team}", number=0, patience=PATIENCE)
         self._replace = kernel("replace_parents", number=0, patience=PATIENCE)
         self._lay, self._smooth = kernel("lay_trails"), kernel("smooth_trails")
@@ -41,17 +41,17 @@ class Populations:
         self._number(regions)
         self._build_subproblems(regions * pass_.capacity)
 
-    def build(self, is_new: bool) -> None:
+    def build(self, is_new: bool, how: Initialisation) -> None:
         """`is_new` says that local search has not seen the tour."""
         individuals = self._regions * self._pass.individuals
         for first, end in self._slices(self._walk, individuals):
-            self._walk(end, first, is_new=is_new)
+            self._walk(end, first, is_new=is_new, incumbent_every=how.incumbent_every)
         unfinished, goes_on = self._buffers["unfinished"], True
         while goes_on:
             self._program.device.clear(unfinished)
             for first, end in self._slices(self._improve, individuals):
-                self._improve(end, first, depth=self._pass.depth)
-            goes_on = self._program.read(unfinished)[0] > 0
+                self._improve(end, first, depth=self._pass.depth, most_looks=how.looks)
+            goes_on = self._program.read(unfinished)[0] > how.unfinished_share * individuals
         self.register(np.zeros(self._regions, np.int32))
 
     def register(self, last_gains: NDArray[np.int32]) -> None:

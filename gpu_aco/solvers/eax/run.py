@@ -72,7 +72,7 @@ class Run:
         stage, populations = self.stage, self._populations
         if stage.generation == 0:
             self._open_round()
-            populations.build(is_new=stage.passes == 0)
+            populations.build(stage.passes == 0, self._schedule.initialisation())
             self.stage = stage._replace(generation=1, base_length=self.length)
             tried = populations.gains.size
             goes_on = self._pass.individuals > 1

@@ -30,9 +30,13 @@ _ROUND_WORK = 0.5  # for each node of the tour, at least: every round traces the
 _WIDE = 256  # individuals side by side, from which a device counts as wide
 # There a pass takes as long as its largest region, so slower growth leaves time for more passes.
 _WIDE_GROWTH = 1.5  # less would never get from three regions to one
-_NODES_PER_GENERATION = (
-    30  # of a region there. With fewer, a round waits for individuals to catch up
-)
+_WIDE_START = 0.5  # of the smallest region: its first passes are short, and gain about as much
+# Of a region there, for each generation that it may take. With fewer, a round waits for individuals
+# to catch up. A directed problem needs more generations, since each gains less.
+_NODES_PER_GENERATION, _DIRECTED_NODES_PER_GENERATION = 30, 10
+# In a directed problem ants' tours hardly catch up at all. So one individual in so many begins as
+# the incumbent, and each of those takes over other parts of the ants' tours.
+_INCUMBENT_EVERY = 4
 # Memory for each individual that the device runs side by side. With less, a pass takes more rounds.
 _PLACES_PER_INDIVIDUAL, _FEWEST_PLACES = 2048, 2**18
 _SLOTS_PER_INDIVIDUAL, _FEWEST_SLOTS = 32_768, 2**23
@@ -52,6 +56,14 @@ class Pass(NamedTuple):
         return len(range(self.left_before + round_, self.cells - self.left_after, self.rounds))
 
 
+class Initialisation(NamedTuple):
+    """How a round gets its individuals."""
+
+    incumbent_every: int  # the others are ants' tours
+    looks: int  # of local search in a launch: more make longer launches, and fewer more of them
+    unfinished_share: float  # of the individuals, at which local search ends
+
+
 class Sizes(NamedTuple):
     """What the largest round needs."""
 
@@ -65,9 +77,11 @@ class Sizes(NamedTuple):
 class Schedule:
     """For a few fast cores."""
 
-    def __init__(self, n: int, parameters: Parameters) -> None:
+    _slack: float = _SLACK
+
+    def __init__(self, n: int, directed: bool, parameters: Parameters) -> None:
         self._n, self._parameters, self._width = n, parameters, parameters.side_by_side
-        cells = self._cells(_SMALLEST_REGION)
+        self._directed, cells = directed, self._cells(self._smallest_region())
         cell_places = n if cells == 1 else _SLACK * n
         places = min(cell_places, max(_FEWEST_PLACES, _PLACES_PER_INDIVIDUAL * self._width))
         most_slots = max(_FEWEST_SLOTS, _SLOTS_PER_INDIVIDUAL * self._width)
@@ -81,17 +95,14 @@ class Schedule:
 
     def after(self, last: Pass, work: int) -> Pass:
         individuals = max(_FEWEST_INDIVIDUALS, round(_GROWTH * (work / self._n) ** _POWER))
-        cells = self._cells(max(_SMALLEST_REGION, self._region_nodes(individuals, last)))
+        cells = self._cells(self._region_nodes(individuals, last))
         if last.cells == cells == 1:
             individuals = max(individuals, _WHOLE_GROWTH * last.individuals)
         return self.shape(cells, individuals)
 
     def shape(self, cells: int, individuals: int, share: Share = WHOLE) -> Pass:
-        largest, capacity, own = (
-            self.largest,
-            min(self._n, _SLACK * self._n // cells),
-            share.of(cells),
-        )
+        largest, own = self.largest, share.of(cells)
+        capacity = min(self._n, int(self._slack * self._n // cells))
         most_individuals = min(largest.slots // capacity, largest.individuals)
         individuals = max(individuals, self._fewest_individuals(len(own))) if individuals > 1 else 1
         individuals = min(individuals, self._parameters.population, most_individuals)
@@ -105,8 +116,14 @@ class Schedule:
     def most_generations(self, pass_: Pass) -> float:
         return math.inf
 
+    def initialisation(self) -> Initialisation:
+        return Initialisation(self._parameters.population, 1024, 0)
+
+    def _smallest_region(self) -> int:
+        return _SMALLEST_REGION
+
     def _region_nodes(self, individuals: int, last: Pass) -> int:
-        return _NODES_PER_INDIVIDUAL * individuals
+        return max(_SMALLEST_REGION, _NODES_PER_INDIVIDUAL * individuals)
 
     def _fewest_individuals(self, regions: int) -> int:
         return 1
@@ -124,8 +141,10 @@ class Schedule:
 class WideSchedule(Schedule):
     """For a GPU, where a round takes as long as its slowest region, however many it has."""
 
+    _slack = 1.4  # so that regions are more alike in size
+
     def first_pass(self) -> Pass:
-        return self.shape(self._cells(_SMALLEST_REGION), 1)
+        return self.shape(self._cells(self._smallest_region()), 1)
 
     def after(self, last: Pass, work: int) -> Pass:
         """One region then removes the long edges, unless they have been subdivided."""
@@ -134,13 +153,22 @@ class WideSchedule(Schedule):
         return super().after(last, work)
 
     def most_generations(self, pass_: Pass) -> float:
-        return self._n / pass_.cells / _NODES_PER_GENERATION if pass_.cells > 1 else math.inf
+        nodes = _DIRECTED_NODES_PER_GENERATION if self._directed else _NODES_PER_GENERATION
+        return self._n / pass_.cells / nodes if pass_.cells > 1 else math.inf
+
+    def initialisation(self) -> Initialisation:
+        """The last few individuals would take as long again, while the GPU stood nearly idle."""
+        every = _INCUMBENT_EVERY if self._directed else self._parameters.population
+        return Initialisation(every, 256, 0.2)
+
+    def _smallest_region(self) -> int:
+        return int(_WIDE_START * _SMALLEST_REGION)
 
     def _region_nodes(self, individuals: int, last: Pass) -> int:
         if last.individuals == 1:
-            return _SMALLEST_REGION
+            return self._smallest_region()
         # The last pass may have had more individuals than the work asked for.
-        wanted = _NODES_PER_INDIVIDUAL * max(individuals, last.individuals)
+        wanted = super()._region_nodes(max(individuals, last.individuals), last)
         return min(wanted, math.ceil(_WIDE_GROWTH * self._n / last.cells))
 
     def _fewest_individuals(self, regions: int) -> int:
@@ -150,5 +178,5 @@ class WideSchedule(Schedule):
         return cells
 
 
-def schedule_for(n: int, parameters: Parameters) -> Schedule:
-    return (WideSchedule if parameters.side_by_side > _WIDE else Schedule)(n, parameters)
+def schedule_for(n: int, directed: bool, parameters: Parameters) -> Schedule:
+    return (WideSchedule if parameters.side_by_side > _WIDE else Schedule)(n, directed, parameters)

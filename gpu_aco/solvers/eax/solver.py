@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_aco.backends.device import Device
+from gpu_aco.backends.host import available_cores
 from gpu_aco.backends.launch import total_bytes
 from gpu_aco.solvers.common.instance.model import Instance, Tour
 from gpu_aco.solvers.common.instance.on_device import instance_bytes, program_for
@@ -50,7 +51,8 @@ def _start(
     instance: Instance, parameters: Parameters, numbers: range, device: Device, budget: Budget
 ) -> list[Run]:
     program = program_for(device, [*layout.FILES, *prepare.files(instance)], instance)
-    count, schedule = parameters.candidates, schedule_for(instance.n, parameters)
+    count = parameters.candidates
+    schedule = schedule_for(instance.n, instance.directed, parameters)
     neighbours, tour = prepare.prepare(
         program, instance, count, parameters.ascent_steps, budget.check
     )
@@ -93,7 +95,7 @@ class EaxSolver(IterativeSolver):
     def bytes_needed(
         instance: Instance, parameters: Parameters, runs: int, device: Device | None
     ) -> int:
-        largest = schedule_for(instance.n, parameters).largest
+        largest = schedule_for(instance.n, instance.directed, parameters).largest
         shared = prepare.bytes_needed(instance, parameters.candidates) + subtours.bytes_needed(
             instance
         )
@@ -121,7 +123,9 @@ class EaxSolver(IterativeSolver):
         self._mergers = [Merger(instance, run) for run in self._runs]
         self._guides: list[guide.Guide] = []
         if guide.has_guide(instance):
-            symmetric = guide.symmetric_part(instance, budget.check)
+            symmetric = guide.symmetric_part(
+                instance, budget.check, device.threads or available_cores()
+            )
             pairs = zip(
                 _start(symmetric, parameters, runs, device, budget), self._runs, strict=True
             )

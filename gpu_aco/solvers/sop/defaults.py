@@ -17,7 +17,7 @@ _MOST_CANDIDATES = 64  # further ones are never reached
 _BETA = 2.0
 _REPLICAS = 8  # where results must not depend on the machine
 _REPLICAS_PER_THREAD = 2  # more balance the load, but give each replica less time
-_REPLICAS_PER_MULTIPROCESSOR = 8  # more hide its latencies, at 1.5 MB each
+_REPLICAS_PER_MULTIPROCESSOR = 2  # more take longer over an iteration, and need narrower beams
 _REPLICA_NODES = 2_000_000  # in all the replicas of a run
 _GPU_REPLICAS_PER_EFFORT = 32  # the effort is multiplied by the replicas over this
 # The work of a run with no limit, in kicks. More finds shorter paths, and takes longer.

@@ -84,7 +84,11 @@ class DeviceState:
             iteration=0,
         )
         team = team_name(parameters, device)
-        self._kernels = {task: program.kernel(f"{task.name.lower()}_by_{team}") for task in Task}
+        self._kernels = {
+            Task.SWAP: program.kernel(f"swap_by_{team}"),
+            # A wide beam has work for more lanes than a warp has.
+            Task.BEAM: program.kernel("beam_by_thread" if team == "thread" else "beam_by_block"),
+        }
         self._pacers = {task: Pacer(device, check, 1, self._kernels[task].wave) for task in Task}
         self._offer = program.kernel("offer_segments", first_round=0)
         self._apply = program.kernel("apply_segments")

@@ -21,11 +21,13 @@ _REGION_ROUTES = (
 )
 _BATCHED_REGION_STOPS = 150  # smaller ones have too few routes to move stops between
 _MOST_THREADS = 64  # each thread up to this many gets a replica
-_REPLICAS_PER_MULTIPROCESSOR = 1.5  # more would overflow its cache
+_REPLICAS_PER_MULTIPROCESSOR = 2  # more slow each other down by more than they gain
 GPU_BATCH: int = constant("vrp/replica.cuh", "LARGEST_BATCH")
 BATCH_WORTH = 40  # a batch gains as much as so many moves in turn, since its claims conflict
 # Moves per stop in a round. More save work on the host, and fewer shift the borders more often.
 _MOVES, _FEWEST_MOVES, _MOST_MOVES = 24, 4, 256
+# The same in batches. A rich fleet's steps are far slower, and a launch must stay short.
+_BATCHED_MOVES, _RICH_BATCHED_MOVES = 64, 8
 # The least and most moves of a round. With fewer, the host's work would dominate a small search.
 # With more, a large search would have too few rounds to cool in.
 _MOVES_PER_ROUND = 1 << 11, 1 << 19
@@ -45,9 +47,8 @@ def choose(instance: Instance, options: Options, device: Device | None) -> dict[
         raise InputError(f"ants must be at most {_MOST_MOVES} for a fleet, not {options.ants}")
     batch_size = GPU_BATCH if uses_batches(options, device) else 1
     replicas = _replicas(options, device)
-    # Times and other rules make a step several times slower, and a launch should stay below 0.1 s.
-    slower = 4 if not instance.fleet.is_plain else 2 if instance.fleet.timed else 1
-    batched_moves = given_or(options.ants, GPU_BATCH // slower)
+    usual = _BATCHED_MOVES if instance.fleet.is_plain else _RICH_BATCHED_MOVES
+    batched_moves = given_or(options.ants, usual)
     return {
         "local_search": "none",
         "ants": batched_moves if batch_size > 1 else moves_per_stop(n, options),

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
-from gpu_aco import Problem
+from gpu_aco import Problem, solve
 from gpu_aco.problem import generate
 from gpu_aco.rules import BEST_SO_FAR, stagnant
+from gpu_aco.solvers.aco.solver import _ranked
 from tests.solvers.aco.inside import dictate_tours, set_state, tours_of
+from tests.toolchain import need_compiler
 
 SQUARE = Problem.from_matrix([[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]])
 ROUND, BACKWARD, CROSSED = [0, 1, 2, 3], [0, 3, 2, 1], [0, 2, 1, 3]
@@ -111,3 +113,20 @@ def test_the_kernels_equal_numpy(make_colony, make, candidates):
             step(kernels), step(plain)
             for name, array in kernels.state().items():
                 np.testing.assert_allclose(array, plain.state()[name], rtol=1e-12, err_msg=name)
+
+
+@pytest.mark.parametrize("unit", [1, -1, 2**58])
+@pytest.mark.parametrize("shape", [(1, 9), (3, 256), (2, 300)])
+def test_ants_of_equal_length_rank_by_index(shape, unit):
+    lengths = unit * np.random.default_rng(1).integers(9, size=shape)
+    order, ordered = _ranked(lengths)
+    assert np.array_equal(order, lengths.argsort(kind="stable"))
+    assert np.array_equal(ordered, np.sort(lengths))
+
+
+def test_threads_share_the_counting_of_arcs(monkeypatch):
+    need_compiler()
+    monkeypatch.setattr("gpu_aco.solvers.aco.layout._ARCS_OF_A_PART", 1)
+    problem, options = generate.uniform(50, 1), {"preset": "paper", "iterations": 9, "seed": 1}
+    one, three = (solve(problem, backend="cpu", threads=x, **options) for x in (1, 3))
+    assert one.tour == three.tour

@@ -54,7 +54,8 @@ def test_a_guide_gets_less_work_the_further_it_is_behind(behind, share):
     length = min(map(instance.length, (tour, tour[::-1])))
     run = SimpleNamespace(length=length / (1 + behind), stage=Stage(work=1000))
     guides = (
-        SimpleNamespace(best_tour=tour.copy, stage=Stage(work=work * share)) for work in (950, 1050)
+        SimpleNamespace(best_tour=tour.copy, length=1, stage=Stage(work=work * share))
+        for work in (950, 1050)
     )
     assert [guide.Guide(instance, x, run).is_due() for x in guides] == [True, False]
 
@@ -90,7 +91,7 @@ def test_making_the_symmetric_part_can_be_halted():
         raise Halted("interrupted")
 
     with pytest.raises(Halted):
-        guide.symmetric_part(encode(roads(200), True, lambda: None), halt)
+        guide.symmetric_part(encode(roads(200), True, lambda: None), halt, 2)
 
 
 def test_the_memory_plan_covers_it():

@@ -3,11 +3,12 @@
 from itertools import islice
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_aco import solve
+from gpu_aco import Problem, solve
 from gpu_aco.problem import generate
 from gpu_aco.solvers.common.interface import Share
 from gpu_aco.solvers.eax.populations import Populations
@@ -17,10 +18,9 @@ from tests.toolchain import need_compiler
 CPU, GPU = 32, 2048
 
 
-def schedule(n, width, individuals=512):
-    return schedule_for(
-        n, SimpleNamespace(side_by_side=width, population=individuals, local_search="lk")
-    )
+def schedule(n, width, individuals=512, directed=False):
+    parameters = SimpleNamespace(side_by_side=width, population=individuals, local_search="lk")
+    return schedule_for(n, directed, parameters)
 
 
 def passes(plan, n):
@@ -64,7 +64,7 @@ def test_a_cpu_begins_with_one_individual_and_ends_with_the_whole_problem():
 @pytest.mark.parametrize("n", [15_000, 100_000, 10**6])
 def test_a_gpu_drops_the_long_edges_and_is_filled_from_then_on(n):
     small, *later = islice(passes(schedule(n, GPU), n), 6)
-    assert (small.cells, small.individuals) == (n // 1000, 1)
+    assert (small.cells, small.individuals) == (n // 500, 1)
     if n <= MOST_REGION_NODES:
         whole = later.pop(0)
         assert (whole.cells, whole.individuals) == (1, 1)
@@ -74,7 +74,7 @@ def test_a_gpu_drops_the_long_edges_and_is_filled_from_then_on(n):
 
 def test_a_gpus_regions_grow_while_it_has_individuals_to_spare():
     cells = [pass_.cells for pass_ in islice(passes(schedule(100_000, GPU), 100_000), 1, 7)]
-    assert cells == [100, 67, 45, 30, 20, 14]
+    assert cells == [200, 134, 90, 60, 40, 27]
 
 
 @pytest.mark.parametrize(("width", "is_cut_short"), [(256, False), (272, True)])
@@ -90,10 +90,25 @@ def test_a_wide_round_does_not_wait_for_its_individuals_to_agree(monkeypatch, wi
     monkeypatch.setattr(Populations, "evolve", never_converging)
     monkeypatch.setattr("gpu_aco.solvers.eax.defaults._SIDE_BY_SIDE", width)
     solve(generate.uniform(3000, 1), backend="cpu", seed=1, iterations=15)
-    assert max(generations) == (37 if is_cut_short else 53)
+    assert max(generations) == (29 if is_cut_short else 53)
 
 
 @given(st.integers(8, MOST_REGION_NODES))
 def test_a_gpu_ends_with_the_whole_problem(n):
     *_, last = islice(passes(schedule(n, GPU), n), 15)
     assert last.cells == 1
+
+
+@pytest.mark.parametrize(("width", "copies"), [(256, 1), (272, 4)])
+def test_a_wide_directed_population_has_copies_of_the_incumbent(monkeypatch, width, copies):
+    need_compiler()
+    monkeypatch.setattr("gpu_aco.solvers.eax.defaults._SIDE_BY_SIDE", width)
+    monkeypatch.setattr("gpu_aco.solvers.eax.defaults._MOST_INDIVIDUALS", 16)
+    monkeypatch.setattr("gpu_aco.solvers.eax.schedule._FEWEST_INDIVIDUALS", 16)
+    matrix, lengths = np.random.default_rng(1).integers(10**6, size=(300, 300)), []
+    solve(
+        Problem.from_matrix(matrix), backend="cpu", seed=1, iterations=2, beta=0,
+        callback=lambda progress: lengths.append(progress.ant_lengths[0]),
+    )  # fmt: skip
+    assert len(lengths[-1]) == 16
+    assert (lengths[-1] == lengths[-1][0]).sum() == copies

@@ -33,14 +33,15 @@ def audit_individuals(solver):
         return run._program.read(run._buffers[name].head(np.prod(shape))).reshape(*shape, -1)
 
     orders = read("orders", regions, pass_.individuals, pass_.capacity)[..., 0]
-    members, sides, frequencies, near = (
+    members, fixed_links, frequencies, near = (
         read(name, regions, pass_.capacity)
-        for name in ("members", "fixed_sides", "frequencies", "near")
+        for name in ("members", "fixed_links", "frequencies", "near")
     )
     edge = tuple if instance.directed else frozenset
     for r, size in enumerate(read("sizes", regions)[:, 0]):
         nodes, held = members[r, :size, 0], Counter()
-        fixed = {edge((i, (i + 1) % size)) for i in np.flatnonzero(sides[r, :size] & 1)}
+        fixed_to = fixed_links[r, :size, 0] & 0xFFFF
+        fixed = {edge((i, (i + 1) % size)) for i in np.flatnonzero(fixed_to < size)}
         for order, gain in zip(orders[r, :, :size], run._populations.gains[r], strict=True):
             assert sorted(order) == list(range(size))
             edges = [edge(pair) for pair in zip(order, np.roll(order, -1), strict=True)]

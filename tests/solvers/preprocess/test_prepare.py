@@ -129,3 +129,9 @@ def test_a_time_limit_sets_the_steps_and_else_the_device_has_no_say(cpu, emulate
     few, some, most = (prepare.ascent_steps(instance, seconds, cpu) for seconds in (0.5, 5, 60))
     assert 0 == few < some < prepare.ascent_steps(instance, 0.5, emulated) < most
     assert len({prepare.ascent_steps(instance, None, one) for one in (cpu, emulated, None)}) == 1
+
+
+def test_the_auction_gets_no_more_steps_on_a_gpu(cpu, emulated):
+    costs = np.random.default_rng(1).integers(10**6, size=(1000, 1000))
+    instance = encode(Problem.from_matrix(costs), False, int)
+    assert len({prepare.ascent_steps(instance, 0.1, one) for one in (cpu, emulated)}) == 1

@@ -59,7 +59,7 @@ def ascent_steps(instance: Instance, seconds: float | None, device: Device | Non
         seconds_per_step /= math.sqrt(device.threads)
     in_all = (_USUAL_SECONDS if seconds is None else seconds) / seconds_per_step
     steps = int(min(most, max(min(_USUAL_STEPS, _TIME_SHARE * in_all), _FURTHER_SHARE * in_all)))
-    if seconds is not None and on_gpu:
+    if seconds is not None and on_gpu and not is_directed:  # the auction is no faster there
         return max(steps, _USUAL_STEPS)
     return steps if steps >= _FEWEST_STEPS else 0
 

@@ -17,6 +17,7 @@ from gpu_aco.solvers.common.instance.on_device import program_for
 from gpu_aco.solvers.common.settings.budget import Halted
 from gpu_aco.solvers.vrp.cooling import FIRST_PRIZE_WEIGHT, AnnealingParameters
 from gpu_aco.solvers.vrp.decomposition import Decomposer, RegionSize
+from gpu_aco.solvers.vrp.defaults import batch_size_of
 from gpu_aco.solvers.vrp.layout import Sizes, time_fields
 from gpu_aco.solvers.vrp.on_device import NEIGHBOURS_FILE, DeviceState
 from gpu_aco.solvers.vrp.plan import Indices, Plan
@@ -28,6 +29,8 @@ from gpu_aco.solvers.vrp.rich.tables import Tables
 _ANNEAL_FILE = "vrp/rich_anneal.cu"
 _GREEDY = AnnealingParameters(0, False, prize_weight=2 * FIRST_PRIZE_WEIGHT, only_inserts=True)
 _LEAST_GAIN = 0.01  # the share of the unassigned stops that a round of the first plan must insert
+# Of a round of the first plan, for each stop. A GPU took 10 s over a launch of one for each.
+_BATCHED_STEPS = 1 / 32
 
 
 class RichDeviceState(DeviceState):
@@ -70,10 +73,11 @@ class RichDeviceState(DeviceState):
         none = np.zeros(0, np.int32)
         plan = self._plan(none, none, none, none.astype(np.int64))
         rng = np.random.default_rng(self._parameters.seed)
+        steps = _BATCHED_STEPS if batch_size_of(self._parameters) > 1 else 1
         with suppress(Halted):
             while left := len(plan.unassigned):
-                plan = self._run(plan, rng, lambda: _GREEDY, steps=1, check=check).last
-                if left - len(plan.unassigned) <= _LEAST_GAIN * left:
+                plan = self._run(plan, rng, lambda: _GREEDY, steps, check).last
+                if left - len(plan.unassigned) <= _LEAST_GAIN * steps * left:
                     break
             return plan
         return next((outcome.best for outcome in self.so_far()), plan)
