@@ -14,8 +14,8 @@ from benchmarks.gpu.settings import Settings, run, tool
 from benchmarks.gpu.workloads import BY_NAME, Job
 
 # How many of each workload's kernels are profiled.
-_HOTTEST = {"sra104815": 3, "Ghent1": 1, "R.600.1000.15": 1, "batch20000x50": 1}
-_HOTTEST |= {"paper on pr1002": 1, "mmas on pr1002": 1}
+_HOTTEST = {"sra104815": 2, "Ghent1": 1, "mmas on pr1002": 1, "R.600.1000.15": 1}
+_HOTTEST |= {"batch20000x50": 1, "paper on pr1002": 1}
 _SECTIONS = (
     "SpeedOfLight", "LaunchStats", "Occupancy", "SchedulerStats", "WarpStateStats",
     "MemoryWorkloadAnalysis", "ComputeWorkloadAnalysis",

@@ -13,8 +13,9 @@ from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.backends.cuda import CudaDevice
 from gpu_aco.backends.host import available_cores
 from gpu_aco.cli.doctor.agreement import all_cases, trace_case
+from gpu_aco.cli.doctor.cases import LARGE_CASES
 
-_SECONDS, _SANITIZER_SECONDS = 240, 80
+_SECONDS, _SANITIZER_SECONDS = 240, 110
 _MOST_WORKERS = 8  # each has a context on the GPU
 
 
@@ -24,7 +25,7 @@ def _check(words: list[str], seconds: float) -> Figures:
 
 def checks(settings: Settings) -> Iterator[Measurement]:
     pytest = [sys.executable, "-m", "pytest", "-m", "gpu", "-q", "--tb=short", "--durations=5"]
-    pytest += ["--ignore", "tests/view"]  # which needs a browser's library, and no GPU
+    pytest += ["--ignore=tests/view", "--ignore=tests/cli/serve"]  # they need libraries, no GPU
     if settings.rehearsal:
         pytest += ["--collect-only"]
     else:
@@ -35,22 +36,26 @@ def checks(settings: Settings) -> Iterator[Measurement]:
         yield Measurement(name, 1, partial(_check, words, _SECONDS))
 
 
-def _sanitize(settings: Settings, check: str, case: int) -> Figures:
+def _sanitize(settings: Settings, check: str, cases: list[int]) -> Figures:
     # The device itself reports a call that fails, and CuPy makes some that are meant to.
     flags = "--tool", check, "--error-exitcode", "1", "--report-api-errors", "no"
     words = [tool("compute-sanitizer"), *flags, "--print-limit", "10"]
-    return _check([*words, *settings.child("equality", case)], _SANITIZER_SECONDS)
+    return _check([*words, *settings.child("equality", *cases)], _SANITIZER_SECONDS)
 
 
 def sanitizer_checks(settings: Settings) -> Iterator[Measurement]:
-    """A process for each case, so that a fault names it. The largest may not end, and go last."""
-    cases = sorted(enumerate(all_cases()), key=lambda numbered: numbered[1].nodes)
-    for number, case in cases[:1] if settings.rehearsal else cases:
+    """A process is slow to start, so the small cases share one. The large ones may not end."""
+    cases = all_cases()
+    groups = {"small cases": [i for i, case in enumerate(cases) if case not in LARGE_CASES]}
+    groups |= {str(case): [cases.index(case)] for case in LARGE_CASES}
+    for name, numbers in {"a case": [0]}.items() if settings.rehearsal else groups.items():
         for check in "memcheck", "racecheck":
-            yield Measurement(f"{check}: {case}", 1, partial(_sanitize, settings, check, number))
+            yield Measurement(f"{check}: {name}", 1, partial(_sanitize, settings, check, numbers))
 
 
 if __name__ == "__main__":  # under compute-sanitizer
     with closing(CpuDevice() if Settings.from_parent().rehearsal else CudaDevice()) as device:
-        trace_case(device, all_cases()[int(sys.argv[2])])
-        device.wait()
+        for case in (all_cases()[int(number)] for number in sys.argv[2:]):
+            print(case, flush=True)  # so that a fault follows its case's name
+            trace_case(device, case)
+            device.wait()

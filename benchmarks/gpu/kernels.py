@@ -19,6 +19,8 @@ from gpu_aco.backends.cpu import CpuDevice
 from gpu_aco.backends.cuda import CudaDevice
 from gpu_aco.backends.device import Launch, LaunchShape
 
+_SECONDS = 2  # of a search, at most
+
 
 class _CudaEvents:
     def __init__(self) -> None:
@@ -78,6 +80,8 @@ def kernel_times(backend: str) -> Iterator[list[Figures]]:
 def profile(job: Job, backend: str | None = None, **changes: Any) -> Figures:
     backend = backend or job.settings.gpu
     job.warm_up(backend)
+    if limit := job.workload.time_limit:
+        changes["time_limit"] = min(limit, _SECONDS)
     with kernel_times(backend) as kernels:
         started = time.perf_counter()
         result = job.solve(backend, **changes)

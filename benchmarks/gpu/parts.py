@@ -45,8 +45,9 @@ def _race(part: str) -> Part:
 
 PARTS = {
     "equality": Part("pytest -m gpu, and gpu-aco doctor", equality.checks, _BOTH, True),
+    # In turn: processes share a GPU by time slices, so one slow kernel holds up all the others.
     "sanitizer": Part(
-        "memcheck and racecheck on the doctor's cases", equality.sanitizer_checks, _GPU, True
+        "memcheck and racecheck on the doctor's cases", equality.sanitizer_checks, _GPU
     ),
     "main": Part("gpu-aco solve sra104815.tsp, as a whole process", races.whole_commands, _GPU),
     **{part: _race(part) for part in RACES},

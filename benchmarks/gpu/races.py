@@ -14,7 +14,7 @@ from gpu_aco.search.race import Timing, times_sooner, with_shorter_limits
 
 
 def race(job: Job) -> Figures:
-    """Ants that build whole tours do the same work on both sides, so their rates compare.
+    """Ants that build whole tours make the same iterations on both sides, so their rates compare.
 
     Other searches compare by the time to the worse of the two final lengths. A search spreads its
     effort over its limit, so the side with the better length then tries shorter limits too.
@@ -22,13 +22,16 @@ def race(job: Job) -> Figures:
     backends = {"cpu": "cpu", "gpu": job.settings.gpu}
     job.warm_up(*backends.values())
     timings = {side: job.time(backend) for side, backend in backends.items()}
+    for side, timing in timings.items():  # a first plan may lack stops, and so does not compare
+        if job.workload.time_limit and not (timing.tours_per_second or job.settings.rehearsal):
+            took = f"{timing.last.seconds:.1f} s"
+            raise RuntimeError(f"the {side.upper()} ended no iteration in {took}")
     limit, goal = job.workload.time_limit, max(x.last.length for x in timings.values())
     figures: Figures = {"time_limit": limit, "best_known": job.best_known}
     figures |= {side: _side(timing, goal) for side, timing in timings.items()}
     if "iterations" in job.workload.options:
         cpu, gpu = (timing.tours_per_second for timing in timings.values())
-        if not cpu:
-            raise RuntimeError("the CPU ended no iteration within the time limit")
+        figures["cpu"]["all_seconds"] = job.tours / cpu
         return figures | {"by_rate": True, "sooner": gpu / cpu}
     figures |= {"by_rate": False, "sooner": times_sooner(**timings)}
     if limit:

@@ -1,4 +1,7 @@
-"""How the CPU scales. With no limit, the search does the same work on any count of threads."""
+"""How the CPU scales. With no limit, the search does the same work on any count of threads.
+
+A batch of small problems shows what the machine allows, since its threads share no work.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,20 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.gpu.kernels import profile
-from benchmarks.gpu.records import Measurement
+from benchmarks.gpu.records import Figures, Measurement
 from benchmarks.gpu.settings import Settings
-from benchmarks.gpu.workloads import SCALING, measurements
+from benchmarks.gpu.workloads import SCALING, Job, Workload, measurements
 from gpu_aco.backends.host import available_cores
+
+_PROBLEMS_FOR_A_THREAD = 64
+
+
+def _timed(job: Job, threads: int) -> Figures:
+    count = threads * (1 if job.settings.rehearsal else _PROBLEMS_FOR_A_THREAD)
+    batch = Job(job.settings, Workload(name := f"batch{count}x50", {}, name), job.seed)
+    Job(job.settings, Workload("batch1x50", {}, "batch1x50"), job.seed).solve("cpu")
+    per_second = count / batch.time("cpu", threads=threads).last.seconds
+    return profile(job, "cpu", threads=threads) | {"problems_per_second": per_second}
 
 
 def timings(settings: Settings) -> Iterator[Measurement]:
@@ -19,7 +32,7 @@ def timings(settings: Settings) -> Iterator[Measurement]:
         measurements(
             settings,
             [SCALING._replace(label=f"{SCALING.name} on {threads}")],
-            partial(profile, backend="cpu", threads=threads),
+            partial(_timed, threads=threads),
         )
         for threads in counts
     ]

@@ -99,10 +99,13 @@ def _scaling(records: list[Record]) -> Iterator[Row]:
     for threads, seeds in sorted(by_threads.items()):
         seconds = _mean(seeds, "seconds")
         in_kernels = fmean(sum(row["seconds"] for row in x["kernels"]) for x in seeds)
-        speed = f"{_mean(by_threads[1], 'seconds') / seconds:.1f}×" if 1 in by_threads else ""
+        speeds = ["", ""]
+        if one := by_threads.get(1):
+            batch = _mean(seeds, "problems_per_second") / _mean(one, "problems_per_second")
+            speeds = [f"{x:.1f}×" for x in (_mean(one, "seconds") / seconds, batch)]
         set_up, serial = seconds - _mean(seeds, "search_seconds"), seconds - in_kernels
         times = (f"{x:.2f}" for x in (seconds, set_up, serial))
-        yield [threads, len(seeds), *times, speed, _length(seeds)]
+        yield [threads, len(seeds), *times, _length(seeds), *speeds]
 
 
 def _auto(records: list[Record]) -> Iterator[Row]:
@@ -113,8 +116,8 @@ def _auto(records: list[Record]) -> Iterator[Row]:
         if not (seeds and opening):
             yield [name, choice["backend"], "", "", "unknown: it needs the race and the opening"]
             continue
-        if seeds[0]["by_rate"]:  # the time for the tours that the CPU built
-            cpu = seeds[0]["time_limit"] or _mean(seeds, "cpu", "seconds")
+        if seeds[0]["by_rate"]:
+            cpu = _mean(seeds, "cpu", "all_seconds")
             gpu = cpu / max(_mean(seeds, "sooner"), 1e-9)
         else:
             cpu, gpu = (_mean(seeds, side, "seconds_to_goal") for side in ("cpu", "gpu"))
@@ -166,7 +169,7 @@ def _tables(kernels: int) -> dict[str, Callable[[list[Record]], Iterable[Row]]]:
         "tours a second|seeds|GPU-based MMAS|gpu-aco|faster|its length|ours": partial(
             _rates, ["peer"], ("peer", "ours")
         ),
-        "threads|seeds|seconds|set-up|outside kernels|faster|length": _scaling,
+        "threads|seeds|seconds|set-up|outside kernels|length|faster|a batch, faster": _scaling,
         "auto|takes|CPU, s|GPU with its opening, s|within 20% of the faster": _auto,
         "search|kernel|of the time|launches|mean, ms|longest, ms|blocks": partial(
             _kernels, kernels

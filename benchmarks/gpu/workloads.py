@@ -16,11 +16,11 @@ from benchmarks.gpu.settings import Missing, Settings
 from gpu_aco import Problem
 from gpu_aco.problem import generate
 from gpu_aco.result import Improvement
-from gpu_aco.search.race import ENDLESS, Timing
+from gpu_aco.search.race import Timing
 
 _TINY_SECONDS, _TINY_ITERATIONS = 0.1, 3
-_PAPER = {"preset": "paper", "iterations": ENDLESS, "time_limit": 3}
-_IMPROVED = _PAPER | {"local_search": "3opt"}
+_PAPER = {"preset": "paper", "iterations": 300}
+_IMPROVED = _PAPER | {"local_search": "3opt", "iterations": 1}
 _MMAS = {"algorithm": "mmas", "construction": "full", "local_search": "none", "candidates": 32}
 _MMAS |= {"alpha": 1, "beta": 2, "rho": 0.1, "iterations": 300}
 
@@ -60,21 +60,27 @@ def _mmas(instance: str, nodes: int) -> Workload:
 # By the part that races them. Each seed takes at most three times a workload's limit.
 RACES = {
     "tours": [Workload(x, {"time_limit": 5}) for x in ("sra104815", "pla85900", "uniform50000")],
-    "million": [Workload("uniform1000000", {"time_limit": 12})],
+    "million": [Workload("uniform1000000", {"time_limit": 10})],
     "medium": [
         Workload("d15112", {"time_limit": 4}),
         Workload("atsp3000", {"time_limit": 4}, "atsp60"),
-        Workload("R.600.1000.15", {"time_limit": 5}, "sop30"),
+        Workload("R.600.1000.15", {"time_limit": 1.5}, "sop30"),
     ],
-    "fleets": [Workload(x, {"time_limit": 7}, "deliveries60") for x in ("Ghent1", "Flanders1")]
-    + [Workload("rich_fleet5000", {"time_limit": 7}, "rich_fleet40")],
+    "fleets": [Workload(x, {"time_limit": 5}, "deliveries60") for x in ("Ghent1", "Flanders1")]
+    + [Workload("rich_fleet5000", {"time_limit": 5}, "rich_fleet40")],
     "batch": [
         Workload("batch20000x50", {}, "batch4x30"),
-        Workload("fleets600x51", {}, "fleets2x4"),
+        Workload("fleets300x51", {}, "fleets2x4"),
     ],
     "ants": [
         Workload("pr1002", _PAPER, "uniform40", "paper on pr1002"),
-        Workload("ch130", _PAPER | {"runs": 30}, "uniform20", "paper on 30 runs of ch130"),
+        Workload(
+            "ch130",
+            _PAPER | {"runs": 30, "iterations": 1000},
+            "uniform20",
+            "paper on 30 runs of ch130",
+        ),
+        Workload("pr1002", {"algorithm": "mmas", "iterations": 100}, "uniform40", "3opt on pr1002"),
         Workload("deliveries500", _PAPER, "deliveries20", "paper on a fleet"),
         Workload("deliveries200", _IMPROVED | {"runs": 30}, "deliveries15", "3opt on a fleet"),
     ],
@@ -93,6 +99,7 @@ class Job:
         self.settings, self.seed = settings, seed
         self.workload = workload.tiny() if settings.rehearsal else workload
         self.best_known: float | None = None
+        self.tours = 0  # that its latest timing built
         self.problem = self._load(self.workload.instance)
 
     def _load(self, name: str) -> Any:
@@ -126,6 +133,7 @@ class Job:
         started = time.perf_counter()
         result = self.solve(backend, **changes)
         if isinstance(self.problem, Problem):
+            self.tours = result.tours_built
             rate = result.tours_built / result.search_seconds if result.tours_built else 0.0
             return Timing(result.history, rate)
         # A batch has its mean length when the call returns.

@@ -102,7 +102,7 @@ def test_sooner_is_the_time_to_the_worse_length(settings, better, sooner, at_bes
         if backend == better:
             steps = [(0.1, 200), (time_limit / 2, 99), (time_limit, 90)]
             steps = steps if time_limit >= 1.5 else steps[:1]
-        return Timing([Improvement(0, 0, *step) for step in steps], 0.0)
+        return Timing([Improvement(0, 0, *step) for step in steps], 1.0)
 
     workload = BY_NAME["d15112"]._replace(options={"time_limit": 8})
     job = SimpleNamespace(settings=settings, workload=workload, best_known=None, time=time)
