@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco.backends.choose import Selection, open_device
+from gpu_aco.backends.choose import Candidate, Selection, open_device
 from gpu_aco.backends.device import Device
 from gpu_aco.errors import BackendError, InputError, NoTourError, did_you_mean
 from gpu_aco.problem import Problem
@@ -44,9 +44,8 @@ _DEFAULTS = {
     for name, parameter in list(inspect.signature(solve).parameters.items())[1:]
     if name not in _FOR_ONE_PROBLEM
 }
-# One warp is far slower than one core, so a GPU wins only with this many problems for each thread.
 # From so many for each of the CPU's threads a GPU gains, though it takes longer over each one.
-_TOURS_FOR_A_THREAD, _FLEETS_FOR_A_THREAD = 20, 5
+_TOURS_FOR_A_THREAD, _FLEETS_FOR_A_THREAD = 50, 5
 
 
 def solve_many(
@@ -145,7 +144,7 @@ class _Batch:
             with self._fleet_solver([n] * count, n * count) as fleets:
                 return fleets.solve_stack(stack) if fleets else None
         seconds = count * BATCH_SOLVER.rough_seconds(n, False, options.iterations)
-        with self._device(count, seconds, _TOURS_FOR_A_THREAD) as (device, notes):
+        with self._device(count, seconds) as (device, notes):
             solver = device and BATCH_SOLVER(device, options, self._budget, notes)
             return solver.solve_stack(np.asarray(stack.costs, np.float64)) if solver else None
 
@@ -174,7 +173,7 @@ class _Batch:
         nodes -= sum(problems[index].dimension for index in results)
         sizes = Counter((p.dimension, p.kind != "tsp") for p in small.values())
         seconds = sum(BATCH_SOLVER.rough_seconds(*x, options.iterations) * sizes[x] for x in sizes)
-        with self._device(len(small), seconds, _TOURS_FOR_A_THREAD) as (device, notes):
+        with self._device(len(small), seconds) as (device, notes):
             solver = device and BATCH_SOLVER(device, options, self._budget, notes)
             for index, problem in enumerate(problems):
                 if index not in results and not (solver and index in small):
@@ -224,7 +223,7 @@ class _Batch:
         """None too if time is limited and so few fleets would leave a part of the device idle."""
         options = self._options
         seconds = sum(FLEET_BATCH.rough_seconds(n, options.iterations) for n in sizes)
-        with self._device(len(sizes), seconds, _FLEETS_FOR_A_THREAD) as (device, notes):
+        with self._device(len(sizes), seconds, of_fleets=True) as (device, notes):
             teams = (device.gpu.multiprocessors if device.gpu else device.threads) if device else 0
             is_idle = options.time_limit and not options.iterations and len(sizes) < teams
             if device is None or is_idle:
@@ -234,16 +233,19 @@ class _Batch:
 
     @contextmanager
     def _device(
-        self, count: int, work: float, for_a_thread: int
+        self, count: int, work: float, of_fleets: bool = False
     ) -> Iterator[tuple[Device | None, list[str]]]:
         """With its notes, for problems that take one core `work` seconds. None for no problems."""
         options = self._options
 
-        def select(cpu: Device, _: object) -> Selection:
+        def select(cpu: Device, gpu: Candidate) -> Selection:
             seconds, limit = work / cpu.threads, options.time_limit
             if limit is not None:
                 seconds = min(seconds, limit) if options.iterations else limit
+            for_a_thread = _FLEETS_FOR_A_THREAD if of_fleets else _TOURS_FOR_A_THREAD
             large = seconds > OPENING_SECONDS and count >= for_a_thread * cpu.threads
+            if large and of_fleets and limit and not options.iterations:
+                large = count >= gpu.installed.multiprocessors  # or the batch would not be taken
             size = "large enough" if large else "too small"
             return Selection(large, f"this batch is {size} for a GPU")
 

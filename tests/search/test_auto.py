@@ -6,6 +6,7 @@ import pytest
 
 import gpu_aco
 from gpu_aco.backends.device import Gpu
+from gpu_aco.backends.driver import Driver
 from gpu_aco.problem import generate
 from gpu_aco.search.auto.selector import BackendSelector
 from gpu_aco.solvers.common.settings.options import Options
@@ -52,21 +53,27 @@ def test_the_choice_follows_the_search_and_the_machine(problem, options, for_gpu
 
 
 def test_the_gpu_must_repay_its_opening_unless_it_is_kept_open():
-    assert select(LARGE_TSP, time_limit=1.9) == (
+    assert select(LARGE_TSP, time_limit=2.9) == (
         False,
-        "the H100 should have about 2 times the speed of 16 threads for 15,000 nodes, "
-        "which repays opening it only from 2 s",
+        "the H100 should have about 1.5 times the speed of 16 threads for 15,000 nodes, "
+        "which repays opening it only from 3 s",
     )
-    assert select(LARGE_TSP, time_limit=2.1).for_gpu
+    assert select(LARGE_TSP, time_limit=3.1).for_gpu
     with gpu_aco.keep_devices_open():
-        assert select(LARGE_TSP, time_limit=1.9).for_gpu
+        assert select(LARGE_TSP, time_limit=2.9).for_gpu
 
 
-@pytest.mark.parametrize(("count", "backend"), [(4, "cpu"), (5, "cuda")])
-def test_a_batch_of_fleets_needs_a_few_for_each_thread(virtual, count, backend):
+@pytest.mark.parametrize(
+    ("count", "multiprocessors", "backend"), [(4, 4, "cpu"), (5, 4, "cuda"), (5, 6, "cpu")]
+)
+def test_a_batch_of_fleets_must_outnumber_the_threads_and_fill_the_gpu(
+    virtual, monkeypatch, count, multiprocessors, backend
+):
+    monkeypatch.setattr(Driver, "gpu", lambda *_: Gpu("GPU A", multiprocessors))
     fleets = [generate.deliveries(20, seed) for seed in range(count)]
     virtual.slowness = {"cpu": 1000.0, "cuda": 1000.0}
     assert gpu_aco.solve_many(fleets, time_limit=2)[0].backend == backend
+    assert virtual.opened["cuda"] == (backend == "cuda")
 
 
 def test_only_the_chosen_device_stays_open(virtual):

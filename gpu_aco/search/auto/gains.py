@@ -37,9 +37,9 @@ class Family(NamedTuple):
         return float(timed * size * speed_of(_TIMED_THREADS) / speed_of(threads))
 
 
-TOURS = Family("nodes", {2000: 1.5, 15_000: 2, 100_000: 3, 1_000_000: 6})
+TOURS = Family("nodes", {2000: 1.5, 15_000: 1.5, 100_000: 3, 1_000_000: 6})
 ORDERS = Family("nodes", {200: 1})
-PLAIN_FLEETS = Family("nodes", {200: 1.5, 10_000: 2})
+PLAIN_FLEETS = Family("nodes", {1000: 1.5})
 WHOLE_TOURS = Family("ants", {128: 0.8, 1000: 4})
 IMPROVED_TOURS = Family("ants", {25: 0.25, 6000: 0.5})  # with local search
 # With a count of iterations, a default search does not size itself to a GPU.

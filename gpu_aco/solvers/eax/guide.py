@@ -39,7 +39,7 @@ def bytes_needed(instance: Instance, device: Device | None, of_the_runs: int) ->
     return of_the_runs + (0 if device and device.gpu else instance.matrix.nbytes)
 
 
-def symmetric_part(instance: Instance, check: Callable[[], None], threads: int) -> Instance:
+def symmetric_part(instance: Instance, check: Callable[[], None]) -> Instance:
     assert instance.matrix is not None
     matrix, both = instance.matrix, np.empty_like(instance.matrix)
 
@@ -55,7 +55,7 @@ def symmetric_part(instance: Instance, check: Callable[[], None], threads: int) 
             is_allowed, np.minimum(total, (1 + _MOST_RETURN_COST) * cheaper), total
         )
 
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(instance.threads) as pool:
         list(pool.map(fill, range(0, instance.n, _ROWS_AT_ONCE)))
     if both.max() > _DOUBLED_UP_TO:
         both //= 2

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_aco.backends.device import Device
-from gpu_aco.backends.host import available_cores
 from gpu_aco.backends.launch import total_bytes
 from gpu_aco.solvers.common.instance.model import Instance, Tour
 from gpu_aco.solvers.common.instance.on_device import instance_bytes, program_for
@@ -123,9 +122,7 @@ class EaxSolver(IterativeSolver):
         self._mergers = [Merger(instance, run) for run in self._runs]
         self._guides: list[guide.Guide] = []
         if guide.has_guide(instance):
-            symmetric = guide.symmetric_part(
-                instance, budget.check, device.threads or available_cores()
-            )
+            symmetric = guide.symmetric_part(instance, budget.check)
             pairs = zip(
                 _start(symmetric, parameters, runs, device, budget), self._runs, strict=True
             )

@@ -91,7 +91,7 @@ def test_making_the_symmetric_part_can_be_halted():
         raise Halted("interrupted")
 
     with pytest.raises(Halted):
-        guide.symmetric_part(encode(roads(200), True, lambda: None), halt, 2)
+        guide.symmetric_part(encode(roads(200), True, lambda: None), halt)
 
 
 def test_the_memory_plan_covers_it():

@@ -63,7 +63,7 @@ def encode(
         may_have_potentials = problem.kind == "atsp" and problem.dimension > EXACT_UP_TO
         encoder = _from_atsp if may_have_potentials and not keep_potentials else _from_matrix
         instance = encoder(problem, check)
-    return replace(instance, fixed=_fixed_edges(instance))
+    return replace(instance, fixed=_fixed_edges(instance), threads=threads)
 
 
 def _from_fleet(problem: Problem, fleet: Fleet, check: Callable[[], None]) -> FleetInstance:

@@ -55,6 +55,7 @@ class Instance:
     second_hub_at: Literal["start", "end"] | None = None
     parts_twins: bool = False  # whether some coincident nodes were merged, but not all
     guidance: Guidance | None = None
+    threads: int = 1  # that the host may use to prepare it
 
     @property
     def n(self) -> int:

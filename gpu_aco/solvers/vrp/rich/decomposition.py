@@ -100,7 +100,7 @@ class RichDecomposer(Decomposer):
     def _steps(self, extents: NDArray[Any], firsts: Indices, per_stop: float) -> Indices:
         """A move walks whole routes, so long ones get fewer, which keeps a launch short.
 
-        Each unassigned stop still gets one.
+        Each unassigned stop still gets one, as far as `per_stop` allows.
         """
         usual = super()._steps(extents, firsts, per_stop)
         lists = extents["first_route"] + extents["routes"]
