@@ -1,7 +1,8 @@
 """How many times sooner a GPU ends a search than the CPU does.
 
-The figures are rounded timings of one H100 beside 16 threads, of the kind in docs/benchmarks.md.
-Other machines are scaled from those, by their multiprocessors and threads.
+The figures are estimates for one H100 beside 16 threads. Most are rounded from the races in
+docs/benchmarks.md. Those for 2,000 nodes, 128 ants, 1,000 stops and a count of iterations are
+inferred from other timings. Other machines are scaled by their multiprocessors and threads.
 """
 
 from __future__ import annotations
