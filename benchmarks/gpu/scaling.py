@@ -18,9 +18,9 @@ _PROBLEMS_FOR_A_THREAD = 64
 
 
 def _timed(job: Job, threads: int) -> Figures:
-    count = threads * (1 if job.settings.rehearsal else _PROBLEMS_FOR_A_THREAD)
-    batch = Job(job.settings, Workload(name := f"batch{count}x50", {}, name), job.seed)
-    Job(job.settings, Workload("batch1x50", {}, "batch1x50"), job.seed).solve("cpu")
+    count = threads * _PROBLEMS_FOR_A_THREAD
+    batch = Job(job.settings, Workload(f"batch{count}x50", {}, "batch1x50"), job.seed)
+    batch.warm_up("cpu")
     per_second = count / batch.time("cpu", threads=threads).last.seconds
     return profile(job, "cpu", threads=threads) | {"problems_per_second": per_second}
 

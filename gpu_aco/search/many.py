@@ -218,6 +218,9 @@ class _Batch:
             notes=[*problem.notes, why],
         )
 
+    def _leaves_idle(self, fleets: int, teams: int) -> bool:
+        return bool(self._options.time_limit and not self._options.iterations and fleets < teams)
+
     @contextmanager
     def _fleet_solver(self, sizes: list[int], nodes: int) -> Iterator[FLEET_BATCH | None]:
         """None too if time is limited and so few fleets would leave a part of the device idle."""
@@ -225,8 +228,7 @@ class _Batch:
         seconds = sum(FLEET_BATCH.rough_seconds(n, options.iterations) for n in sizes)
         with self._device(len(sizes), seconds, of_fleets=True) as (device, notes):
             teams = (device.gpu.multiprocessors if device.gpu else device.threads) if device else 0
-            is_idle = options.time_limit and not options.iterations and len(sizes) < teams
-            if device is None or is_idle:
+            if device is None or self._leaves_idle(len(sizes), teams):
                 yield None
             else:
                 yield FLEET_BATCH(device, options, self._budget, notes, nodes)
@@ -244,8 +246,8 @@ class _Batch:
                 seconds = min(seconds, limit) if options.iterations else limit
             for_a_thread = _FLEETS_FOR_A_THREAD if of_fleets else _TOURS_FOR_A_THREAD
             large = seconds > OPENING_SECONDS and count >= for_a_thread * cpu.threads
-            if large and of_fleets and limit and not options.iterations:
-                large = count >= gpu.installed.multiprocessors  # or the batch would not be taken
+            if large and of_fleets:
+                large = not self._leaves_idle(count, gpu.installed.multiprocessors)
             size = "large enough" if large else "too small"
             return Selection(large, f"this batch is {size} for a GPU")
 

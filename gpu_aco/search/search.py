@@ -173,7 +173,9 @@ class Search:
             budget.proves = self._proof.stop_reason
         is_colony = self._construction == "full"  # ants follow the user's own costs
         threads = options.threads or available_cores()
-        instance = encode(self._problem, not is_colony, check, is_colony, threads)
+        instance = encode(
+            self._problem, not is_colony, check, keep_potentials=is_colony, threads=threads
+        )
         if self._guidance:
             instance = replace(instance, guidance=self._guidance)
         too_few = instance.n < defaults.PATCH_FROM and not self._problem.fleet

@@ -36,7 +36,8 @@ def _ranked(lengths: Array) -> tuple[Array, Array]:
     """Each run's ants by length and then index, and their lengths in that order."""
     bits = lengths.shape[1].bit_length()
     if lengths.size < _TAGGED_FROM or np.abs(lengths).max() >> 63 - bits:
-        return lengths.argsort(kind="stable"), np.sort(lengths)
+        order = lengths.argsort(kind="stable")
+        return order, lengths[np.arange(len(lengths))[:, None], order]
     keys = lengths << bits | np.arange(lengths.shape[1])
     keys.sort()
     return keys & (1 << bits) - 1, keys >> bits

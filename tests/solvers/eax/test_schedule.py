@@ -18,9 +18,9 @@ from tests.toolchain import need_compiler
 CPU, GPU = 32, 2048
 
 
-def schedule(n, width, individuals=512, directed=False):
+def schedule(n, width, individuals=512):
     parameters = SimpleNamespace(side_by_side=width, population=individuals, local_search="lk")
-    return schedule_for(n, directed, parameters)
+    return schedule_for(n, False, parameters)
 
 
 def passes(plan, n):
